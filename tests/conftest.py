@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # also for tests that do not import the package
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -1,0 +1,28 @@
+"""Loading onnxruntime: without its telemetry, and with a plain message if it cannot load."""
+
+import os
+import sys
+from typing import Any
+
+from flamenco_ast.errors import ConfigError, reason
+
+
+def load_onnxruntime() -> Any:
+    """The `onnxruntime` module. Import it nowhere else.
+
+    Its official builds report to Microsoft and store a device identifier unless the variable is
+    set before they load; see Privacy.md in its package. Importing `flamenco_ast` sets it too.
+    """
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+    try:
+        import onnxruntime
+    except (ImportError, OSError) as error:
+        if sys.platform == "win32" and not isinstance(error, ModuleNotFoundError):
+            raise ConfigError(
+                "onnxruntime cannot load: install the Microsoft Visual C++ Redistributable "
+                "(https://aka.ms/vs/17/release/vc_redist.x64.exe) and try again"
+            ) from error
+        raise ConfigError(f"onnxruntime cannot load: {reason(error)}") from error
+    # For a program that had loaded it before us, and for Windows' own event tracing.
+    onnxruntime.disable_telemetry_events()
+    return onnxruntime
