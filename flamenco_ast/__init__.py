@@ -6,6 +6,7 @@
 The names in `__all__` are the public API. They load on first use, so that `--help` is instant.
 """
 
+import os
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
     from flamenco_ast.pipeline.config import load_config
     from flamenco_ast.report.review import view
     from flamenco_ast.transcription import Transcription
+
+# onnxruntime's official builds report to Microsoft unless this is set before they load.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __all__ = [
     "ConfigError",
