@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from flamenco_ast.errors import InputError, OutputError, reason
+from flamenco_ast.messages import about, message
 
 #: Files still being written match this: hidden, so that one left by a crash passes for nothing.
 PARTIAL_PATTERN = ".*.partial"
@@ -26,7 +27,7 @@ def writing_atomically(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OutputError(f"{path}: cannot be written: {reason(error)}") from error
+        raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -43,7 +44,7 @@ def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
     for source in inputs:
         with suppress(OSError):
             if source is not None and output.samefile(source):
-                raise OutputError(f"{output}: is an input, so it will not be overwritten")
+                raise OutputError(message("common.is_an_input", path=output))
 
 
 def sha256(path: Path) -> str:
@@ -51,4 +52,4 @@ def sha256(path: Path) -> str:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        raise InputError(f"{path}: {reason(error)}") from error
+        raise InputError(about(path, reason(error))) from error

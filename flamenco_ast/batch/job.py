@@ -18,6 +18,7 @@ from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.export import FORMATS, needs_voice, output_path
 from flamenco_ast.files import sha256, writing_atomically
 from flamenco_ast.formats.audio import probe_duration
+from flamenco_ast.messages import code_of
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.keys import digest
@@ -82,7 +83,7 @@ def transcribe(job: Job, report: Progress) -> Outcome:
     if needs_voice(job.formats) and result.voice is None:  # silence, on which no stage ran
         samples = np.zeros(round(result.duration_s * _SILENCE_RATE), np.float32)
         result = replace(result, voice=Signal(samples, _SILENCE_RATE))
-    passing = [text for text in result.warnings if text.startswith(CACHE_WARNING)]
+    passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
     lasting = tuple(text for text in result.warnings if text not in passing)
     result = replace(result, warnings=lasting, title=Path(job.name).name)
     recipe = digest(result.audio_sha256, settings)

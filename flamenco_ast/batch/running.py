@@ -19,6 +19,7 @@ from flamenco_ast.batch.tables import Tables
 from flamenco_ast.errors import ConfigError, OutputError
 from flamenco_ast.export import check_formats, check_stages
 from flamenco_ast.files import PARTIAL_PATTERN
+from flamenco_ast.messages import code_of
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
@@ -181,7 +182,7 @@ class _Run:
     def _settle(self, outcome: Outcome) -> None:
         self._reporter.count(outcome.name)
         if outcome.status != "pending":
-            general = [text for text in outcome.warnings if text.startswith(CACHE_WARNING)]
+            general = [text for text in outcome.warnings if code_of(text) == CACHE_WARNING]
             own = [text for text in outcome.warnings if text not in general]
             outcome = replace(outcome, warnings=(*own, *self._plan.warnings.get(outcome.name, ())))
             self._settled += 1

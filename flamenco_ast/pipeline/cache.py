@@ -9,12 +9,13 @@ from pathlib import Path
 
 from flamenco_ast.errors import ConfigError, OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
+from flamenco_ast.messages import message
 from flamenco_ast.pipeline.entry import Entry, decode, encode
 from flamenco_ast.stages.base import SLOTS
 
 DEFAULT_LIMIT_BYTES = 5 * 10**9
-#: How the one warning begins that is about the run, and not about a recording.
-CACHE_WARNING = "the cache cannot be written"
+#: The code of the one warning that is about the run, and not about a recording.
+CACHE_WARNING = "common.cache_unwritable"
 
 _HEX = "[0-9a-f]"
 _FOLDER = "stages-v1"
@@ -76,7 +77,7 @@ class Cache:
             write_atomically(path, content)
         except OutputError as error:
             cause = reason(error.__cause__ or error)
-            return f"{CACHE_WARNING} ({self.directory}: {cause}); going on without it"
+            return message(CACHE_WARNING, folder=self.directory, cause=cause)
         # Listing a large cache is slow and processes share no counter, so the key is a lottery
         # ticket: on average one write prunes for each fiftieth of the limit written.
         if int(key[:8], 16) / 16**8 * self.limit_bytes <= len(content) * _PRUNES_PER_FILL:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from flamenco_ast.messages import from_json, to_json
 from flamenco_ast.stages.base import SLOTS
 
 
@@ -29,7 +30,8 @@ def encode(key: str, entry: Entry) -> bytes:
                 arrays[f"{slot}.{field.name}"] = item.astype(str) if item.dtype == object else item
             else:
                 plain[slot][field.name] = item.item() if isinstance(item, np.generic) else item
-    header = {"key": key, "warnings": entry.warnings, "values": plain, "arrays": list(arrays)}
+    warnings = to_json(entry.warnings)
+    header = {"key": key, "warnings": warnings, "values": plain, "arrays": list(arrays)}
     file = io.BytesIO()
     np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
     return file.getvalue()
@@ -52,4 +54,4 @@ def decode(key: str, content: bytes, types: Mapping[str, type] = SLOTS) -> Entry
         slot, field = name.split(".")
         values[slot][field] = array
     built = {slot: types[slot](**arguments) for slot, arguments in values.items()}
-    return Entry(built, tuple(header["warnings"]))
+    return Entry(built, from_json(header["warnings"]))
