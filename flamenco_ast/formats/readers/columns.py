@@ -60,6 +60,11 @@ class Columns:
         if not known or not (body := table.below_header(lambda row: row is known[-1])):
             return None
         roles = tuple(map(role_of, known[-1].cells))
+        titles = [heading(cell) for cell in known[-1].cells]
+        if {"phrase", "degree", "ornament"} & set(titles):  # Beside these, syllables are numbered.
+            roles = tuple(
+                SKIP if t == "syllable" else r for t, r in zip(titles, roles, strict=True)
+            )
         for role in set(roles) - {SKIP}:
             if roles.count(role) > 1:
                 same = (c for c, r in zip(known[-1].cells, roles, strict=True) if r == role)
