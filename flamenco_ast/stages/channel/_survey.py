@@ -20,11 +20,14 @@ _OPPOSITE_CORRELATION = -0.3
 
 
 def spread_frames(samples: Array, *, size: int, count: int) -> Array:
-    """Up to `count` Hann-windowed frames, evenly spread, of shape (frames, size)."""
+    """Up to `count` Hann-windowed frames, evenly spread, without DC: (frames, size)."""
     samples = np.pad(samples, (0, size - len(samples))) if len(samples) < size else samples
     last = len(samples) - size
     starts = np.linspace(0, last, min(count, 4 * last // size + 1)).astype(int)
-    return sliding_window_view(samples, size)[starts] * hann(size)
+    framed = sliding_window_view(samples, size)[starts]
+    return (framed - framed.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)) * hann(
+        size
+    )
 
 
 def clean_channels(audio: Audio) -> Array:

@@ -27,7 +27,7 @@ class BandRatioParams(Params):
         return self
 
 
-@stage(version=2, gives="channel")
+@stage(version=3, gives="channel")
 def band_ratio(audio: Audio, params: BandRatioParams) -> Channel:
     """Listen to the channel where the voice's band is strongest against the guitar's."""
     clean = clean_channels(audio)
