@@ -12,7 +12,7 @@ from flamenco_ast.stages.labelling.pitch_probability import (
 )
 from flamenco_ast.stages.postprocess.limits import LimitsParams, limits
 from flamenco_ast.stages.tuning.circular import circular
-from tests.paper.signals import RATE, tones, track
+from tests.paper.signals import RATE, steady, tones, track
 
 C5_HZ = 523.25
 
@@ -40,6 +40,28 @@ def test_eq_15_counts_pitch_classes_from_the_tuned_a(cents):
     params = PitchProbabilityParams(chroma_window_s=0.25)
     expected = [0.75, 0, 0, 0.25, 0, 0, 0, 0, 0, 0, 0, 0]
     assert global_probability(signal, Tuning(cents), params) == pytest.approx(expected, abs=0.05)
+
+
+@pytest.mark.parametrize("db_per_octave", [0, -3, -6])
+@pytest.mark.parametrize("max_hz", [720, 960])
+def test_eq_15_favours_no_pitch_class_in_noise_of_any_colour(db_per_octave, max_hz):
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(30 * RATE))
+    noise = np.fft.irfft(spectrum * np.arange(1, len(spectrum) + 1) ** (db_per_octave / 6))
+    params = PitchProbabilityParams(chroma_max_hz=max_hz)
+    chroma = global_probability(Signal(noise.astype(np.float32), RATE), Tuning(20), params)
+    assert chroma == pytest.approx(np.full(12, 1 / 12), abs=0.004)
+
+
+def test_eq_15_hears_every_pitch_class_in_as_many_octaves():
+    signal = Signal(tones(dict.fromkeys(midi_to_hz(np.arange(40, 90, 5)), 1)), RATE)
+    chroma = global_probability(signal, Tuning(), PitchProbabilityParams(chroma_window_s=0.5))
+    heard = (np.arange(50, 81, 5) - 69) % 12  # the seven fourths from 120 to 960 Hz
+    assert chroma[heard] == pytest.approx(np.full(7, 1 / 7), abs=0.02)
+
+
+def test_eq_15_is_even_over_a_range_that_holds_no_semitone():
+    params = PitchProbabilityParams(chroma_min_hz=441, chroma_max_hz=442)
+    assert global_probability(steady(1), Tuning(), params) == pytest.approx(np.full(12, 1 / 12))
 
 
 def test_eqs_16_to_18_spread_the_histogram():

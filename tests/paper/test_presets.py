@@ -99,7 +99,7 @@ def test_a_pitch_file_takes_the_place_of_melodia(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "override", ["pitch.min_hz=800", "channel.voice_high_hz=100", "labelling.chroma_min_hz=900"]
+    "override", ["pitch.min_hz=800", "channel.voice_high_hz=100", "labelling.chroma_min_hz=1000"]
 )
 def test_a_range_upside_down_is_refused(override):
     with pytest.raises(ConfigError, match="must be below"):
