@@ -9,6 +9,7 @@ from pydantic import model_validator
 from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp import yin
 from flamenco_ast.dsp.framing import frames
+from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages.base import Params, param, progress
 
 RATE = 11025
@@ -25,8 +26,7 @@ class YinFamilyParams(Params):
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
-        if self.min_hz >= self.max_hz:
-            raise ValueError("min_hz must be below max_hz")
+        require_order(self, "min_hz", "max_hz")
         return self
 
     @property

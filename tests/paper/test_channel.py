@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from flamenco_ast.data import Audio
+from flamenco_ast.messages import translate
 from flamenco_ast.stages.base import listening
 from flamenco_ast.stages.channel.band_ratio import BandRatioParams, band_ratio, mean_band_ratio_db
 from flamenco_ast.stages.channel.left import left
@@ -106,6 +107,7 @@ def test_passing_over_the_channel_asked_for_is_said(performance):
     with listening() as listener:
         left(audio_of(0 * music, music))
     assert listener.warnings == ["'left' holds only silence or noise, so 'right' was transcribed"]
+    assert translate(listener.warnings[0], "es").startswith("«canal izquierdo» solo contiene")
 
 
 @pytest.mark.filterwarnings("error")

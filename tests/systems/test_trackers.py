@@ -41,7 +41,7 @@ def test_noise_and_silence_are_unvoiced(tracker):
 
 @trackers
 def test_an_empty_range_is_refused(tracker):
-    with pytest.raises(ValidationError, match="min_hz must be below max_hz"):
+    with pytest.raises(ValidationError, match=r"min_hz \(\d+\) must be below max_hz"):
         tracker.params(min_hz=500, max_hz=200)
 
 

@@ -5,6 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from flamenco_ast.data import Array, Audio, Channel
 from flamenco_ast.dsp.framing import hann
+from flamenco_ast.messages import message
 from flamenco_ast.stages.base import warn
 
 _WINDOW_S = 0.046
@@ -69,8 +70,14 @@ def requested(audio: Audio, index: int) -> Channel:
     if index in _live(_music_spectra(audio)):
         return asked
     instead = mixture(audio, clean_channels(audio))
-    warn(f"'{asked.name}' holds only silence or noise, so '{instead.name}' was transcribed")
+    warn(message("stages.dead_channel", asked=_in_words(asked), instead=_in_words(instead)))
     return instead
+
+
+def _in_words(channel: Channel) -> str:
+    if channel.name in ("left", "right", "mix"):
+        return message(f"stages.channel_{channel.name}")
+    return message("stages.channel_number", number=channel.weights.argmax() + 1)
 
 
 def _music_spectra(audio: Audio) -> list[Array]:

@@ -19,6 +19,7 @@ from pydantic import model_validator
 from flamenco_ast.data import Array, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.smoothing import local_maxima
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.messages import message
 from flamenco_ast.stages import _short_notes
 from flamenco_ast.stages._periodicity import power
 from flamenco_ast.stages.base import Params, param, stage
@@ -42,7 +43,9 @@ class DpParams(Params):
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
         if self.min_duration_s > self.max_duration_s:
-            raise ValueError("min_duration_s must not exceed max_duration_s")
+            raise ValueError(
+                message("stages.exceeds", lower="min_duration_s", upper="max_duration_s")
+            )
         return self
 
 

@@ -22,6 +22,7 @@ from flamenco_ast.data import Array, Segments, Signal
 from flamenco_ast.dsp.framing import frames, hann
 from flamenco_ast.dsp.nmf import Cost, Source, factorise, smoothness, sparseness
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.messages import message
 from flamenco_ast.stages.base import Params, param, progress, stage, warn
 
 _RATE, _SIZE, _HOP = 16000, 1024, 256
@@ -51,7 +52,7 @@ def nmf(signal: Signal, vocal: Segments, params: NmfParams) -> Signal:
         return Signal(np.zeros_like(samples), _RATE)
     solo = _guitar_magnitudes(samples, sung)
     if len(solo) * _HOP < _LEAST_GUITAR_S * _RATE:
-        warn(f"the voice was not separated: the guitar plays alone for under {_LEAST_GUITAR_S:g} s")
+        warn(message("stages.not_separated", least_s=_LEAST_GUITAR_S))
         return _peaked(samples * sung)
     rng = np.random.default_rng(0)
     guitar, voice = _learn_guitar(solo, params, rng), np.zeros_like(samples)
