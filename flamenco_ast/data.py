@@ -1,12 +1,13 @@
 """What flows between stages: frozen values that carry their own time axis.
 
-Times are in seconds, pitch is in hertz, and 0 Hz means unvoiced. Every field is an array, a number,
-a string or a tuple of strings, so the cache stores any of them without pickle.
+Times are in seconds, pitch is in hertz, and 0 Hz means unvoiced. Every field of a cached value is an
+array, a number, a string or a tuple of strings, so the cache stores any of them without pickle.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self, TypeAlias
+from itertools import pairwise
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import cents_to_hz, hz_to_midi, midi_to_hz
 
 Array: TypeAlias = NDArray[Any]
+ModeName: TypeAlias = Literal["flamenco", "major", "minor"]
 
 DEFAULT_VELOCITY = 80
 
@@ -150,8 +152,17 @@ class _Events(_Value):
 
     @classmethod
     def concatenate(cls, parts: Sequence[Self]) -> Self:
+        """The rows of all parts. A column that only some have is blank in the others."""
         filled = [part._columns() for part in parts if len(part)] or [parts[0]._columns()]
-        return cls(**{name: np.concatenate([part[name] for part in filled]) for name in filled[0]})
+        types = {name: column.dtype for part in filled for name, column in part.items()}
+
+        def column(part: dict[str, Array], name: str) -> Array:
+            if name in part:
+                return part[name]
+            blank = np.zeros(len(part["onset"]), types[name])
+            return blank + np.nan if blank.dtype.kind == "f" else blank
+
+        return cls(**{name: np.concatenate([column(p, name) for p in filled]) for name in types})
 
     def _columns(self) -> dict[str, Array]:
         columns = {column.name: getattr(self, column.name) for column in fields(self)}
@@ -198,6 +209,11 @@ class Notes(_Events):
     `midi` is a whole number; `pitch_hz` is the pitch assigned, in the recording's own tuning;
     `sung_hz` is the pitch measured; `velocity` runs from 1 to 127 and `confidence` from 0 to 1.
     `label` is a person's text for each note, such as its syllable.
+
+    `flamenco_ast.melody` fills in the next four. `phrase` numbers the tercios and `syllable` the
+    syllables, each from 1 through the whole recording, with 0 for not yet known. `degree` names the
+    step of the mode, such as "1" or "#3", and `ornament` is true of notes that only decorate.
+    `chosen_mode` is a person's word on the mode of the piece that the note is in: "A3 flamenco".
     """
 
     midi: Array
@@ -206,6 +222,11 @@ class Notes(_Events):
     velocity: Array
     confidence: Array | None = None
     label: Array | None = None
+    phrase: Array | None = None
+    syllable: Array | None = None
+    degree: Array | None = None
+    ornament: Array | None = None
+    chosen_mode: Array | None = None
 
     @classmethod
     def from_hz(cls, onset: ArrayLike, offset: ArrayLike, hz: ArrayLike) -> "Notes":
@@ -222,3 +243,41 @@ class Notes(_Events):
     @classmethod
     def empty(cls) -> "Notes":
         return cls.from_hz([], [], [])
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A mode and its final, in the octave where it is sung; both None if the notes cannot say.
+
+    `confidence` runs from 0 to 1. A mode that a person has `chosen` is never estimated again.
+    """
+
+    name: ModeName | None = None
+    tonic_midi: int | None = None
+    confidence: float = 0.0
+    chosen: bool = False
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A stretch of a recording in one mode, from its first note's onset to its last one's end."""
+
+    start_s: float
+    end_s: float
+    mode: Mode
+
+
+class Pieces(tuple[Piece, ...]):
+    """The pieces of a recording, in order."""
+
+    __slots__ = ()
+
+    @property
+    def main_mode(self) -> Mode:
+        """That of the longest piece."""
+        return max(self, key=lambda piece: piece.end_s - piece.start_s).mode if self else Mode()
+
+    def index_at(self, times: ArrayLike) -> Array:
+        """Which piece each time belongs to. The silence between two is divided in the middle."""
+        borders = [(before.end_s + after.start_s) / 2 for before, after in pairwise(self)]
+        return np.searchsorted(borders, np.asarray(times), side="right")

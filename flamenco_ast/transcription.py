@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from flamenco_ast.data import Notes, PitchTrack, Signal, Tuning
+from flamenco_ast.data import Mode, Notes, Pieces, PitchTrack, Signal, Tuning
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,3 +30,13 @@ class Transcription:
     versions: Mapping[str, str] = field(default_factory=dict)
     ran: tuple[str, ...] = ()  #: The stages that were computed; the others came from the cache.
     warnings: tuple[str, ...] = ()
+    mode: Mode = field(default_factory=Mode)  #: Of a concert, that of its longest piece.
+    pieces: Pieces = field(default_factory=Pieces)  #: Each with its own mode.
+    #: Notes that were not taken for singing; their `label` is "jaleo", "speech" or "string".
+    set_aside: Notes | None = None
+
+    def mode_at(self, time_s: float) -> Mode:
+        """The mode of the piece that is sung at this time, or of the nearest."""
+        if len(self.pieces) < 2:
+            return self.mode
+        return self.pieces[int(self.pieces.index_at(time_s))].mode

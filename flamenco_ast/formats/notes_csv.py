@@ -11,10 +11,14 @@ from flamenco_ast.formats.text import spreadsheet_text
 from flamenco_ast.transcription import Transcription
 
 COLUMNS = ("onset", "offset", "duration", "midi", "name", "pitch_hz", "sung_hz", "velocity")
+#: Written together, if the notes have any of them.
+ANALYSIS_COLUMNS = ("phrase", "syllable", "degree", "ornament")
+#: Every column that the table can have, in order.
+ALL_COLUMNS = (*COLUMNS, "confidence", "label", *ANALYSIS_COLUMNS, "chosen_mode")
 
 
 def columns(notes: Notes) -> dict[str, list[str]]:
-    """The cells by column: `COLUMNS`, then `confidence` and `label` if the notes have them."""
+    """The cells by column: `COLUMNS`, then those of `ALL_COLUMNS` that the notes have."""
     onset, offset = np.round(notes.onset, 4), np.round(notes.offset, 4)
     cells = {
         "onset": _fixed(onset, 4),
@@ -30,6 +34,14 @@ def columns(notes: Notes) -> dict[str, list[str]]:
         cells["confidence"] = _fixed(notes.confidence, 3)
     if notes.label is not None:
         cells["label"] = [spreadsheet_text(str(label)) for label in notes.label]
+    if any(getattr(notes, name) is not None for name in ANALYSIS_COLUMNS):
+        blank = [""] * len(notes)
+        for name, numbers in (("phrase", notes.phrase), ("syllable", notes.syllable)):
+            cells[name] = blank if numbers is None else [str(n or "") for n in numbers.tolist()]
+        cells["degree"] = blank if notes.degree is None else notes.degree.tolist()
+        cells["ornament"] = blank if notes.ornament is None else _fixed(notes.ornament * 1, 0)
+    if notes.chosen_mode is not None and any(notes.chosen_mode):
+        cells["chosen_mode"] = notes.chosen_mode.tolist()
     return cells
 
 

@@ -1,17 +1,31 @@
 """NAME.json: what was transcribed, how, and with which warnings."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, Tuning
+from flamenco_ast.data import Array, Mode, Notes, Piece, Pieces, Tuning
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.text import read_text
+from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.transcription import Transcription
 
 FORMAT = "flamenco-ast run"
 FORMAT_VERSION = 1
+
+#: The columns of the notes set aside, each with its type and the decimals that it keeps.
+_ASIDE = {
+    "onset": (float, 4),
+    "offset": (float, 4),
+    "midi": (int, 0),
+    "pitch_hz": (float, 3),
+    "sung_hz": (float, 3),
+    "velocity": (int, 0),
+    "confidence": (float, 3),
+}
 
 
 def render(transcription: Transcription) -> bytes:
@@ -31,7 +45,17 @@ def render(transcription: Transcription) -> bytes:
             "drift_times_s": _rounded(tuning.drift_times, 3),
             "drift_cents": _rounded(tuning.drift_cents, 2),
         },
+        "mode": _mode_record(transcription.mode),
+        "pieces": [
+            {
+                "start_s": round(p.start_s, 4),
+                "end_s": round(p.end_s, 4),
+                "mode": _mode_record(p.mode),
+            }
+            for p in transcription.pieces
+        ],
         "note_count": len(transcription.notes),
+        "set_aside": _aside_record(transcription.set_aside),
         "warnings": transcription.warnings,
         "config": {"stages": transcription.stages},
         "versions": transcription.versions,
@@ -51,6 +75,7 @@ def read(path: Path) -> Transcription:
             raise InputError(f"{path}: written by a newer flamenco-ast; upgrade to read it")
         tuning = record["tuning"]
         drift = np.array([tuning["drift_times_s"], tuning["drift_cents"]], dtype=float)
+        mode, pieces = _modes(record)
         return Transcription(
             notes=Notes.empty(),
             tuning=Tuning(float(tuning["cents"]), *drift),
@@ -63,9 +88,68 @@ def read(path: Path) -> Transcription:
             stages=dict(record["config"]["stages"]),
             versions=dict(record["versions"]),
             warnings=tuple(record["warnings"]),
+            mode=mode,
+            pieces=pieces,
+            set_aside=_aside(record.get("set_aside")),
         )
-    except (KeyError, TypeError, ValueError) as error:
+    except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(f"{path}: not a run file of flamenco-ast ({reason(error)})") from error
+
+
+def _mode_record(mode: Mode) -> dict[str, Any]:
+    record = {"name": mode.name, "tonic_midi": mode.tonic_midi}
+    return (
+        record
+        | {"confidence": round(mode.confidence, 3)}
+        | ({"chosen": True} if mode.chosen else {})
+    )
+
+
+def _mode(record: dict[str, Any]) -> Mode:
+    name, tonic_midi, chosen = record["name"], record.get("tonic_midi"), bool(record.get("chosen"))
+    if name is None:
+        return Mode(confidence=float(record.get("confidence") or 0), chosen=chosen)
+    if name not in SCALES or tonic_midi not in range(128):
+        raise ValueError(f"a mode is {', '.join(SCALES)} or null, with a whole tonic_midi")
+    return Mode(name, int(tonic_midi), float(record.get("confidence", 1)), chosen)
+
+
+def _modes(record: dict[str, Any]) -> tuple[Mode, Pieces]:
+    """A `mode` that differs from that of its piece was changed by hand, and counts as chosen."""
+    mode = _mode(record.get("mode") or {"name": None})
+    pieces = Pieces(
+        Piece(float(each["start_s"]), float(each["end_s"]), _mode(each["mode"]))
+        for each in record.get("pieces", ())
+    )
+    main = pieces.main_mode
+    if (mode.name, mode.tonic_midi) != (main.name, main.tonic_midi) and pieces:
+        mode = replace(mode, confidence=1.0, chosen=True)
+    if mode.chosen:
+        pieces = Pieces(replace(p, mode=mode) if p.mode is main else p for p in pieces)
+    return mode, pieces
+
+
+def _aside_record(notes: Notes | None) -> list[dict[str, Any]] | None:
+    if notes is None:
+        return None
+    columns: dict[str, list[Any]] = {
+        name: [kind(value) if value == value else None for value in _rounded(column, decimals)]
+        for name, (kind, decimals) in _ASIDE.items()
+        if (column := getattr(notes, name)) is not None
+    }
+    columns["label"] = [""] * len(notes) if notes.label is None else notes.label.tolist()
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _aside(rows: list[dict[str, Any]] | None) -> Notes | None:
+    if rows is None:
+        return None
+    columns: dict[str, Array] = {
+        name: np.array([row[name] for row in rows], dtype=kind)
+        for name, (kind, _) in _ASIDE.items()
+        if name != "confidence" or any(name in row for row in rows)
+    }
+    return Notes(**columns, label=np.array([row["label"] for row in rows], dtype=str))
 
 
 def _rounded(values: Array, decimals: int) -> list[float]:

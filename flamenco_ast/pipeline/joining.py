@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Signal, Tuning
+from flamenco_ast.data import Features, Notes, PitchTrack, Signal, Tuning
 from flamenco_ast.pipeline.recording import Part
 
 
@@ -33,6 +33,20 @@ def join_tracks(tracks: Mapping[Part, PitchTrack]) -> PitchTrack | None:
         hz[start : start + room] = track.hz[:room]
         confidence[start : start + room] = track.confidence[:room]
     return PitchTrack(hz, confidence, first.hop_s, first.start_s)
+
+
+def join_features(features: Mapping[Part, Features]) -> Features | None:
+    """As `join_tracks`; the curves are 0 in parts that were not transcribed."""
+    placed = [replace(each, start_s=each.start_s + p.start_s) for p, each in features.items()]
+    if len(placed) < 2:
+        return placed[0] if placed else None
+    first = placed[0]
+    starts = [round((each.start_s - first.start_s) / first.hop_s) for each in placed]
+    values = np.zeros((starts[-1] + len(placed[-1].values), len(first.names)), np.float32)
+    for start, each in zip(starts, placed, strict=True):
+        room = values[start : start + len(each.values)]
+        room[:] = each.values[: len(room)]
+    return replace(first, values=values)
 
 
 def join_tunings(tunings: Mapping[Part, Tuning]) -> Tuning:

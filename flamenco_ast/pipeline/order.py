@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.pipeline.steps import Layer, Step
-from flamenco_ast.stages.base import STEPS
+from flamenco_ast.stages.base import ANALYSIS, JOINED_SLOTS, STEPS
 
 _GIVEN_BY_RUNNER = {"audio", "pitch_file", "regions_file"}
 _USUAL_GIVER = {
@@ -15,6 +15,7 @@ _USUAL_GIVER = {
     "rejected": "contour_filter",
     "segments": "segmentation",
     "notes": "labelling",
+    "set_aside": "postprocess",
 }
 
 
@@ -56,6 +57,11 @@ def _fault(steps: Sequence[Step]) -> str | None:
     features: set[str] = set()
     for index, step in enumerate(steps):
         stage = step.stage
+        if step.name == ANALYSIS:
+            if "notes" not in ready:
+                break
+            if unjoined := set(stage.reads) - set(JOINED_SLOTS):
+                return f"{step.name}: '{step.method}' cannot read {', '.join(sorted(unjoined))}"
         needed = [slot for slot in stage.reads if slot not in stage.optional]
         for slot in needed:
             if slot not in ready:

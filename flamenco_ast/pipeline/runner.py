@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Audio, PitchTrack
+from flamenco_ast.data import Audio, Pieces, PitchTrack
 from flamenco_ast.pipeline import joining
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
@@ -15,7 +15,7 @@ from flamenco_ast.pipeline.keys import decoding_versions, digest, step_key, step
 from flamenco_ast.pipeline.recording import Part, Recording
 from flamenco_ast.pipeline.sidecars import Sidecar, read_sidecars
 from flamenco_ast.pipeline.steps import Step
-from flamenco_ast.stages.base import Params, listening
+from flamenco_ast.stages.base import ANALYSIS, Params, listening
 from flamenco_ast.transcription import Transcription
 from flamenco_ast.version import __version__
 
@@ -50,26 +50,32 @@ def run_pipeline(
     sidecars = {s.name: read_sidecars(path, s, end_s=start_s + duration_s) for s in config.steps}
     report = on_progress or (lambda fraction: None)
 
+    part_steps = [step for step in config.steps if step.name != ANALYSIS]
     runs: dict[Part, _PartRun] = {}
     for part in parts:
         if part.audible and part.duration_s >= _SHORTEST_S:
             share = (part.start_s - start_s) / duration_s, part.duration_s / duration_s
             runs[part] = _PartRun(part, cache, sidecars)
-            runs[part].run(config.steps, _within(report, *share), keep_voice=keep_voice)
+            runs[part].run(part_steps, _within(report, *share), keep_voice=keep_voice)
     report(1.0)
 
     def given(slot: str) -> dict[Part, Any]:
         return {part: run.values[slot] for part, run in runs.items() if slot in run.values}
 
-    notes = joining.join_notes(given("notes"))
+    whole = _joined(given, parts[0])
     warnings = [*recording.warnings, *(text for run in runs.values() for text in run.warnings)]
-    if not len(notes):
+    for step in config.steps[len(part_steps) :]:
+        # Not cached: it takes less time than to store its result.
+        entry = _called(step, {slot: whole[slot] for slot in step.stage.reads}, lambda done: None)
+        whole |= entry.values
+        warnings += entry.warnings
+    if not len(whole["notes"]):
         warnings.append(_why_empty(duration_s, audible=bool(runs)))
     return Transcription(
-        notes=notes,
-        tuning=joining.join_tunings(given("tuning")),
-        pitch=joining.join_tracks(given("pitch") or {parts[0]: _NO_PITCH}),
-        rejected=joining.join_tracks(given("rejected")),
+        notes=whole["notes"],
+        tuning=whole["tuning"],
+        pitch=whole["pitch"],
+        rejected=whole["rejected"],
         voice=joining.join_signals(given("signal"), start_s),
         title=path.stem if path else "",
         source=path,
@@ -81,6 +87,9 @@ def run_pipeline(
         versions=versions(config),
         ran=tuple(s.name for s in config.steps if any(s.name in r.ran for r in runs.values())),
         warnings=tuple(dict.fromkeys(warnings)),
+        mode=whole["pieces"].main_mode,
+        pieces=whole["pieces"],
+        set_aside=whole["set_aside"],
     )
 
 
@@ -90,6 +99,29 @@ def versions(config: Config) -> dict[str, str]:
     for step in config.steps:
         found |= step_versions(step)
     return found
+
+
+def _joined(given: Callable[[str], dict[Part, Any]], first: Part) -> dict[str, Any]:
+    """The slots of the whole recording, from those of its parts."""
+    return {
+        "notes": joining.join_notes(given("notes")),
+        "set_aside": joining.join_notes(given("set_aside")) if given("set_aside") else None,
+        "tuning": joining.join_tunings(given("tuning")),
+        "pitch": joining.join_tracks(given("pitch") or {first: _NO_PITCH}),
+        "rejected": joining.join_tracks(given("rejected")),
+        "features": joining.join_features(given("features")),
+        "pieces": Pieces(),
+    }
+
+
+def _called(step: Step, arguments: dict[str, Any], report: Progress) -> Entry:
+    stage = step.stage
+    if stage.params is not Params:
+        arguments["params"] = step.params
+    with listening(report) as listener:
+        result = stage(**arguments)
+    values = result._asdict() if hasattr(result, "_asdict") else {stage.gives[0]: result}
+    return Entry(values, tuple(listener.warnings))
 
 
 class _PartRun:
@@ -137,14 +169,8 @@ class _PartRun:
             self._keys["signal"] = digest(self._part.key, channel.weights.tolist())
 
     def _computed(self, step: Step, report: Progress) -> Entry:
-        stage = step.stage
-        arguments = {slot: self._read(slot) for slot in stage.reads if slot in self._keys}
-        if stage.params is not Params:
-            arguments["params"] = step.params
-        with listening(report) as listener:
-            result = stage(**arguments)
-        values = result._asdict() if isinstance(result, tuple) else {stage.gives[0]: result}  # type: ignore[attr-defined]
-        return Entry(values, tuple(listener.warnings))
+        slots = (slot for slot in step.stage.reads if slot in self._keys)
+        return _called(step, {slot: self._read(slot) for slot in slots}, report)
 
     def _read(self, slot: str) -> Any:
         if slot == "audio" and slot not in self.values:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.pipeline.registry import AnyStage, find_stage, library_version, methods
-from flamenco_ast.stages.base import STEPS, Params
+from flamenco_ast.stages.base import ANALYSIS, STEPS, Params
 
 _NO_ESSENTIA = (
     "needs Essentia, which is not installed (it has no build for Windows or ARM Linux); "
@@ -55,8 +55,11 @@ class _Draft:
 
 
 def merge_layers(layers: Iterable[Layer]) -> list[Step]:
-    """Apply each layer over the last. Another `use` starts from that method's own defaults."""
-    drafts: dict[str, _Draft] = {}
+    """Apply each layer over the last. Another `use` starts from that method's own defaults.
+
+    Every config has the analysis, unless it removes it.
+    """
+    drafts = {ANALYSIS: _Draft("melody", origin="")}
     for layer in layers:
         for name, settings in layer.stages.items():
             if name not in STEPS:

@@ -4,15 +4,30 @@
 Loading a config imports the modules that it names, so they import heavy libraries on first use.
 """
 
-from flamenco_ast.data import Audio, Channel, Features, Notes, PitchTrack, Segments, Signal, Tuning
+from flamenco_ast.data import (
+    Audio,
+    Channel,
+    Features,
+    Mode,
+    Notes,
+    Piece,
+    Pieces,
+    PitchTrack,
+    Segments,
+    Signal,
+    Tuning,
+)
 from flamenco_ast.stages.base import Params, param, progress, stage, warn
 
 __all__ = [
     "Audio",
     "Channel",
     "Features",
+    "Mode",
     "Notes",
     "Params",
+    "Piece",
+    "Pieces",
     "PitchTrack",
     "Segments",
     "Signal",

@@ -37,6 +37,12 @@ STEPS = (
     "tuning",
     "labelling",
     "postprocess",
+    "analysis",
+)
+#: This step sees a long recording whole, after its parts are joined, and reads only these slots.
+ANALYSIS, JOINED_SLOTS = (
+    "analysis",
+    ("notes", "set_aside", "tuning", "pitch", "rejected", "features"),
 )
 
 SLOTS: Mapping[str, type] = {
@@ -50,6 +56,8 @@ SLOTS: Mapping[str, type] = {
     "segments": data.Segments,
     "tuning": data.Tuning,
     "notes": data.Notes,
+    "set_aside": data.Notes,  # what is not singing, with its kind as the label
+    "pieces": data.Pieces,  # each with its mode; given by the analysis
     # Read by the runner from NAME + `params.suffix` beside the recording.
     "pitch_file": data.PitchTrack,
     "regions_file": data.Segments,  # all but the guitar's regions, or else the voice's

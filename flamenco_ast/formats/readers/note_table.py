@@ -16,9 +16,9 @@ from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import Columns, below_any_voice
 from flamenco_ast.formats.readers.labels import named_pitch
+from flamenco_ast.formats.readers.note_annotations import annotation_columns
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
-from flamenco_ast.formats.text import from_spreadsheet_text
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +42,6 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
         checks.require(~((values < 0) | (values > most)), values, problem, columns.locate)
     if np.nanmax(velocity, initial=0) < 1:  # Some programs give it as a share of the loudest.
         velocity = 127 * velocity
-    labels = [from_spreadsheet_text(text) for text in columns.texts("label")]
     return checks.checked_notes(
         onset,
         offset,
@@ -52,7 +51,7 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
         sung_hz=np.where(sung_hz > 0, sung_hz, hz),
         velocity=np.nan_to_num(velocity, nan=DEFAULT_VELOCITY).round().clip(1).astype(int),
         confidence=confidence if "confidence" in columns else None,
-        label=np.array(labels, dtype=str) if "label" in columns else None,
+        **annotation_columns(columns),
     )
 
 

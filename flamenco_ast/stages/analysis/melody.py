@@ -1,0 +1,34 @@
+"""The analysis that follows every preset. docs/melody.md has its methods."""
+
+from pydantic import field_validator
+
+from flamenco_ast.data import Features, Notes
+from flamenco_ast.melody.analysis import Analysis, analyse_notes
+from flamenco_ast.melody.phrases import BREATH_S
+from flamenco_ast.melody.scales import parse_choice
+from flamenco_ast.stages.base import Params, param, stage
+
+_AUTO = "auto"
+
+
+class MelodyParams(Params):
+    mode: str = param(
+        _AUTO, "Overrules the final, the mode or both, as in A3 flamenco, E, minor or none."
+    )
+    breath_s: float = param(BREATH_S, "A rest this long after a cadence ends a tercio.", gt=0)
+
+    @field_validator("mode")
+    @classmethod
+    def _names_a_mode(cls, text: str) -> str:
+        try:
+            parse_choice("" if text == _AUTO else text or "?")
+        except ValueError:
+            raise ValueError("should be auto, or such as A3 flamenco, E, minor or none") from None
+        return text
+
+
+@stage(version=1, gives=Analysis._fields)
+def melody(notes: Notes, params: MelodyParams, features: Features | None = None) -> Analysis:
+    """Find the mode and final of each piece, and the tercios, syllables and ornaments."""
+    choice = None if params.mode == _AUTO else parse_choice(params.mode)
+    return analyse_notes(notes, choice=choice, features=features, breath_s=params.breath_s)
