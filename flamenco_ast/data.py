@@ -1,7 +1,7 @@
 """What flows between stages: frozen values that carry their own time axis.
 
-Times are in seconds, pitch is in hertz, and 0 Hz means unvoiced. Every field of a cached value is an
-array, a number, a string or a tuple of strings, so the cache stores any of them without pickle.
+Times are in seconds, pitch is in hertz, and 0 Hz means unvoiced. Every field of a cached value is
+an array, a number, a string or a tuple of strings, so the cache stores any of them without pickle.
 """
 
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from flamenco_ast.dsp.offset import remove_offset
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import cents_to_hz, hz_to_midi, midi_to_hz
 
@@ -71,8 +72,9 @@ class Audio(_Value):
         return self.samples.shape[1] / self.rate
 
     def mixdown(self, channel: Channel) -> Signal:
-        """The weighted sum of the channels, scaled to a peak of 1 so that level never matters."""
+        """The channels' weighted sum, without DC, at a peak of 1 so that level never matters."""
         mixed = channel.weights.astype(np.float32) @ self.samples
+        remove_offset(mixed, self.rate)
         if peak := max(mixed.max(initial=0), -mixed.min(initial=0)):
             mixed /= peak
         return Signal(mixed, self.rate)

@@ -11,6 +11,7 @@ from flamenco_ast.data import Array, Mode, Notes, Piece, Pieces, Tuning
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody.scales import SCALES
+from flamenco_ast.messages import about, from_json, message, to_json
 from flamenco_ast.transcription import Transcription
 
 FORMAT = "flamenco-ast run"
@@ -57,6 +58,7 @@ def render(transcription: Transcription) -> bytes:
         "note_count": len(transcription.notes),
         "set_aside": _aside_record(transcription.set_aside),
         "warnings": transcription.warnings,
+        "messages": to_json(transcription.warnings),
         "config": {"stages": transcription.stages},
         "versions": transcription.versions,
     }
@@ -72,7 +74,7 @@ def read(path: Path) -> Transcription:
         if record["format"] != FORMAT:
             raise KeyError("format")
         if record["format_version"] > FORMAT_VERSION:
-            raise InputError(f"{path}: written by a newer flamenco-ast; upgrade to read it")
+            raise InputError(about(path, message("run.file_newer")))
         tuning = record["tuning"]
         drift = np.array([tuning["drift_times_s"], tuning["drift_cents"]], dtype=float)
         mode, pieces = _modes(record)
@@ -87,13 +89,15 @@ def read(path: Path) -> Transcription:
             channel=str(record["channel"]),
             stages=dict(record["config"]["stages"]),
             versions=dict(record["versions"]),
-            warnings=tuple(record["warnings"]),
+            warnings=tuple(from_json(record.get("messages", record["warnings"]))),
             mode=mode,
             pieces=pieces,
             set_aside=_aside(record.get("set_aside")),
         )
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-        raise InputError(f"{path}: not a run file of flamenco-ast ({reason(error)})") from error
+        raise InputError(
+            about(path, message("run.file_unreadable", cause=reason(error)))
+        ) from error
 
 
 def _mode_record(mode: Mode) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from flamenco_ast.data import Audio, Pieces, PitchTrack
+from flamenco_ast.messages import message
 from flamenco_ast.pipeline import joining
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
@@ -22,6 +23,8 @@ from flamenco_ast.version import __version__
 Progress = Callable[[float], None]
 
 _SHORTEST_S = 0.1
+#: Raise it when `Audio.mixdown` would give other samples.
+_MIXDOWN_VERSION = 1
 _NO_PITCH = PitchTrack(np.zeros(0), np.zeros(0), hop_s=0.01)
 #: Roughly how much longer than the other steps these take, for the progress report.
 _EFFORT = {"vocal_detection": 20, "separation": 40, "pitch": 20}
@@ -166,7 +169,9 @@ class _PartRun:
         self._keys |= {slot: digest(key, slot) for slot in entry.values}
         if channel := entry.values.get("channel"):
             # By the weights, not by the method: those that choose alike share all later results.
-            self._keys["signal"] = digest(self._part.key, channel.weights.tolist())
+            self._keys["signal"] = digest(
+                self._part.key, _MIXDOWN_VERSION, channel.weights.tolist()
+            )
 
     def _computed(self, step: Step, report: Progress) -> Entry:
         slots = (slot for slot in step.stage.reads if slot in self._keys)
@@ -189,5 +194,5 @@ def _within(report: Progress, start: float, share: float) -> Progress:
 
 def _why_empty(duration_s: float, *, audible: bool) -> str:
     if duration_s < _SHORTEST_S:
-        return f"no notes: {1000 * duration_s:.0f} ms is too short to transcribe"
-    return "no notes: no singing was found" if audible else "no notes: the recording is silent"
+        return message("run.no_notes_short", duration_ms=1000 * duration_s)
+    return message("run.no_notes_unsung") if audible else message("run.no_notes_silent")

@@ -43,7 +43,7 @@ def edited(tmp_path):
 
 def test_every_column_reads_back(edited, caplog):
     read = read_notes(edited())
-    for name, column in vars(NOTES).items():
+    for name, column in NOTES._columns().items():
         expected = column.tolist() if name == "label" else pytest.approx(column, abs=1e-3)
         assert getattr(read, name).tolist() == expected
     assert not caplog.text
