@@ -14,27 +14,37 @@ from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputEr
 from flamenco_ast.version import __version__
 
 if TYPE_CHECKING:
-    from flamenco_ast.api import transcribe
-    from flamenco_ast.batch import run_batch as run
-    from flamenco_ast.conversion import convert
-    from flamenco_ast.data import Notes
-    from flamenco_ast.evaluation import ablate, evaluate, score_notes
-    from flamenco_ast.export import save
+    from flamenco_ast.commands.ablate import Comparison, ablate
+    from flamenco_ast.commands.convert import convert
+    from flamenco_ast.commands.evaluate import Evaluation, evaluate
+    from flamenco_ast.commands.run import run
+    from flamenco_ast.commands.save import save
+    from flamenco_ast.commands.transcribe import transcribe
+    from flamenco_ast.commands.view import view
+    from flamenco_ast.data import Notes, PitchTrack, Tuning
+    from flamenco_ast.evaluation import score_notes
     from flamenco_ast.formats.annotations import read_notes
-    from flamenco_ast.pipeline.config import load_config
-    from flamenco_ast.report.review import view
+    from flamenco_ast.outputs.outcome import BatchResult, Outcome
+    from flamenco_ast.pipeline.config import Config, load_config
     from flamenco_ast.transcription import Transcription
 
 # onnxruntime's official builds report to Microsoft unless this is set before they load.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __all__ = [
+    "BatchResult",
+    "Comparison",
+    "Config",
     "ConfigError",
+    "Evaluation",
     "FlamencoError",
     "InputError",
     "Notes",
+    "Outcome",
     "OutputError",
+    "PitchTrack",
     "Transcription",
+    "Tuning",
     "__version__",
     "ablate",
     "convert",
@@ -49,25 +59,32 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Notes": "data:Notes",
-    "Transcription": "transcription:Transcription",
-    "ablate": "evaluation:ablate",
-    "convert": "conversion:convert",
-    "evaluate": "evaluation:evaluate",
-    "load_config": "pipeline.config:load_config",
-    "read_notes": "formats.annotations:read_notes",
-    "run": "batch:run_batch",
-    "save": "export:save",
-    "score_notes": "evaluation:score_notes",
-    "transcribe": "api:transcribe",
-    "view": "report.review:view",
+    "BatchResult": "outputs.outcome",
+    "Comparison": "commands.ablate",
+    "Config": "pipeline.config",
+    "Evaluation": "commands.evaluate",
+    "Notes": "data",
+    "Outcome": "outputs.outcome",
+    "PitchTrack": "data",
+    "Transcription": "transcription",
+    "Tuning": "data",
+    "ablate": "commands.ablate",
+    "convert": "commands.convert",
+    "evaluate": "commands.evaluate",
+    "load_config": "pipeline.config",
+    "read_notes": "formats.annotations",
+    "run": "commands.run",
+    "save": "commands.save",
+    "score_notes": "evaluation",
+    "transcribe": "commands.transcribe",
+    "view": "commands.view",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return pkgutil.resolve_name(f"{__name__}.{_HOMES[name]}")
+    return pkgutil.resolve_name(f"{__name__}.{_HOMES[name]}:{name}")
 
 
 def __dir__() -> list[str]:

@@ -6,13 +6,20 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeAlias
 
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.messages import about, message
 
+PathLike: TypeAlias = str | os.PathLike[str]
+
 #: Files still being written match this: hidden, so that one left by a crash passes for nothing.
 PARTIAL_PATTERN = ".*.partial"
+
+
+def as_path(path: PathLike) -> Path:
+    """With `~` expanded, and left as it is where it names no user."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown ~user)
 
 
 @contextmanager

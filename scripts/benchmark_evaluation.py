@@ -10,9 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from flamenco_ast import evaluate, save, score_notes
 from flamenco_ast.data import Array, Notes
-from flamenco_ast.evaluation import evaluate, score_notes
-from flamenco_ast.export import save
 from flamenco_ast.transcription import Transcription
 from scripts.processes import FLAMENCO_AST, machine, measure
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from flamenco_ast.report.review import view
+from flamenco_ast.commands.view import view
 from scripts.browser import chromium
 
 _ROOT = Path(__file__).parents[1]

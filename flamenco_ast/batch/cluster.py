@@ -13,9 +13,9 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from flamenco_ast.batch.job import Job, Work
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.batch.pool import OnProgress, Pool
 from flamenco_ast.errors import ConfigError, FlamencoError, reason
+from flamenco_ast.outputs.outcome import Outcome
 
 _CONNECT_S = 30
 _TICK_S = 0.2

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.errors import ConfigError, reason
-from flamenco_ast.export import AUDIO_EXPORT_SUFFIXES
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
+from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES
 
 # What systems and file servers keep on a disk, and hide by other means than a leading dot.
 _SYSTEM_FOLDERS = {"$recycle.bin", "__macosx", "@eadir", "lost+found", "system volume information"}

@@ -11,14 +11,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.batch.ledger import Ledger, Record, Written, hash_on_disk, is_foreign
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.data import Signal
 from flamenco_ast.errors import InputError, OutputError, reason
-from flamenco_ast.export import FORMATS, needs_voice, output_path
 from flamenco_ast.files import sha256, writing_atomically
 from flamenco_ast.formats.audio import probe_duration
+from flamenco_ast.formats.exports import needs_voice, output_path
 from flamenco_ast.messages import code_of
+from flamenco_ast.outputs.ledger import Ledger, Record, Written, hash_on_disk, is_foreign
+from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.rendering import render
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.keys import digest
@@ -155,7 +156,7 @@ def _outcome(job: Job, result: Transcription) -> Outcome:
 
 def _save(job: Job, result: Transcription, record: Record) -> Outcome:
     """Write each file that is absent or ours. The record announces them first, then confirms."""
-    contents = {name: FORMATS[name].render(result) for name in dict.fromkeys(("csv", *job.formats))}
+    contents = {name: render(name, result) for name in dict.fromkeys(("csv", *job.formats))}
     earlier = job.ledger.read(job.name)
     files = dict(earlier.files) if earlier else {}
     announced, kept = dict(files), []

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from flamenco_ast.batch.finding import Found
 from flamenco_ast.batch.job import Job
-from flamenco_ast.batch.ledger import Ledger, Record
-from flamenco_ast.batch.naming import assign_names
-from flamenco_ast.batch.outcome import Outcome
-from flamenco_ast.export import output_path
+from flamenco_ast.formats.exports import output_path
+from flamenco_ast.outputs.ledger import Ledger, Record
+from flamenco_ast.outputs.naming import assign_names
+from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.recording import LIMIT_S
 from flamenco_ast.pipeline.sidecars import sidecar_paths

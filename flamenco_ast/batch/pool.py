@@ -19,9 +19,9 @@ from pathlib import Path
 from typing import Self, TypeAlias
 
 from flamenco_ast.batch.job import Job, Work
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.batch.process import Process, start_worker
 from flamenco_ast.errors import FlamencoError, reason
+from flamenco_ast.outputs.outcome import Outcome
 
 #: Hears, several times a second, the name of each recording in hand and the share that is done.
 OnProgress: TypeAlias = Callable[[str, float], None]

@@ -7,9 +7,9 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.formats.text import printable
+from flamenco_ast.outputs.outcome import Outcome
 
 if TYPE_CHECKING:
     from flamenco_ast.batch.bar import Bar

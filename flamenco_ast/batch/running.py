@@ -1,75 +1,55 @@
 """A run from start to end: find, survey, transcribe what is needed, and write the tables."""
 
-import os
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
-from flamenco_ast.batch.finding import find_recordings
+from flamenco_ast.batch.finding import Found
 from flamenco_ast.batch.job import Job, survey, transcribe
-from flamenco_ast.batch.ledger import Ledger, Record
-from flamenco_ast.batch.locking import locked
-from flamenco_ast.batch.outcome import BatchResult, Outcome
 from flamenco_ast.batch.planning import Plan, plan, unmatched_rows, with_time_limit
 from flamenco_ast.batch.pool import Pool, available_cores
 from flamenco_ast.batch.progress import Reporter
-from flamenco_ast.batch.tables import Tables
-from flamenco_ast.errors import ConfigError, OutputError
-from flamenco_ast.export import check_formats, check_stages
+from flamenco_ast.errors import OutputError
 from flamenco_ast.files import PARTIAL_PATTERN
 from flamenco_ast.messages import code_of
+from flamenco_ast.outputs.ledger import Ledger, Record
+from flamenco_ast.outputs.locking import locked
+from flamenco_ast.outputs.outcome import BatchResult, Outcome
+from flamenco_ast.outputs.overview import Tables
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
-from flamenco_ast.pipeline.config import Config, load_config
-from flamenco_ast.pipeline.presets import DEFAULT_PRESET
-from flamenco_ast.pipeline.recording import check_span
+from flamenco_ast.pipeline.config import Config
 
 if TYPE_CHECKING:
     from flamenco_ast.batch.cluster import Cluster
 
-PathLike: TypeAlias = str | os.PathLike[str]
-
-DEFAULT_OUTPUT = "transcriptions"
 DEFAULT_TIME_LIMIT = 10.0
 
 _SURVEY_LIMIT_S = 60.0
 _MOST_THREADS = 4  # for one worker, when there are fewer recordings than cores
 
 
-def run_batch(
-    inputs: PathLike | Iterable[PathLike] = (),
-    config: str | Path | Config = DEFAULT_PRESET,
+def run_found(
+    found: Found,
+    config: Config,
     *,
-    output: PathLike | None = None,
-    formats: str | Iterable[str] | None = None,
+    output: Path,
+    formats: tuple[str, ...],
+    cache: Cache,
+    reporter: Reporter,
     jobs: int | None = None,
-    cache: Cache | str | Path | bool = True,
     start_s: float = 0.0,
     end_s: float | None = None,
     force: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
     scheduler: str | None = None,
-    progress: bool = False,
 ) -> BatchResult:
-    """Transcribe files and folders into an output folder, as `flamenco-ast run` does.
+    """The work of `flamenco_ast.run`, on arguments that have been checked.
 
-    `inputs`, `output` and `formats` default to the config's. `jobs` is the number of cores to use,
-    by default all. Recordings that are up to date are passed over and edited files are kept, unless
-    `force`. A recording may take `time_limit` times its length. `scheduler` is the address of a
-    Dask scheduler. `progress` reports on standard error.
-
-    A recording that fails raises nothing: see `BatchResult.failed`.
+    An exception from `reporter.advance` stops the workers as Ctrl-C does, and is raised here.
     """
-    config = config if isinstance(config, Config) else load_config(config)
-    formats = config.formats if formats is None else check_formats(formats)
-    check_stages(formats, config.resolved())
-    check_span(start_s, end_s)
-    if not time_limit > 0 or (jobs is not None and jobs < 1):
-        raise ConfigError("the time limit and the number of jobs must be above 0")
-    found = find_recordings(_input_paths(inputs, config))
-    ledger = Ledger(_path(output or config.output or DEFAULT_OUTPUT).absolute())
-    cache = Cache.at(cache)
+    ledger = Ledger(output.absolute())
     template = Job(
         source=Path(),
         name="",
@@ -82,24 +62,12 @@ def run_batch(
         force=force,
         time_limit_s=_SURVEY_LIMIT_S * max(time_limit / DEFAULT_TIME_LIMIT, 1),
     )
-    reporter = Reporter(enabled=progress)
     waiting = f"waiting for another run to finish with {ledger.output}"
     with locked(ledger.folder, on_wait=lambda: reporter.say(waiting)):
         run = _Run(plan(found, template), ledger, reporter)
         run.note(found.errors, [*found.warnings, *unmatched_rows(config, found.recordings)])
         run.execute(cores=jobs or available_cores(), scheduler=scheduler, time_limit=time_limit)
         return run.finish(with_index="html" in formats)
-
-
-def _path(path: PathLike) -> Path:
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown ~user)
-
-
-def _input_paths(inputs: PathLike | Iterable[PathLike], config: Config) -> list[Path]:
-    given = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
-    if paths := [_path(each) for each in given] or list(config.inputs):
-        return paths
-    raise ConfigError("no recordings to transcribe: name files or folders, or set 'input:'")
 
 
 class _Run:

@@ -17,8 +17,8 @@ from pathlib import Path
 from typing import BinaryIO, NoReturn
 
 from flamenco_ast.batch.job import Job, Work
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.errors import FlamencoError, reason
+from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.runner import Progress
 
 _PR_SET_PDEATHSIG = 1

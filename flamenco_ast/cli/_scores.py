@@ -7,12 +7,12 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from flamenco_ast.evaluation import Evaluation, molina, sipth
+from flamenco_ast.commands.evaluate.results import Evaluation, Scored
+from flamenco_ast.evaluation import molina, sipth
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE
 from flamenco_ast.evaluation.measures import CATEGORIES, HEADLINE, TRACK_PREFIX
-from flamenco_ast.evaluation.results import Scored
-from flamenco_ast.evaluation.tables import ResultsTable, interval, number
 from flamenco_ast.formats.text import printable
+from flamenco_ast.report.ablation_results import ResultsTable, interval, number
 
 _PRF = ("Precision", "Recall", "F")
 _MIREX = {

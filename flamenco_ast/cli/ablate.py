@@ -75,7 +75,7 @@ def command(
     """
     try:
         from flamenco_ast.cli import _scores
-        from flamenco_ast.evaluation import ablate
+        from flamenco_ast.commands.ablate import ablate
 
         cache = options.open_cache(cache_dir, cache_limit, no_cache)
         comparison = ablate(configs, output=output, cache=cache, progress=True, **settings)

@@ -6,6 +6,7 @@ import click
 
 from flamenco_ast.cli import options
 from flamenco_ast.cli.span import span
+from flamenco_ast.formats.exports import FORMATS
 
 
 @click.command("convert")
@@ -16,8 +17,7 @@ from flamenco_ast.cli.span import span
     multiple=True,
     required=True,
     metavar="NAME,...",
-    help="What to write: csv, midi, html, svl, textgrid, audacity, jams, cante, musicxml, png, "
-    "pdf, wav.",
+    help=f"What to write: {', '.join(name for name in FORMATS if FORMATS[name].from_notes)}.",
 )
 @click.option(
     "-o",
@@ -37,7 +37,7 @@ def command(**settings: Any) -> None:
 
     NOTES is files in any format that `evaluate` reads, or folders to search for NAME.notes.csv.
     """
-    from flamenco_ast.conversion import convert
+    from flamenco_ast.commands.convert import convert
 
     for path in convert(**settings):
         click.echo(path)

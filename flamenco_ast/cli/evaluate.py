@@ -68,7 +68,7 @@ def command(
     notes or pitch tracks. A reference that has no estimate is reported and scored as empty.
     """
     from flamenco_ast.cli import _scores
-    from flamenco_ast.evaluation import evaluate
+    from flamenco_ast.commands.evaluate import evaluate
     from flamenco_ast.evaluation.measures import CATEGORIES, check_names
 
     categories = check_names(categories, CATEGORIES, noun="category")

@@ -8,9 +8,10 @@ import click
 
 from flamenco_ast.cli import options
 from flamenco_ast.cli.span import span
+from flamenco_ast.formats.exports import DEFAULT_FORMATS, FORMATS
 
 if TYPE_CHECKING:
-    from flamenco_ast.batch import BatchResult
+    from flamenco_ast.outputs.outcome import BatchResult
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
 
@@ -27,8 +28,7 @@ _OPTIONS = (
         "formats",
         multiple=True,
         metavar="NAME,...",
-        help="What to write: csv, midi, f0, json, html, svl, textgrid, audacity, jams, cante, "
-        "musicxml, png, pdf, wav, voice.  [default: csv,midi,f0,json]",
+        help=f"What to write: {', '.join(FORMATS)}.  [default: {','.join(DEFAULT_FORMATS)}]",
     ),
     options.overrides,
     span,
@@ -82,10 +82,10 @@ def transcribe_all(
     **settings: Any,
 ) -> None:
     try:
-        from flamenco_ast.batch import run_batch
+        from flamenco_ast.commands.run import run
         from flamenco_ast.pipeline.config import load_config
 
-        result = run_batch(
+        result = run(
             inputs,
             load_config(config, overrides),
             formats=formats or None,

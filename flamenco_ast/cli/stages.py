@@ -11,9 +11,9 @@ def command(name: str | None) -> None:
     With NAME (a preset, a config file, a stage, a method or STAGE.METHOD), show its parameters
     with their values, units and ranges.
     """
-    from flamenco_ast.cli import _catalogue
+    from flamenco_ast.cli import _stage_list
 
     if name is None:
-        _catalogue.show_all()
+        _stage_list.show_all()
     else:
-        _catalogue.show(name)
+        _stage_list.show(name)

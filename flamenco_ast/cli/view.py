@@ -43,9 +43,9 @@ def command(
 
     The page is one file that works offline: open it in a browser.
     """
+    from flamenco_ast.commands.view import view
     from flamenco_ast.pipeline.config import load_config
     from flamenco_ast.pipeline.presets import DEFAULT_PRESET
-    from flamenco_ast.report.review import view
 
     loaded = load_config(config or DEFAULT_PRESET, overrides)
     cache = options.open_cache(cache_dir, cache_limit, no_cache)

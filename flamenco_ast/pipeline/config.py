@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from flamenco_ast.errors import ConfigError, suggest
-from flamenco_ast.export import DEFAULT_FORMATS, check_formats
+from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats
 from flamenco_ast.pipeline.order import ordered
 from flamenco_ast.pipeline.presets import presets
 from flamenco_ast.pipeline.steps import Layer, Step, check_installed, merge_layers

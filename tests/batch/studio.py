@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 
-from flamenco_ast.batch import run_batch, running, worker
+from flamenco_ast import run as run_batch
+from flamenco_ast.batch import running, worker
 from flamenco_ast.pipeline.config import load_config
 from tests.batch.scripted import CUES, FIRST_RATE
 

@@ -12,10 +12,10 @@ import pytest
 from click.testing import CliRunner
 
 from flamenco_ast.batch import pool, progress
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.cli import main, run
-from flamenco_ast.export import FORMATS
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.outputs.outcome import Outcome
 from tests.batch.studio import finished
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "cante.flac"

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 from flamenco_ast.batch.job import Job, survey
-from flamenco_ast.batch.ledger import Ledger
 from flamenco_ast.batch.pool import Pool
+from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import load_config
 from tests.batch.studio import contents, finished, is_gone, until
@@ -27,7 +27,7 @@ CAUSES = {
 # A thread rules out forking, so this takes the path of macOS and Windows. It has no main guard.
 SCRIPT = """
 import threading
-from flamenco_ast.batch import run_batch
+from flamenco_ast import run as run_batch
 
 threading.Thread(target=threading.Event().wait, daemon=True).start()
 print("started")

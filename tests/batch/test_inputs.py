@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flamenco_ast.batch.finding import find_recordings
-from flamenco_ast.batch.naming import assign_names, folded
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.errors import ConfigError
-from flamenco_ast.export import FORMATS
 from flamenco_ast.formats import run_json
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.outputs.naming import assign_names, folded
+from flamenco_ast.outputs.outcome import Outcome
 
 
 def touch(folder, *names):

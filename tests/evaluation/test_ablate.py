@@ -11,12 +11,13 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
+from flamenco_ast import ablate, evaluate, save
+from flamenco_ast.commands.ablate.experiments import experiments, plan
 from flamenco_ast.errors import ConfigError, InputError, OutputError
-from flamenco_ast.evaluation import ablate, chart, evaluate, tables
 from flamenco_ast.evaluation.bootstrap import Difference, paired_difference
-from flamenco_ast.evaluation.experiments import experiments, plan
-from flamenco_ast.evaluation.tables import ResultsTable, SystemRow
-from flamenco_ast.export import save
+from flamenco_ast.report import ablation_chart as chart
+from flamenco_ast.report import ablation_results as tables
+from flamenco_ast.report.ablation_results import ResultsTable, SystemRow
 from flamenco_ast.synthesis import synthesise
 from flamenco_ast.transcription import Transcription
 

@@ -8,11 +8,10 @@ import pytest
 from click.testing import CliRunner
 from scipy.io import wavfile
 
+from flamenco_ast import evaluate, save
 from flamenco_ast.cli import main
 from flamenco_ast.data import PitchTrack
 from flamenco_ast.errors import InputError
-from flamenco_ast.evaluation import evaluate
-from flamenco_ast.export import save
 from flamenco_ast.transcription import Transcription
 from tests.evaluation.melodies import melody
 

@@ -10,12 +10,12 @@ from numpy.testing import assert_allclose
 
 from flamenco_ast import save
 from flamenco_ast.cli import main
-from flamenco_ast.conversion.loading import load
 from flamenco_ast.data import Notes, Tuning
 from flamenco_ast.files import sha256
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.retuning import with_notes
+from flamenco_ast.outputs.loading import load
 from flamenco_ast.transcription import Transcription
 from tests.report.song import CENTS, NOTES, RATE, contour, melody, song, tuned_hz
 

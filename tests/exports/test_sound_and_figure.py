@@ -11,8 +11,9 @@ from PIL import Image
 
 from flamenco_ast import ConfigError, OutputError, save
 from flamenco_ast.data import Signal
-from flamenco_ast.export import FORMATS, check_stages
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.formats.exports import check_stages
+from flamenco_ast.outputs.rendering import render
 from flamenco_ast.report.figure_rows import plan_rows
 from flamenco_ast.report.sound import Sound
 from flamenco_ast.synthesis.playback import play_notes
@@ -75,7 +76,7 @@ def test_a_recording_is_never_overwritten_whatever_its_name(tmp_path):
 
 
 def test_the_png_is_a_column_wide_at_300_dpi_and_shows_each_note(labelled):
-    picture = Image.open(io.BytesIO(FORMATS["png"].render(labelled)))
+    picture = Image.open(io.BytesIO(render("png", labelled)))
     assert picture.width == 2100
     assert picture.info["dpi"] == pytest.approx((300, 300), abs=0.01)
     is_note = (np.asarray(picture.convert("RGB"))[100:] == (0xF5, 0xC3, 0x5B)).all(axis=2)
@@ -85,7 +86,7 @@ def test_the_png_is_a_column_wide_at_300_dpi_and_shows_each_note(labelled):
 
 
 def test_the_pdf_is_one_page_with_fonts_that_publishers_take(labelled):
-    pdf = FORMATS["pdf"].render(replace(labelled, title=r"$\nonsense$ 歌"))
+    pdf = render("pdf", replace(labelled, title=r"$\nonsense$ 歌"))
     assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
     assert b"/CIDFontType2" in pdf
     assert b"/Type3" not in pdf

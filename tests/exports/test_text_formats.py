@@ -7,8 +7,9 @@ from flamenco_ast import ConfigError, OutputError, save
 from flamenco_ast.cli.convert import command as convert_command
 from flamenco_ast.cli.run import command as run_command
 from flamenco_ast.data import Notes
-from flamenco_ast.export import FORMATS, check_formats
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.exports import FORMATS, check_formats
+from flamenco_ast.outputs.rendering import render
 from flamenco_ast.transcription import Transcription
 from tests.report.song import NOTES, melody, song
 
@@ -30,7 +31,7 @@ def test_times_pitches_and_labels_read_back(labelled, tmp_path, name):
 )
 def test_the_exact_text(name, expected):
     notes = melody([(0.5, 0.75, 61), (1, 3, 48)], cents=-12, label=["a\t\nb", ""])
-    assert FORMATS[name].render(Transcription(notes)).decode() == expected
+    assert render(name, Transcription(notes)).decode() == expected
 
 
 def test_a_textgrid_trims_an_overlap_and_refuses_a_chord(tmp_path):
@@ -43,7 +44,7 @@ def test_a_textgrid_trims_an_overlap_and_refuses_a_chord(tmp_path):
 @pytest.mark.parametrize("name", sorted(FORMATS.keys() - {"voice"}))
 def test_every_format_takes_an_empty_transcription_and_always_gives_the_same_bytes(tmp_path, name):
     empty = song(tmp_path, Notes.empty(), duration_s=0.05)
-    assert FORMATS[name].render(empty) == FORMATS[name].render(empty)
+    assert render(name, empty) == render(name, empty)
 
 
 def test_format_names_are_checked():

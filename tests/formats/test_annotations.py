@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from flamenco_ast import save
 from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import ConfigError, InputError
-from flamenco_ast.export import save
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import read_annotation, read_notes, read_pitch, read_regions
 from flamenco_ast.transcription import Transcription

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from flamenco_ast import save
 from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 from flamenco_ast.errors import InputError
-from flamenco_ast.export import save
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.transcription import Transcription

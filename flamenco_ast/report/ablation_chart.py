@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from flamenco_ast.data import Array
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE
-from flamenco_ast.evaluation.tables import ResultsTable
 from flamenco_ast.formats.text import printable
+from flamenco_ast.report.ablation_results import ResultsTable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")

@@ -8,9 +8,9 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from flamenco_ast.batch.outcome import Outcome, with_suffix
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256
+from flamenco_ast.outputs.outcome import Outcome, with_suffix
 
 
 def folded(name: str) -> str:

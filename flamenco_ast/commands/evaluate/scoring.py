@@ -7,15 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
+from flamenco_ast.commands.evaluate import folders
+from flamenco_ast.commands.evaluate.folders import Files
+from flamenco_ast.commands.evaluate.pairing import Pair, Side, pair_files
+from flamenco_ast.commands.evaluate.results import Evaluation, Scored, Status
 from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.errors import InputError
-from flamenco_ast.evaluation import folders
-from flamenco_ast.evaluation.folders import Files
 from flamenco_ast.evaluation.frames import HOP_S
 from flamenco_ast.evaluation.matching import Scores
 from flamenco_ast.evaluation.measures import score_frames, score_notes
-from flamenco_ast.evaluation.pairing import Pair, Side, pair_files
-from flamenco_ast.evaluation.results import Evaluation, Scored, Status
+from flamenco_ast.files import as_path
 from flamenco_ast.formats.annotations import is_track_format, read_annotation, read_pitch
 from flamenco_ast.formats.audio import probe_duration
 
@@ -49,10 +50,6 @@ def evaluate(
     if evaluation.errors and not (truths.path.is_dir() or guesses.path.is_dir()):
         raise InputError(evaluation.errors[0])
     return replace(evaluation, warnings=(*warnings, *evaluation.warnings))
-
-
-def as_path(path: str | os.PathLike[str]) -> Path:
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown ~user)
 
 
 @dataclass

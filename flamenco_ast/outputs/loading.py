@@ -6,12 +6,12 @@ from pathlib import Path
 
 from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.errors import InputError
-from flamenco_ast.export import output_path
 from flamenco_ast.files import sha256
 from flamenco_ast.formats import run_json
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import read_notes, read_pitch
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, decode_blocks, probe_duration
+from flamenco_ast.formats.exports import output_path
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.transcription import Transcription
 

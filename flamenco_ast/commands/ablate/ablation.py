@@ -1,7 +1,5 @@
 """Running several systems over one annotated set."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys
@@ -9,25 +7,24 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import count
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
+from flamenco_ast.commands.ablate.comparison import Comparison
+from flamenco_ast.commands.ablate.experiments import Sweep, plan
+from flamenco_ast.commands.evaluate import folders
+from flamenco_ast.commands.evaluate.folders import Files
+from flamenco_ast.commands.evaluate.pairing import Pair, Side, choices_made, find_references
+from flamenco_ast.commands.evaluate.scoring import Annotations, score_pairs
+from flamenco_ast.commands.run import run
 from flamenco_ast.errors import InputError, OutputError
-from flamenco_ast.evaluation import folders
-from flamenco_ast.evaluation.comparison import Comparison
-from flamenco_ast.evaluation.folders import Files
-from flamenco_ast.evaluation.pairing import Pair, Side, choices_made, find_references
-from flamenco_ast.evaluation.scoring import Annotations, as_path, score_pairs
-from flamenco_ast.export import DEFAULT_FORMATS, output_path
+from flamenco_ast.files import PathLike, as_path
+from flamenco_ast.formats.exports import DEFAULT_FORMATS, output_path
 from flamenco_ast.formats.text import printable
+from flamenco_ast.outputs.outcome import BatchResult
+from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.config import Config, Overrides
 
-if TYPE_CHECKING:
-    from flamenco_ast.batch import BatchResult
-    from flamenco_ast.evaluation.experiments import Sweep
-    from flamenco_ast.pipeline.cache import Cache
-    from flamenco_ast.pipeline.config import Config, Overrides
-
-PathLike: TypeAlias = str | os.PathLike[str]
-Source: TypeAlias = "str | Path | Config"
+Source: TypeAlias = str | Path | Config
 
 DEFAULT_OUTPUT = "ablation"
 
@@ -56,10 +53,6 @@ def ablate(
 
     A recording that fails is scored as empty: see `Comparison.errors`.
     """
-    # Imported here, so that scoring alone does not load the pipeline.
-    from flamenco_ast.batch import run_batch
-    from flamenco_ast.evaluation.experiments import plan
-
     sources = (
         configs if isinstance(configs, Iterable) and not isinstance(configs, str) else [configs]
     )
@@ -73,7 +66,7 @@ def ablate(
     for number, (label, name) in enumerate(_folder_names(systems).items(), start=1):
         if progress:
             print(f"System {number} of {len(systems)}: {printable(label)}", file=sys.stderr)
-        batch = run_batch(
+        batch = run(
             paths if len(pairs) == len(recordings) else list(pairs),
             systems[label],
             output=folder / name,

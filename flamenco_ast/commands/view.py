@@ -6,9 +6,9 @@ from pathlib import Path
 
 from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError
-from flamenco_ast.export import output_path
 from flamenco_ast.files import refuse_overwriting, write_atomically
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.exports import output_path
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config

@@ -5,27 +5,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from flamenco_ast.conversion.loading import cropped, load
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputError
-from flamenco_ast.export import FORMATS, check_formats, output_path
 from flamenco_ast.files import refuse_overwriting, write_atomically
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format
-from flamenco_ast.formats.svl import ASSUMED_RATE
+from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
 from flamenco_ast.formats.text import read_bytes
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.loading import cropped, load
+from flamenco_ast.outputs.rendering import render
 from flamenco_ast.pipeline.recording import check_span
 from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 
-_ONLY_FROM_A_RUN = ("f0", "json", "voice")
 _NEVER_EDITED = ("html", "png", "pdf", "wav")
-_WITHOUT_RECORDING = {
-    "svl": f"the layer assumes {ASSUMED_RATE} Hz",
-    "html": "the page has no sound",
-    "png": "the figure has no spectrogram",
-    "pdf": "the figure has no spectrogram",
-}
 _ONE_RUN_S = 10  # the files of one recording are written within this time
 
 
@@ -93,7 +87,7 @@ class _Job:
         for name in self.formats:
             target = output_path(stem, name)
             refuse_overwriting(target, path, transcription.source)
-            contents[target] = FORMATS[name].render(for_page if name == "html" else transcription)
+            contents[target] = render(name, for_page if name == "html" else transcription)
             if not self.force and _may_hold_edits(target, name, contents[target], notes=path):
                 raise OutputError(f"{target}: may hold someone's edits; --force replaces it")
         for target, content in contents.items():
@@ -106,7 +100,8 @@ class _Job:
         missing = f"{path}: its recording was not found (name it with --audio)"
         if "wav" in self.formats:
             raise InputError(f"{missing}, and format 'wav' needs it")
-        if effects := dict.fromkeys(filter(None, map(_WITHOUT_RECORDING.get, self.formats))):
+        codes = (FORMATS[name].without_recording for name in self.formats)
+        if effects := dict.fromkeys(message(code) for code in codes if code):
             _log.warning("%s, so %s", missing, " and ".join(effects))
 
 
@@ -120,7 +115,7 @@ def _may_hold_edits(target: Path, name: str, content: bytes, *, notes: Path) -> 
 def _convertible(formats: str | Iterable[str]) -> tuple[str, ...]:
     checked = check_formats(formats)
     for name in checked:
-        if name in _ONLY_FROM_A_RUN:
+        if not FORMATS[name].from_notes:
             raise ConfigError(f"format '{name}' cannot be made from notes; `run` writes it")
     return checked
 

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.evaluation import tables
-from flamenco_ast.evaluation.bootstrap import CONFIDENCE, RESAMPLES, Difference, paired_difference
-from flamenco_ast.evaluation.results import (
+from flamenco_ast.commands.evaluate.results import (
     FORMAT_VERSION,
     Evaluation,
     csv_bytes,
     json_text,
     write_files,
 )
-from flamenco_ast.evaluation.tables import ResultsTable, SystemRow
+from flamenco_ast.evaluation.bootstrap import CONFIDENCE, RESAMPLES, Difference, paired_difference
+from flamenco_ast.report import ablation_results
+from flamenco_ast.report.ablation_results import ResultsTable, SystemRow
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Comparison:
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write results.csv, .md, .tex, .json, .png and .pdf, and each recording's scores.csv."""
-        from flamenco_ast.evaluation import chart
+        from flamenco_ast.report import ablation_chart
 
         table = self.table()
         scores = [
@@ -99,12 +99,12 @@ class Comparison:
             for recording in evaluation.recordings
         ]
         contents = {
-            "results.csv": csv_bytes(tables.records(table)),
-            "results.md": tables.markdown(table).encode(),
-            "results.tex": tables.latex(table).encode(),
+            "results.csv": csv_bytes(ablation_results.records(table)),
+            "results.md": ablation_results.markdown(table).encode(),
+            "results.tex": ablation_results.latex(table).encode(),
             "results.json": self.to_json().encode(),
             "scores.csv": csv_bytes(scores),
-            **{f"results.{kind}": chart.render(table, kind) for kind in ("png", "pdf")},
+            **{f"results.{kind}": ablation_chart.render(table, kind) for kind in ("png", "pdf")},
         }
         inputs = [path for evaluation in self.systems.values() for path in evaluation.files()]
         return write_files(Path(folder), contents, inputs=inputs)

@@ -12,9 +12,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from flamenco_ast.batch.naming import folded
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.files import write_atomically
+from flamenco_ast.outputs.naming import folded
+from flamenco_ast.outputs.outcome import Outcome
 
 _FORMAT_VERSION = 1
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()

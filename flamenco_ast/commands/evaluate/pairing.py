@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from flamenco_ast.commands.evaluate import folders
+from flamenco_ast.commands.evaluate.folders import OUR_NOTES, Files, Listing
 from flamenco_ast.errors import InputError
-from flamenco_ast.evaluation import folders
-from flamenco_ast.evaluation.folders import OUR_NOTES, Files, Listing
-from flamenco_ast.export import FORMATS
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format
+from flamenco_ast.formats.exports import FORMATS
 
 
 @dataclass(frozen=True)

@@ -16,14 +16,14 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from flamenco_ast.batch.ledger import Ledger, hash_on_disk, is_foreign
-from flamenco_ast.batch.outcome import Outcome
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import InputError, OutputError, reason
-from flamenco_ast.export import output_path
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.formats import notes_csv
+from flamenco_ast.formats.exports import output_path
 from flamenco_ast.formats.text import read_text, spreadsheet_text
+from flamenco_ast.outputs.ledger import Ledger, hash_on_disk, is_foreign
+from flamenco_ast.outputs.outcome import Outcome
 
 SUMMARY, ALL_NOTES, INDEX = "summary.csv", "all_notes.csv", "index.html"
 

@@ -1,0 +1,1 @@
+"""A folder of results: who wrote each file, which notes are current, and replacing safely."""
