@@ -1,10 +1,9 @@
 """A recording as the runner sees it: a hash, and parts that are decoded only when needed."""
 
 import hashlib
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise, takewhile
 from math import inf, isfinite
 from pathlib import Path
 
@@ -13,7 +12,8 @@ import numpy as np
 from flamenco_ast.data import Array, Audio
 from flamenco_ast.errors import ConfigError, InputError
 from flamenco_ast.files import sha256
-from flamenco_ast.formats.audio import decode_blocks, join_blocks, probe_duration
+from flamenco_ast.formats.audio import decode_blocks, join_blocks, probe_duration, stated_duration
+from flamenco_ast.messages import about, message
 from flamenco_ast.pipeline import cutting
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.entry import Entry
@@ -51,13 +51,16 @@ class Recording:
     def __init__(self, source: Path | Audio, *, start_s: float, end_s: float | None) -> None:
         check_span(start_s, end_s)
         self._source, self._start_s, self._end_s = source, start_s, end_s
-        self.name = str(source) if isinstance(source, Path) else "the samples"
+        self.name = str(source) if isinstance(source, Path) else message("audio.the_samples")
         length_s = probe_duration(source) if isinstance(source, Path) else source.duration_s
-        self._check_length(min(length_s or 0, end_s or inf) - start_s)
+        self._expected_s = max(min(length_s or 0, end_s or inf) - start_s, 0)
+        # A guess from the bit rate can be several times too long.
+        if self._expected_s > LIMIT_S and (isinstance(source, Audio) or stated_duration(source)):
+            self._check_length(self._expected_s)
         self.sha256 = sha256(source) if isinstance(source, Path) else _samples_hash(source)
         self._key = digest(self.sha256, decoding_versions(), float(start_s), end_s and float(end_s))
         self.warnings: list[str] = []
-        self._pending: deque[Audio] = deque()
+        self._pending: Audio | None = None
         self._stream: Iterator[Audio] | None = None
         self._position = 0
 
@@ -79,49 +82,51 @@ class Recording:
             start_s=self._start_s + first / survey.rate,
             duration_s=(last - first) / survey.rate,
             audible=bool(survey.audible[index]),
-            load=lambda: self._read(first, last),
+            load=lambda: self._read(first, last, survey.rate),
         )
 
     def _surveyed(self) -> Entry:
         """Decode everything once. An ordinary track is kept, so that it is not decoded again."""
         warnings: list[str] = []
-        length, ends, sounding, centres, power = 0, [], [], [], []
-        for block in self._blocks(warnings.append):
-            starts = np.arange(0, block.samples.shape[1], _POWER_FRAME)
-            squares = np.einsum("cn,cn->n", block.samples, block.samples)
-            sizes = np.diff(starts, append=len(squares))
-            power.append(np.add.reduceat(squares, starts) / sizes)
-            centres.append(length + starts + sizes / 2)
-            length += len(squares)
-            ends.append(length)
-            sounding.append(_holds_sound(block.samples))
-            self._check_length(length / block.rate)
-            self._pending.append(block)
-            if length / block.rate > cutting.LONGEST_WHOLE_S:
-                self._pending.clear()
-        rate = block.rate
-        cuts = cutting.cut_points(np.hstack(centres) / rate, np.hstack(power), length / rate)
-        edges = np.array([0, *(round(cut * rate) for cut in cuts), length])
-        blocks = np.searchsorted(ends, edges)
-        audible = [any(sounding[first : last + 1]) for first, last in pairwise(blocks)]
-        return Entry({"survey": Survey(rate, edges, np.array(audible))}, tuple(warnings))
+        levels = _Levels()
 
-    def _read(self, first: int, last: int) -> Audio:
-        taken = []
+        def measured(block: Audio) -> Audio:
+            levels.add(block)
+            self._check_length(levels.duration_s)
+            return block
+
+        blocks = map(measured, self._blocks(warnings.append))
+        if isinstance(self._source, Path) and self._expected_s <= cutting.LONGEST_WHOLE_S:
+            first = next(blocks)
+            more = takewhile(lambda _: levels.duration_s <= cutting.LONGEST_WHOLE_S, blocks)
+            expected_s = 1.1 * self._expected_s + 1
+            self._pending = join_blocks(chain([first], more), expected_s=expected_s)
+        if levels.duration_s > cutting.LONGEST_WHOLE_S:
+            self._pending = None
+        for _ in blocks:
+            pass
+        return Entry({"survey": levels.survey()}, tuple(warnings))
+
+    def _read(self, first: int, last: int, rate: int) -> Audio:
+        if self._pending and (first, last) == (0, self._pending.samples.shape[1]):
+            whole, self._pending = self._pending, None
+            return whole
+        return join_blocks(self._between(first, last), expected_s=(last - first) / rate)
+
+    def _between(self, first: int, last: int) -> Iterator[Audio]:
         while self._position < last:
-            block = self._pending.popleft() if self._pending else self._next_block()
+            block, self._pending = self._pending or self._next_block(), None
             start, stop = max(first - self._position, 0), last - self._position
             if stop < block.samples.shape[1]:
-                self._pending.appendleft(Audio(block.samples[:, stop:], block.rate))
-            if start < block.samples.shape[1]:
-                taken.append(Audio(block.samples[:, start:stop], block.rate))
+                self._pending = Audio(block.samples[:, stop:], block.rate)
             self._position += min(stop, block.samples.shape[1])
-        return join_blocks(taken)
+            if start < block.samples.shape[1]:
+                yield Audio(block.samples[:, start:stop], block.rate)
 
     def _next_block(self) -> Audio:
         self._stream = self._stream or self._blocks(lambda _: None)
         if (block := next(self._stream, None)) is None:
-            raise InputError(f"{self.name}: the file changed while it was being read")
+            raise InputError(about(self.name, message("audio.changed")))
         return block
 
     def _blocks(self, warn: Callable[[str], None]) -> Iterator[Audio]:
@@ -132,23 +137,51 @@ class Recording:
         last = None if end_s is None else round(end_s * source.rate)
         samples = source.samples[:, round(start_s * source.rate) : last]
         if not samples.size:
-            raise InputError(f"{self.name}: there are none to transcribe")
+            raise InputError(about(self.name, message("audio.no_samples")))
         for start in range(0, samples.shape[1], source.rate):
             yield Audio(samples[:, start : start + source.rate], source.rate)
 
     def _check_length(self, duration_s: float) -> None:
         if duration_s > LIMIT_S:
-            raise InputError(
-                f"{self.name}: lasts over the limit of {LIMIT_S / 3600:g} hours; "
-                "take it in stretches with --start and --end"
-            )
+            raise InputError(about(self.name, message("audio.too_long", hours=LIMIT_S / 3600)))
+
+
+class _Levels:
+    """The power of a recording over time, and which of its blocks hold sound."""
+
+    def __init__(self) -> None:
+        self.duration_s = 0.0
+        self._rate = self._length = 0
+        self._ends: list[int] = []
+        self._sounding: list[bool] = []
+        self._centres: list[Array] = []
+        self._power: list[Array] = []
+
+    def add(self, block: Audio) -> None:
+        starts = np.arange(0, block.samples.shape[1], _POWER_FRAME)
+        squares = np.einsum("cn,cn->n", block.samples, block.samples)
+        sizes = np.diff(starts, append=len(squares))
+        self._power.append(np.add.reduceat(squares, starts) / sizes)
+        self._centres.append(self._length + starts + sizes / 2)
+        self._rate, self._length = block.rate, self._length + len(squares)
+        self._ends.append(self._length)
+        self._sounding.append(_holds_sound(block.samples))
+        self.duration_s = self._length / self._rate
+
+    def survey(self) -> Survey:
+        times, power = np.hstack(self._centres) / self._rate, np.hstack(self._power)
+        cuts = cutting.cut_points(times, power, self.duration_s)
+        edges = np.array([0, *(round(cut * self._rate) for cut in cuts), self._length])
+        blocks = np.searchsorted(self._ends, edges)
+        audible = [any(self._sounding[first : last + 1]) for first, last in pairwise(blocks)]
+        return Survey(self._rate, edges, np.array(audible))
 
 
 def check_span(start_s: float, end_s: float | None) -> None:
     if not (isfinite(start_s) and start_s >= 0):
-        raise ConfigError(f"the start must be 0 s or later, but is {start_s:g} s")
+        raise ConfigError(message("audio.bad_start", start_s=start_s))
     if end_s is not None and not (isfinite(end_s) and end_s > start_s):
-        raise ConfigError(f"the end ({end_s:g} s) must come after the start ({start_s:g} s)")
+        raise ConfigError(message("audio.bad_end", start_s=start_s, end_s=end_s))
 
 
 def _samples_hash(audio: Audio) -> str:

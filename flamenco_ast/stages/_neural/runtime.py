@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from flamenco_ast.errors import ConfigError, reason
+from flamenco_ast.messages import message
 
 
 def load_onnxruntime() -> Any:
@@ -18,11 +19,8 @@ def load_onnxruntime() -> Any:
         import onnxruntime
     except (ImportError, OSError) as error:
         if sys.platform == "win32" and not isinstance(error, ModuleNotFoundError):
-            raise ConfigError(
-                "onnxruntime cannot load: install the Microsoft Visual C++ Redistributable "
-                "(https://aka.ms/vs/17/release/vc_redist.x64.exe) and try again"
-            ) from error
-        raise ConfigError(f"onnxruntime cannot load: {reason(error)}") from error
+            raise ConfigError(message("audio.needs_visual_cpp")) from error
+        raise ConfigError(message("audio.no_onnxruntime", cause=reason(error))) from error
     # For a program that had loaded it before us, and for Windows' own event tracing.
     onnxruntime.disable_telemetry_events()
     return onnxruntime

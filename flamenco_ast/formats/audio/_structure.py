@@ -1,0 +1,242 @@
+"""What FFmpeg overlooks in a recording's bytes: tags, wrong lengths, and files joined in one."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+#: Fewer bytes than this, missing or to spare, are padding or a writer's slip.
+SLACK_BYTES = 4096
+
+_READ_BYTES = 1 << 20
+_MOST_CHUNKS = 10_000
+_LEFT_OPEN = range(0x7FFF0000, 0x80001000), range(0xFFFF0000, 1 << 64)  # as written to a pipe
+_CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
+_OGG_FIRST_PAGE = re.compile(rb"OggS\0\x02\0{8}")
+_FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
+_RECORDING = re.compile(
+    rb"""(RIFF|RIFX|RF64|BW64)....(WAVE|AVI) | FORM....AIF | riff\.\x91 | caff\0 | \.snd\0
+    | fLaC | OggS\0 | ID3[\2-\4] | \xff[\xe2\xe3\xf0-\xfd] | \x1aE\xdf\xa3 | 0&\xb2u | \#!AMR
+    | MAC\x20.\x0f | wvpk | TTA1 | MPCK | DSD\x20\x1c | FRM8 | FLV\x01 | \.RMF | \.ra\xfd
+    | \0\0\x01\xba | \x0bw | (?=.*\xff)(G.{187}){2}G
+    | \0...(moov|mdat|wide|ftyp(?!avi[fs]|hei[cx]|mif1|crx))""",
+    re.VERBOSE | re.DOTALL,
+)
+_PLAYLIST = re.compile(
+    rb"(\xef\xbb\xbf)?\s*(ffconcat|#EXTM3U|\[playlist\]|<asx|.*<MPD\b)", re.I | re.S
+)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The bytes of one recording. A file holds several if they were joined end to end."""
+
+    start: int
+    stop: int
+    #: Where its header understates the sound: the place of that size, and what should stand there.
+    correction: tuple[int, bytes] | None = None
+    cut_short: bool = False
+
+
+@dataclass(frozen=True)
+class _Chunked:
+    """A format of chunks, each a name and a size, of which one holds the sound."""
+
+    mark: bytes
+    sound: bytes
+    order: Literal["little", "big"]
+    first: int = 12
+    name_bytes: int = 4
+    size_bytes: int = 4
+    counts_header: bool = False
+    alignment: int = 2
+
+
+_CHUNKED = (
+    _Chunked(rb"(RIFF|RF64|BW64)....WAVE", b"data", "little"),
+    _Chunked(rb"RIFX....WAVE", b"data", "big"),
+    _Chunked(rb"FORM....AIF[FC]", b"SSND", "big"),
+    _Chunked(rb"caff\0\x01", b"data", "big", first=8, size_bytes=8, alignment=1),
+    _Chunked(rb"riff\.\x91\xcf\x11", b"data", "little", 40, 16, 8, counts_header=True, alignment=8),
+)
+
+
+class Bytes:
+    """An open file, read at any place."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.size = os.fstat(file.fileno()).st_size
+
+    def at(self, position: int, count: int) -> bytes:
+        self._file.seek(min(max(position, 0), self.size))
+        return self._file.read(count)
+
+    def find(self, pattern: re.Pattern[bytes], start: int = 0) -> Iterator[int]:
+        """Where a pattern of up to 32 bytes occurs."""
+        for offset in range(start, self.size, _READ_BYTES):
+            found = pattern.finditer(self.at(offset, _READ_BYTES + 32))
+            yield from (offset + each.start() for each in found if each.start() < _READ_BYTES)
+
+    def after_tags(self, position: int) -> int:
+        """The end of the tags that start here, or `position` if none does."""
+        for _ in range(_MOST_CHUNKS):
+            if not (length := self._tag_length(position)):
+                break
+            position += length
+        return min(position, self.size)
+
+    def is_only_tags(self, start: int, stop: int) -> bool:
+        """Also those that only their ends identify."""
+        stop -= 128 * (self.at(stop - 128, 3) == b"TAG")
+        if (footer := self.at(stop - 32, 16)).startswith(b"APETAGEX"):
+            stop -= int.from_bytes(footer[12:], "little")
+        return self.after_tags(start) + 32 >= stop
+
+    def counted_mp3_frames(self, first_frame: int) -> int:
+        """How many frames an MP3 has, by the Xing or VBRI header before its first; 0 without."""
+        before = self.at(first_frame - 1500, min(first_frame, 1500))
+        found = re.search(
+            rb"(?s)\0(?:Xing|Info)\0\0\0[\1\3\5\7\t\v\r\x0f](....)|VBRI.{10}(....)", before
+        )
+        return int.from_bytes(found[1] or found[2]) if found else 0
+
+    def _tag_length(self, position: int) -> int:
+        head = self.at(position, 32)
+        if re.match(rb"ID3[\2-\4]..[\0-\x7f]{4}", head, re.DOTALL):
+            length = sum(byte << 7 * (3 - place) for place, byte in enumerate(head[6:10]))
+            return length + (20 if head[5] & 0x10 else 10)
+        if head.startswith(b"TAG"):
+            return 227 if head[3:4] == b"+" else 128
+        if len(head) == 32 and head.startswith(b"APETAGEX"):
+            return 32 + int.from_bytes(head[12:16], "little") * bool(head[23] & 0x20)
+        if head.startswith(b"LYRICSBEGIN"):
+            end = re.search(rb"LYRICS(200|END)", self.at(position, _READ_BYTES))
+            return end.end() if end else 0
+        if head.startswith(
+            (b"LIST", b"id3 ", b"ID3 ", b"DISP", b"JUNK", b"cue ", b"bext", b"_PMX")
+        ):
+            length = 8 + int.from_bytes(head[4:8], "little")
+            return length + (length % 2 and self.at(position + length, 1) == b"\0")
+        # A chunk starts at an even place.
+        return int(head.startswith(b"\0LIST"))
+
+
+def starts_like_a_recording(path: Path) -> bool:
+    """Whether the first bytes are those of a common format of sound or video."""
+    return bool(_RECORDING.match(_head(path)))
+
+
+def is_playlist(path: Path) -> bool:
+    suffixes = (".m3u", ".m3u8", ".pls", ".cue", ".xspf", ".wpl", ".ram", ".ffconcat")
+    return path.suffix.lower() in suffixes or bool(_PLAYLIST.match(_head(path)))
+
+
+def find_pieces(file: Bytes) -> list[Piece]:
+    """At least one. Joined MP3s and other bare streams of frames need no taking apart."""
+    head = file.at(file.after_tags(0), 12)
+    if _chunked(file, 0):
+        return list(_chunked_pieces(file))
+    if head.startswith(b"RIFF"):
+        size = int.from_bytes(head[4:8], "little")
+        return [Piece(0, file.size, cut_short=_is_cut(size, file.size))]
+    starts = []
+    if head.startswith(b"OggS"):  # A link of a chain opens with one first page for each stream.
+        pages = list(file.find(_OGG_FIRST_PAGE))
+        starts = [page for last, page in pairwise(pages) if page > _ogg_page_end(file, last)]
+    elif head.startswith(b"fLaC"):
+        starts = list(file.find(_FLAC_START))[1:]
+    elif head[4:8] == b"ftyp":
+        starts = list(_mp4_starts(file))[1:]
+    return [Piece(start, stop) for start, stop in pairwise([0, *starts, file.size])]
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(512)
+    except OSError:
+        return b""
+
+
+def _chunked(file: Bytes, position: int) -> _Chunked | None:
+    head = file.at(position, 12)
+    return next((each for each in _CHUNKED if re.match(each.mark, head, re.DOTALL)), None)
+
+
+def _chunked_pieces(file: Bytes) -> Iterator[Piece]:
+    start = 0
+    while form := _chunked(file, start):
+        piece = _chunked_piece(file, start, form)
+        yield piece
+        start = piece.stop
+
+
+def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
+    """A recorder that is stopped short leaves the size that it last wrote, and sound beyond it."""
+    header = form.name_bytes + form.size_bytes
+
+    def end_of(chunk: int, size: int) -> int:
+        length = max(size + header * (not form.counts_header), header)
+        return chunk + length + -length % form.alignment
+
+    def size_of(chunk: int) -> int:
+        return int.from_bytes(file.at(chunk + form.name_bytes, form.size_bytes), form.order)
+
+    sound = start + form.first
+    for _ in range(_MOST_CHUNKS):
+        if file.at(sound, 4) == form.sound or sound >= file.size:
+            break
+        sound = end_of(sound, size_of(sound))
+    if file.at(sound, 4) != form.sound:
+        return Piece(start, file.size)
+    place, width = sound + form.name_bytes, form.size_bytes
+    if file.at(start + 12, 4) == b"ds64":  # RF64 keeps its sizes apart.
+        place, width = start + 28, 8
+    size = int.from_bytes(file.at(place, width), form.order)
+    if (sound_end := end_of(sound, size)) >= file.size:
+        return Piece(start, file.size, cut_short=_is_cut(size, file.size - sound))
+
+    position = sound_end - (size % 2 and file.at(sound_end - 1, 1) != b"\0")  # no pad byte
+    after_sound = position
+    for _ in range(_MOST_CHUNKS):
+        if _chunked(file, position):
+            return Piece(start, position)
+        end = end_of(position, size_of(position))
+        if not _CHUNK_NAME.fullmatch(file.at(position, 4)) or end > file.size + form.alignment:
+            end = file.after_tags(position)
+        if end == position:
+            break
+        position = end
+    if (
+        position > after_sound
+        or (size and file.size - position < SLACK_BYTES)
+        or file.is_only_tags(position, file.size)
+        or not any(file.find(re.compile(rb"[^\0]"), position))
+    ):
+        return Piece(start, file.size)
+    whole = min(file.size - sound - header * (not form.counts_header), 256**width - 1)
+    return Piece(start, file.size, (place, whole.to_bytes(width, form.order)))
+
+
+def _is_cut(size: int, room: int) -> bool:
+    return size > room + SLACK_BYTES and not any(size in sizes for sizes in _LEFT_OPEN)
+
+
+def _ogg_page_end(file: Bytes, page: int) -> int:
+    count = int.from_bytes(file.at(page + 26, 1))
+    return page + 27 + count + sum(file.at(page + 27, count))
+
+
+def _mp4_starts(file: Bytes) -> Iterator[int]:
+    position = 0
+    while len(head := file.at(position, 16)) == 16 and _CHUNK_NAME.fullmatch(head[4:8]):
+        if head[4:8] == b"ftyp":
+            yield position
+        size = int.from_bytes(head[8:] if head[:4] == b"\0\0\0\1" else head[:4])
+        if size < 8:
+            return
+        position += size
