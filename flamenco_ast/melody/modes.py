@@ -1,38 +1,119 @@
-"""The mode and the final of a piece, and the pieces of a concert."""
+"""The mode and the final of one piece.
+
+The melody is described from the point of view of each of the twelve possible finals: where its time
+goes, where its tercios and coplas come to rest, where its floor lies, and by which steps it reaches
+each degree. A linear model for each mode scores that description, and a softmax over the 36 scores
+gives their probabilities. scripts/fit_melody.py fits the weights.
+"""
+
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 
 from flamenco_ast.data import Array, Mode, Notes
-from flamenco_ast.melody.phrases import rests_before
+from flamenco_ast.melody.phrases import phrase_starts, rests_before, time_held
 from flamenco_ast.melody.scales import SCALES, Choice
 
-_PROFILES = np.log(np.array([
-    [22, 12, 1.5, 10, 8, 17, 2, 12, 7, 1, 5, 1],
-    [18, 1, 16, 1, 19, 10, 1, 16, 1, 10, 1, 6],
-    [18, 1, 13, 16, 1, 13, 1, 17, 6, 2, 8, 3],
-]) / 100)  # fmt: skip
+MODEL = Path(__file__).with_name("modes.npz")
+
+#: With less than this, the notes cannot say.
+_LEAST_NOTES, _LEAST_PITCH_CLASSES, _LEAST_CONFIDENCE = 6, 3, 0.3
+#: Fewer notes than this give less confidence.
+_PLENTY_OF_NOTES = 30
+#: A rest this long ends a copla.
+_INTERLUDE_S = 6.0
+#: Classes of melodic interval, in semitones: leaps down, -2, -1, +1, +2, leaps up.
+_STEP_EDGES = (-2.5, -1.5, 0, 1.5, 2.5)
+#: Row f, column d: the pitch class that lies d semitones above the final f.
+ABOVE = (np.arange(12)[:, None] + np.arange(12)) % 12
+
+
+@cache
+def fitted() -> dict[str, Array]:
+    """For each mode of `SCALES`, its `weights` and its `profile`: each semitone's share of notes."""
+    with np.load(MODEL, allow_pickle=False) as arrays:
+        return dict(arrays)
 
 
 def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
-    """The likeliest mode and final, among those that a person's `choice` leaves open."""
-    if choice and choice.modeless:
+    """The likeliest mode and final, among those that a person's `choice` leaves open.
+
+    Args:
+        notes: One piece, in order of onset. Its tercios are used if it has them.
+        choice: What a person has said of the mode or the final.
+
+    Returns:
+        The mode, with its probability as the confidence. It has no name if there are too few
+        notes or pitches, or if no mode is likely enough.
+    """
+    choice = choice or Choice()
+    if choice.modeless:
         return Mode(confidence=1.0, chosen=True)
-    if len(notes) < 5 and not choice:
+    chosen = choice != Choice()
+    sparse = len(notes) < _LEAST_NOTES or len(np.unique(notes.midi % 12)) < _LEAST_PITCH_CLASSES
+    if not len(notes) or (sparse and not chosen):
         return Mode()
-    time = np.bincount(notes.midi % 12, notes.duration, 12) / notes.duration.sum()
-    scores = 12 * np.array([np.roll(_PROFILES, final, axis=1) @ time for final in range(12)]).T
-    scores[:, notes.midi[-1] % 12] += 1
-    if choice and choice.name:
+    scores = fitted()["weights"] @ describe(notes).T
+    if choice.name:
         scores[[name != choice.name for name in SCALES]] = -np.inf
-    if choice and choice.final_class is not None:
+    if choice.final_class is not None:
         scores[:, np.arange(12) != choice.final_class] = -np.inf
     row, final = divmod(int(scores.argmax()), 12)
-    low = int(np.median(notes.midi)) - 9
-    tonic = (choice and choice.final_midi) or low + (final - low) % 12
-    confidence = 1.0 if choice else float(1 / np.exp(scores - scores.max()).sum())
-    return Mode(list(SCALES)[row], tonic, confidence, chosen=bool(choice))
+    confidence = float(1 / np.exp(scores - scores.max()).sum())
+    if confidence < _LEAST_CONFIDENCE and not chosen:
+        return Mode()
+    tonic_midi = choice.final_midi or _sung_octave(notes, final)
+    return Mode(list(SCALES)[row], tonic_midi, confidence, chosen)
 
 
-def piece_starts(notes: Notes) -> Array:
-    """Whether each note begins a piece."""
-    return rests_before(notes) > 90
+def describe(notes: Notes) -> Array:
+    """The melody as seen from each final, from C up: an array of shape (12, features)."""
+    midi, duration_s = notes.midi, notes.duration.clip(1e-3, 3)
+    rests = rests_before(notes)
+    tercios = (
+        phrase_starts(notes) if notes.phrase is None else np.diff(notes.phrase, prepend=0) != 0
+    )
+    # A held note counts for more than its time, so that a shout or a release hides no cadence.
+    weight = duration_s * (time_held(notes) / np.median(duration_s)).clip(0.5, 4)
+    order = np.argsort(midi)
+    floor = midi[order][np.searchsorted(duration_s[order].cumsum(), 0.06 * duration_s.sum())]
+    classes = midi % 12
+
+    def shares(weights: Array, rows: Array | slice = slice(None)) -> Array:
+        return np.bincount(classes[rows], weights[rows], 12) / max(weights.sum(), 1e-9)
+
+    closing = shares(weight * _nearness_to_end(duration_s, rests >= np.inf, within_s=1.5))
+    coplas = shares(weight * _nearness_to_end(duration_s, rests >= _INTERLUDE_S, within_s=1.0))
+    steps = np.diff(midi, prepend=midi[0]) * (rests < 1)
+    moves, kinds = (steps != 0) * 1.0, np.searchsorted(_STEP_EDGES, steps)
+    views = [
+        np.sqrt(shares(duration_s)),
+        np.sqrt(shares(np.ones(len(notes)))),
+        shares(weight),
+        np.sqrt(shares(weight * _nearness_to_end(duration_s, tercios, within_s=0.5))),
+        (closing + coplas) / 2,
+        shares(duration_s * np.exp(-np.abs(midi - floor) / 1.5)),
+        *(np.sqrt(shares(moves, kinds == kind)) for kind in range(len(_STEP_EDGES) + 1)),
+    ]
+    overall = np.r_[1, np.bincount(kinds, moves, len(_STEP_EDGES) + 1) / max(moves.sum(), 1)]
+    described = np.hstack([*(view[ABOVE] for view in views), np.tile(overall, (12, 1))])
+    return described * min(len(notes) / _PLENTY_OF_NOTES, 1) ** 0.5
+
+
+def _nearness_to_end(duration_s: Array, starts: Array, *, within_s: float) -> Array:
+    """1 for the last note of each group, and less the more singing follows a note in its group."""
+    sung_s, ends = duration_s.cumsum(), np.r_[starts[1:], True]
+    return np.exp((sung_s - sung_s[ends][ends.cumsum() - ends]) / within_s)
+
+
+def _sung_octave(notes: Notes, final_class: int) -> int:
+    """The final in the octave that the melody lies above, or just around."""
+    lowest = int(np.median(notes.midi)) - 9
+    low = lowest + (final_class - lowest) % 12
+    time_s = [notes.duration[notes.midi == each].sum() for each in (low - 12, low)]
+    return (
+        low - 12
+        if time_s[0] > 0.25 * time_s[1] and time_s[0] > 0.05 * notes.duration.sum()
+        else low
+    )

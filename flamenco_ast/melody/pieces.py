@@ -1,0 +1,62 @@
+"""Where one piece of a concert ends and the next begins.
+
+The singing is cut at every long rest. A Viterbi search gives each stretch a mode and final by how
+well its pitch classes fit, at a cost for each change that falls as the rest grows. Neighbours are
+joined again if `find_mode` hears one final in both, as in the two halves of a fandango.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from flamenco_ast.data import Array, Notes
+from flamenco_ast.melody.modes import ABOVE, find_mode, fitted
+from flamenco_ast.melody.phrases import rests_before
+
+#: A piece can begin after the first of these rests, and always does after the second.
+_LEAST_REST_S, _SURE_REST_S = 1.5, 90.0
+#: The cost of a change, in nats, after rests of these lengths.
+_RESTS_S, _CHANGE_COSTS = (1.5, 5.0, 20.0), (26.0, 18.0, 12.0)
+_SHORTEST_SUNG_S = 8.0
+
+
+def piece_starts(notes: Notes) -> Array:
+    """Whether each note begins a piece."""
+    rests = rests_before(notes)
+    starts = rests >= _SURE_REST_S
+    for first, stop in pairwise([*np.flatnonzero(starts), len(notes)]):
+        stretch = notes[first:stop]
+        starts[first + _confirmed(stretch, _changes(stretch))] = True
+    return starts
+
+
+def _changes(notes: Notes) -> list[int]:
+    """The rows at which the best fitting mode or final changes."""
+    rests = rests_before(notes)
+    firsts = np.flatnonzero(rests >= _LEAST_REST_S)
+    weights = (notes.duration / 0.3).clip(max=2)[:, None] * np.eye(12)[notes.midi % 12]
+    counts = np.add.reduceat(weights, firsts)
+    fits = (counts[:, ABOVE] @ np.log(fitted()["profile"]).T).reshape(len(firsts), -1)
+    costs = np.interp(rests[firsts].clip(max=_SURE_REST_S), _RESTS_S, _CHANGE_COSTS)
+    best, origins = fits[0], []
+    for fit, cost in zip(fits[1:], costs[1:], strict=True):
+        origins.append(np.where(best >= best.max() - cost, np.arange(len(best)), best.argmax()))
+        best = np.maximum(best, best.max() - cost) + fit
+    state, changes = best.argmax(), []
+    for first, origin in zip(firsts[:0:-1], origins[::-1], strict=True):
+        if origin[state] != state:
+            changes.append(int(first))
+        state = origin[state]
+    return changes[::-1]
+
+
+def _confirmed(notes: Notes, changes: list[int]) -> Array:
+    """The changes that have enough singing on either side, and another final."""
+    kept = [0]
+    for row, stop in pairwise([*changes, len(notes)]):
+        sides = notes[kept[-1] : row], notes[row:stop]
+        if min(side.duration.sum() for side in sides) >= _SHORTEST_SUNG_S:
+            before, after = (find_mode(side).tonic_midi for side in sides)
+            if before is not None and after is not None and (before - after) % 12:
+                kept.append(row)
+    return np.array(kept)

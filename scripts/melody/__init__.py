@@ -1,0 +1,1 @@
+"""Fitting the models of `flamenco_ast.melody`."""
