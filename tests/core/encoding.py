@@ -4,10 +4,13 @@ import av
 import numpy as np
 
 
-def encode(path, samples, rate, *, codec="pcm_s16le", container=None, video=False):
+def encode(path, samples, rate, *, codec="pcm_s16le", container=None, video=False, options=None):
     samples = np.atleast_2d(samples).astype(np.float32)
     layout = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[len(samples)]
-    with path.open("wb") as file, av.open(file, "w", container or _container(path)) as output:
+    with (
+        path.open("wb") as file,
+        av.open(file, "w", container or _container(path), options) as output,
+    ):
         picture = output.add_stream("mpeg4", rate=1, width=32, height=32) if video else None
         sound = output.add_stream(codec, rate=rate, layout=layout)
         if picture:

@@ -5,7 +5,7 @@ left it, and would move every later note.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 import av
@@ -26,6 +26,7 @@ _JITTER_S = 0.02  # containers round their timestamps
 _LOOKAHEAD_S = 0.5  # a shift of the clock that does not last this long is jitter too
 _LONGEST_OVERLAP_S = 1.0  # a longer step back is a clock that starts anew
 _LONGEST_GAP_S = 60  # so is a longer step forward, unless the stated length has room for it
+_LONGEST_PAGE_BYTES = 1 << 16
 _NEGLIGIBLE_S = 0.5  # lost before the first frame or after the last
 _LONGEST_PADDING_S = 10.0  # what the zeros after the last frame may be worth
 
@@ -43,17 +44,15 @@ class Clock:
 
     def __init__(self) -> None:
         self._elapsed_s = self._began_s = self._lost_at_end_s = 0.0
-        self._demuxer_failed = False
+        self._failed_at_byte: int | None = None
         self._notices: list[str] = []
         self._damaged_at_s: list[float] = []
         self._silent_at_s: list[float] = []
 
     def follow(self, track: Track) -> Iterator[Event]:
         """The frames of one piece, and the corrections that keep them in their places."""
-        if track.stream.codec_context.name == "flac":  # else a bad checksum is loud noise
-            track.stream.codec_context.options = {"err_detect": "crccheck+explode"}
         self._notices += track.warnings()
-        self._began_s, self._demuxer_failed = self._elapsed_s, False
+        self._began_s, self._failed_at_byte = self._elapsed_s, None
         return (self._by_bytes if track.format in _WITHOUT_CLOCK else self._by_timestamps)(track)
 
     def lose_the_rest(self) -> None:
@@ -68,25 +67,29 @@ class Clock:
         return list(dict.fromkeys(found + self._notices))
 
     def _packets(self, track: Track) -> Iterator[_Packet]:
+        place = 0
         try:
-            yield from track.container.demux(track.stream)
+            for packet in track.container.demux(track.stream):
+                place = packet.pos or place
+                yield packet
         except av.FFmpegError:
-            self._demuxer_failed = True
+            self._failed_at_byte = track.piece.start + place
         except IndexError:  # from PyAV, at the end of a file in which a new stream turned up
             return
 
     def _by_bytes(self, track: Track) -> Iterator[Event]:
         """Measures a gap by the bytes that gave no sound: exact at a constant bit rate."""
-        file, decode = track.file, track.stream.decode
-        first_byte = next_byte = last_byte = tags_end = kept_packets = kept_bytes = 0
+        file, decode = track.file, _decoder(track)
+        first_byte = next_byte = last_byte = kept_packets = kept_bytes = 0
         junk_s = length_s = 0.0
+        tags = range(0)
         for packet in self._packets(track):
             size = packet.size
             place = last_byte if packet.pos is None else track.piece.start + packet.pos
             first_byte, last_byte = first_byte or place, place + size
             if kept_bytes and place > next_byte:
-                tags_end = file.after_tags(next_byte)
-                if size and last_byte <= tags_end:  # parts of a cover can pass for frames
+                tags = tags or file.tags_near(next_byte)
+                if size and place in tags and last_byte <= tags.stop:  # a cover passes for frames
                     continue
             try:
                 frames = decode(packet)
@@ -97,37 +100,38 @@ class Clock:
                 if place == next_byte and file.after_tags(place) == place:
                     next_byte = last_byte
                 continue
+            previous_s, length_s = length_s, 0.0
+            for frame in frames:
+                length_s += frame.samples / frame.sample_rate
             gap_s = 0.0
             if not kept_bytes:
                 gap_s = junk_s
                 self._damaged_at_s += [self._elapsed_s] * (gap_s > _NEGLIGIBLE_S)
-            elif size and (lost_bytes := place - max(next_byte, tags_end)) > 0:
+            elif size and (lost_bytes := place - next_byte - len(tags)) > 0:
+                if tags and length_s != previous_s:  # another file, at another bit rate
+                    kept_packets, kept_bytes = 1, size
                 count = round(lost_bytes * kept_packets / kept_bytes)
                 gap_s = count * length_s
-                if count > 2 * (tags_end > next_byte):  # the frame after a tag goes with it
+                if count > 2 * bool(tags):  # the frames that touch a tag go with it
                     self._damaged_at_s += [self._elapsed_s] * count
             if gap_s:
-                self._elapsed_s += gap_s
                 yield gap_s
-            for frame in frames:
-                length_s = frame.samples / frame.sample_rate
-                self._elapsed_s += length_s
-                yield frame
+            self._elapsed_s += gap_s + length_s
+            yield from frames
             next_byte, kept_packets, kept_bytes = last_byte, kept_packets + 1, kept_bytes + size
+            tags = range(0)
         if not kept_bytes:
             return
-        decoded_s = self._elapsed_s - self._began_s
         stated_s = file.counted_mp3_frames(first_byte) * length_s if track.format == "mp3" else 0
-        if track.piece.cut_short or _falls_short(decoded_s, stated_s):
+        stop = last_byte if track.format in ("wav", "w64") else track.piece.stop
+        unread_s = (stop - next_byte) * length_s * kept_packets / kept_bytes
+        is_blank = file.is_blank_from(next_byte + SLACK_BYTES)
+        if track.piece.cut_short or _falls_short(self._elapsed_s - self._began_s, stated_s):
             self._truncated()
-        elif not stated_s:
-            stop = last_byte if track.format in ("wav", "w64") else track.piece.stop
-            unread_bytes = stop - file.after_tags(next_byte)
-            unread_s = unread_bytes * decoded_s / kept_bytes
-            if unread_bytes > SLACK_BYTES and not file.is_only_tags(next_byte, stop):
-                is_blank = not any(file.at(stop - unread_bytes, SLACK_BYTES))
-                if unread_s > (_LONGEST_PADDING_S if is_blank else _NEGLIGIBLE_S):
-                    self.lose_the_rest()
+        elif not (stated_s or file.is_only_tags(next_byte, stop, within=SLACK_BYTES)) and (
+            unread_s > (_LONGEST_PADDING_S if is_blank else _NEGLIGIBLE_S)
+        ):
+            self.lose_the_rest()
 
     def _by_timestamps(self, track: Track) -> Iterator[Event]:
         """Inserts or drops time wherever the frames have come to differ from their timestamps."""
@@ -161,13 +165,19 @@ class Clock:
             _falls_short(reached_s, stated_s) and _falls_short(track.companions_end_s(), stated_s)
         ):
             self._truncated()
-        elif self._lost_at_end_s > _NEGLIGIBLE_S or (
-            self._demuxer_failed and reached_s < (track.estimated_s() or 0) - _NEGLIGIBLE_S
-        ):
+        elif self._lost_at_end_s > _NEGLIGIBLE_S or (not stated_s and self._left_unread(track)):
             self.lose_the_rest()
 
+    def _left_unread(self, track: Track) -> bool:
+        """Whether the demuxer gave up before more than tags or padding."""
+        start, stop = self._failed_at_byte, track.piece.stop
+        return start is not None and not (
+            track.file.is_only_tags(start, stop, within=_LONGEST_PAGE_BYTES)
+            or track.file.is_blank_from(start + _LONGEST_PAGE_BYTES)
+        )
+
     def _stamped(self, track: Track) -> Iterator[_Stamped]:
-        decode = track.stream.decode
+        decode = _decoder(track)
         summed_s = lead_s = self._lost_at_end_s = 0.0
         lost = 0
         for packet in self._packets(track):
@@ -186,6 +196,22 @@ class Clock:
 
     def _truncated(self) -> None:
         self._notices.append(message("audio.truncated", end_s=self._elapsed_s))
+
+
+def _decoder(track: Track) -> Callable[[_Packet], list[av.AudioFrame]]:
+    context = track.stream.codec_context
+    if context.name == "flac":  # else a frame that fails its checksum is loud noise
+        context.options = {"err_detect": "crccheck+explode"}
+    if not context.name.startswith(("mp1", "mp2", "mp3")):
+        return context.decode
+
+    def decode(packet: _Packet) -> list[av.AudioFrame]:
+        frames = context.decode(packet)
+        for frame in frames:  # FFmpeg labels the first frame at a new rate with the old one.
+            frame.sample_rate = context.sample_rate
+        return frames
+
+    return decode
 
 
 def _with_lookahead(frames: Iterator[_Stamped]) -> Iterator[deque[_Stamped]]:

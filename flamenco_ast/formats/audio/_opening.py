@@ -25,7 +25,7 @@ _REFERRING = frozenset(
 )
 #: Formats whose header states a length. For others FFmpeg guesses, or looks at the file's end.
 _WITH_LENGTH = frozenset(
-    "aiff ape asf au caf dsf flac flv matroska mov mpc mpc8 mxf rm tak tta wv".split()
+    "aiff ape au caf dsf flac flv matroska mov mpc mpc8 mxf rm tak tta wv".split()
 )
 
 
@@ -51,6 +51,9 @@ class Track:
     def stated_s(self) -> float | None:
         is_pcm = self.stream.codec_context.name.startswith("pcm_")
         has_length = self.format in _WITH_LENGTH or (is_pcm and self.format in ("wav", "w64"))
+        if self.format == "matroska":  # One that was streamed has no Duration.
+            head = self.file.at(self.piece.start, 8192)
+            has_length = b"D\x89\x88" in head or b"D\x89\x84" in head
         return self.estimated_s() if has_length else None
 
     def origin_s(self) -> float | None:
@@ -79,7 +82,7 @@ class Track:
         if len(tracks := _decodable(self.container)) > 1:
             number = tracks.index(self.stream) + 1
             yield message("audio.several_tracks", total=len(tracks), number=number)
-        if self.piece.correction:
+        if self.piece.corrections:
             yield message("audio.longer_than_header")
 
     def _companions(self) -> list["Stream"]:
@@ -139,7 +142,7 @@ def _container(path: Path, file: Bytes, piece: Piece, **options: str) -> "InputC
     options |= {"protocol_whitelist": "file", "format_whitelist": _self_contained_formats()}
     # Before version 19, PyAV raises on tags that are not UTF-8 unless told otherwise.
     lenient: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__[:2]) < 19 else {}
-    is_plain = (piece.start, piece.stop, piece.correction) == (0, file.size, None)
+    is_plain = (piece.start, piece.stop, piece.corrections) == (0, file.size, ())
     source: Any = f"file:{path}" if is_plain else _PieceFile(file, piece)  # a colon is no URL
     container = av.open(source, mode="r", options=options, **lenient)
     if container.format.name == "aac" and "fflags" not in options:
@@ -173,10 +176,10 @@ class _PieceFile:
         start = self._position
         content = bytearray(self._file.at(start, max(min(count, self._piece.stop - start), 0)))
         self._position += len(content)
-        place, size = self._piece.correction or (0, b"")
-        for index, byte in enumerate(size, place - start):
-            if 0 <= index < len(content):
-                content[index] = byte
+        for place, size in self._piece.corrections:
+            for index, byte in enumerate(size, place - start):
+                if 0 <= index < len(content):
+                    content[index] = byte
         return bytes(content)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:

@@ -17,6 +17,9 @@ _LEFT_OPEN = range(0x7FFF0000, 0x80001000), range(0xFFFF0000, 1 << 64)  # as wri
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
 _OGG_FIRST_PAGE = re.compile(rb"OggS\0\x02\0{8}")
 _FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
+_MATROSKA_START = re.compile(rb"(?s)\x1aE\xdf\xa3.{1,8}B\x86\x81\x01")
+_ASF_START = re.compile(rb"0&\xb2u\x8ef\xcf\x11\xa6\xd9\0\xaa\0b\xcel")
+_TAG_START = re.compile(rb"ID3[\2-\4]\0|(?<!E)TAG|APETAGEX|LYRICSBEGIN|LIST....INFO", re.DOTALL)
 _RECORDING = re.compile(
     rb"""(RIFF|RIFX|RF64|BW64)....(WAVE|AVI) | FORM....AIF | riff\.\x91 | caff\0 | \.snd\0
     | fLaC | OggS\0 | ID3[\2-\4] | \xff[\xe2\xe3\xf0-\xfd] | \x1aE\xdf\xa3 | 0&\xb2u | \#!AMR
@@ -36,8 +39,8 @@ class Piece:
 
     start: int
     stop: int
-    #: Where its header understates the sound: the place of that size, and what should stand there.
-    correction: tuple[int, bytes] | None = None
+    #: If its header understates the sound: the place of each size, and what should stand there.
+    corrections: tuple[tuple[int, bytes], ...] = ()
     cut_short: bool = False
 
 
@@ -81,6 +84,9 @@ class Bytes:
             found = pattern.finditer(self.at(offset, _READ_BYTES + 32))
             yield from (offset + each.start() for each in found if each.start() < _READ_BYTES)
 
+    def is_blank_from(self, position: int) -> bool:
+        return next(self.find(re.compile(rb"[^\0]"), position), None) is None
+
     def after_tags(self, position: int) -> int:
         """The end of the tags that start here, or `position` if none does."""
         for _ in range(_MOST_CHUNKS):
@@ -89,12 +95,19 @@ class Bytes:
             position += length
         return min(position, self.size)
 
-    def is_only_tags(self, start: int, stop: int) -> bool:
-        """Also those that only their ends identify."""
+    def tags_near(self, position: int, *, within: int = SLACK_BYTES) -> range:
+        """The bytes of the tags that start here, or after the stump of a frame."""
+        start = position
+        if self.after_tags(start) == start and (found := _TAG_START.search(self.at(start, within))):
+            start += found.start()
+        return range(start, self.after_tags(start))
+
+    def is_only_tags(self, start: int, stop: int, *, within: int = 0) -> bool:
+        """Also those that only their ends identify. They may start up to `within` bytes late."""
         stop -= 128 * (self.at(stop - 128, 3) == b"TAG")
         if (footer := self.at(stop - 32, 16)).startswith(b"APETAGEX"):
-            stop -= int.from_bytes(footer[12:], "little")
-        return self.after_tags(start) + 32 >= stop
+            stop -= int.from_bytes(footer[12:], "little") + 32
+        return max(start + within, self.tags_near(start, within=within).stop) >= stop
 
     def counted_mp3_frames(self, first_frame: int) -> int:
         """How many frames an MP3 has, by the Xing or VBRI header before its first; 0 without."""
@@ -143,12 +156,16 @@ def find_pieces(file: Bytes) -> list[Piece]:
     if head.startswith(b"RIFF"):
         size = int.from_bytes(head[4:8], "little")
         return [Piece(0, file.size, cut_short=_is_cut(size, file.size))]
+    if head.startswith(b"0&\xb2u"):
+        return _asf_pieces(file)
     starts = []
     if head.startswith(b"OggS"):  # A link of a chain opens with one first page for each stream.
         pages = list(file.find(_OGG_FIRST_PAGE))
         starts = [page for last, page in pairwise(pages) if page > _ogg_page_end(file, last)]
     elif head.startswith(b"fLaC"):
         starts = list(file.find(_FLAC_START))[1:]
+    elif head.startswith(b"\x1aE\xdf\xa3") and not _is_one_segment(file):
+        starts = list(file.find(_MATROSKA_START, 1))
     elif head[4:8] == b"ftyp":
         starts = list(_mp4_starts(file))[1:]
     return [Piece(start, stop) for start, stop in pairwise([0, *starts, file.size])]
@@ -215,11 +232,32 @@ def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
         position > after_sound
         or (size and file.size - position < SLACK_BYTES)
         or file.is_only_tags(position, file.size)
-        or not any(file.find(re.compile(rb"[^\0]"), position))
+        or file.is_blank_from(position)
     ):
         return Piece(start, file.size)
-    whole = min(file.size - sound - header * (not form.counts_header), 256**width - 1)
-    return Piece(start, file.size, (place, whole.to_bytes(width, form.order)))
+    sizes = [(place, width, file.size - sound - header * (not form.counts_header))]
+    if form.sound == b"SSND":  # FFmpeg looks no further than the size of the whole.
+        sizes.append((start + 4, 4, file.size - start - 8))
+    corrections = ((at, min(size, 256**n - 1).to_bytes(n, form.order)) for at, n, size in sizes)
+    return Piece(start, file.size, tuple(corrections))
+
+
+def _asf_pieces(file: Bytes) -> list[Piece]:
+    pieces, start = [], 0
+    while True:
+        head = file.at(start, _READ_BYTES)
+        found = re.search(rb"(?s)\xa1\xdc\xab\x8cG\xa9\xcf\x11.{32}(.{8})", head)
+        size = int.from_bytes(found[1], "little") if found else 0
+        if not size or not _ASF_START.match(file.at(start + size, 16)):
+            return [*pieces, Piece(start, file.size, cut_short=_is_cut(size, file.size - start))]
+        pieces.append(Piece(start, start + size))
+        start += size
+
+
+def _is_one_segment(file: Bytes) -> bool:
+    """Whether Matroska's first segment says that it fills the file, which spares a search."""
+    found = re.search(rb"(?s)\x18S\x80g\x01(.{7})", file.at(0, 128))
+    return found is not None and found.end() + int.from_bytes(found[1]) == file.size
 
 
 def _is_cut(size: int, room: int) -> bool:
