@@ -29,6 +29,7 @@ class Format:
 
 
 _FIGURE = "outputs.figure_without_spectrogram"
+_SCORE, _WORDS = ("tonic", "language"), ("language",)
 
 FORMATS = {
     "csv": Format(".notes.csv", "the notes as a table", "notes_csv:render"),
@@ -51,9 +52,17 @@ FORMATS = {
     "audacity": Format(".labels.txt", "an Audacity label track", "audacity:render"),
     "jams": Format(".jams", "the notes and the contour as JAMS", "jams:render"),
     "cante": Format(".cante.csv", "onset, duration and MIDI, as CANTE writes", "cante:render"),
-    "musicxml": Format(".musicxml", "a score to edit in MuseScore", "musicxml:render"),
-    "png": Format(".png", "a figure, at 300 dpi", without_recording=_FIGURE),
-    "pdf": Format(".pdf", "the same figure, to print at any size", without_recording=_FIGURE),
+    "musicxml": Format(
+        ".musicxml", "a score to edit in MuseScore", "musicxml:render", options=_SCORE
+    ),
+    "score": Format(".score.pdf", "the engraved score, to print", options=_SCORE),
+    "score-svg": Format(".score.svg", "the engraved score as one picture", options=_SCORE),
+    "png": Format(".png", "a figure, at 300 dpi", options=_WORDS, without_recording=_FIGURE),
+    "pdf": Format(
+        ".pdf", "the same figure, to print at any size", options=_WORDS, without_recording=_FIGURE
+    ),
+    "degrees": Format(".degrees.pdf", "how high or low each degree was sung", options=_WORDS),
+    "degrees-png": Format(".degrees.png", "the same figure, at 300 dpi", options=_WORDS),
     "wav": Format(
         ".with-notes.wav",
         "the recording left, the notes right",

@@ -3,7 +3,11 @@
 #: "module:function" in this package for each format of `formats/exports.py` that is drawn here.
 RENDERERS = {
     "html": "page:render",
+    "score": "sheets:render_pdf",
+    "score-svg": "sheets:render_svg",
     "png": "figure:render_png",
     "pdf": "figure:render_pdf",
+    "degrees": "figure_degrees:render_pdf",
+    "degrees-png": "figure_degrees:render_png",
     "wav": "listening:render",
 }

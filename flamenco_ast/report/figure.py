@@ -1,33 +1,42 @@
 """A figure for a paper: the notes and the contour over the spectrogram, in rows like a score's."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from flamenco_ast.data import Array, Notes, PitchTrack
-from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
-from flamenco_ast.formats.writing import describe, end_s
-from flamenco_ast.report import spectrogram
+from flamenco_ast.data import Array, Mode, Notes, PitchTrack
+from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.formats.musicxml import headings
+from flamenco_ast.formats.musicxml.score import understood
+from flamenco_ast.formats.writing import end_s, labels
+from flamenco_ast.melody.lyrics import read_lyrics
+from flamenco_ast.melody.spelling import Spelling
+from flamenco_ast.messages import message, translate
+from flamenco_ast.report import figure_lyrics, spectrogram
 from flamenco_ast.report.figure_rows import Row, plan_rows
+from flamenco_ast.report.figure_style import (
+    GUITAR,
+    NOTE,
+    NOTE_EDGE,
+    ORNAMENT,
+    VOICE,
+    WIDTH_IN,
+    rendered,
+    shortened,
+)
 from flamenco_ast.report.sound import Sound
 from flamenco_ast.transcription import Transcription
 
-_WIDTH_IN, _HEIGHT_IN = 7.0, 9.0  # the text block of a journal's page
+_HEIGHT_IN = 9.0  # the text block of a journal's page
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.55, 0.15, 0.3, 0.18
 _ROW_IN, _SINGLE_ROW_IN, _TICKS_IN = 1.6, 2.4, 0.25
-_DPI = 300
 _COLUMNS, _PIECE_COLUMNS = 2000, 250
 _LEAP_SEMITONES = 3
-# Okabe and Ito's colours, which also differ in grey.
-_NOTE, _NOTE_EDGE, _VOICE, _GUITAR = "#f5c35b", "#a86a00", "#003f6b", "#cc79a7"
 _SPECTROGRAM: dict[str, Any] = {
     "cmap": "Greys",
     "vmin": 0,
@@ -36,47 +45,30 @@ _SPECTROGRAM: dict[str, Any] = {
     "origin": "lower",
     "interpolation_stage": "data",
 }
-_STYLE = {
-    "font.size": 7,
-    "axes.linewidth": 0.5,
-    "legend.frameon": False,
-    "legend.borderaxespad": 0,
-    "xtick.major.width": 0.5,
-    "ytick.major.width": 0.5,
-    "ytick.major.size": 2,
-    "ytick.labelsize": 6,
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "text.parse_math": False,  # a title may have dollar signs
-}
 
 
-def render_png(transcription: Transcription) -> bytes:
-    return _render(transcription, "png", {})
+def render_png(transcription: Transcription, *, language: str = "en") -> bytes:
+    return rendered(lambda: _figure(understood(transcription), language), "png")
 
 
-def render_pdf(transcription: Transcription) -> bytes:
-    return _render(transcription, "pdf", {"CreationDate": None})
+def render_pdf(transcription: Transcription, *, language: str = "en") -> bytes:
+    return rendered(lambda: _figure(understood(transcription), language), "pdf")
 
 
-def _render(transcription: Transcription, format: str, metadata: dict[str, None]) -> bytes:
-    file = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        _figure(transcription).savefig(file, format=format, dpi=_DPI, metadata=metadata)
-    return file.getvalue()
-
-
-def _figure(transcription: Transcription) -> Figure:
-    sound = Sound.of(transcription)
+def _figure(transcription: Transcription, language: str) -> Figure:
+    sound, notes = Sound.of(transcription), transcription.notes
     stop_s = max(end_s(transcription), sound.start_s + sound.duration_s if sound else 0)
-    rows = plan_rows(transcription.notes, transcription.start_s, stop_s)
-    figure = _blank_figure(rows)
+    rows = plan_rows(notes, transcription.start_s, stop_s)
+    figure, lyrics = _blank_figure(rows), read_lyrics(labels(notes))
     if sound:
         _draw_spectrogram(figure.axes, rows, sound, transcription.tuning.cents)
     for axes, row in zip(figure.axes, rows, strict=True):
-        _draw_row(axes, row, transcription)
-        _label_pitches(axes, transcription.notes, height_in=axes.bbox.height / figure.dpi)
-    _add_texts(figure, transcription)
+        _draw_row(axes, row, transcription, language)
+        axes.set_ylim(_pitch_range(notes))
+        if lyrics:
+            figure_lyrics.draw(axes, notes, lyrics)
+        _label_pitches(axes, notes, transcription.mode_at(sum(row) / 2), language)
+    _add_texts(figure, transcription, language)
     return figure
 
 
@@ -86,8 +78,8 @@ def _blank_figure(rows: Sequence[Row]) -> Figure:
     row_in = _SINGLE_ROW_IN if len(rows) == 1 else min(_ROW_IN, room_in / len(rows))
     height_in = _TOP_IN + row_in * len(rows) + _BOTTOM_IN
     longest_s = max(row.duration_s for row in rows)
-    inches_per_s = (_WIDTH_IN - _LEFT_IN - _RIGHT_IN) / longest_s
-    figure = Figure((_WIDTH_IN, height_in))
+    inches_per_s = (WIDTH_IN - _LEFT_IN - _RIGHT_IN) / longest_s
+    figure = Figure((WIDTH_IN, height_in))
     tick_s = np.diff(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, longest_s))[0]
     for number, row in enumerate(rows, start=1):
         bottom_in = height_in - _TOP_IN - number * row_in + _TICKS_IN
@@ -97,19 +89,19 @@ def _blank_figure(rows: Sequence[Row]) -> Figure:
     return figure
 
 
-def _add_texts(figure: Figure, transcription: Transcription) -> None:
-    first, title = figure.axes[0], describe(transcription)
-    first.set_title(title if len(title) <= 48 else f"{title[:47]}…", loc="left", fontsize=9)
-    corner = (1 - _RIGHT_IN / _WIDTH_IN, first.get_position().y1)
+def _add_texts(figure: Figure, transcription: Transcription, language: str) -> None:
+    first = figure.axes[0]
+    first.set_title(shortened(headings.title(transcription, language)), loc="left", fontsize=9)
     figure.legend(
         handles=first.get_legend_handles_labels()[0],
         loc="lower right",
-        bbox_to_anchor=corner,
-        ncols=3,
+        bbox_to_anchor=(1 - _RIGHT_IN / WIDTH_IN, first.get_position().y1),
+        ncols=4,
     )
-    figure.supxlabel("Time (s)", y=0.05 / figure.get_figheight(), fontsize="medium")
-    a4_hz = transcription.tuning.a4_hz
-    figure.supylabel(f"Pitch (A4 = {a4_hz:.1f} Hz)", x=0.05 / _WIDTH_IN, fontsize="medium")
+    time = translate(message("score.time_axis"), language)
+    pitch = translate(message("score.pitch_axis", a4_hz=transcription.tuning.a4_hz), language)
+    figure.supxlabel(time, y=0.05 / figure.get_figheight(), fontsize="medium")
+    figure.supylabel(pitch, x=0.05 / WIDTH_IN, fontsize="medium")
 
 
 def _draw_spectrogram(
@@ -140,23 +132,36 @@ def _levels(sound: Sound, edges: Array, hop: int) -> list[list[Array]]:
     return pieces
 
 
-def _draw_row(axes: Axes, row: Row, transcription: Transcription) -> None:
+def _draw_row(axes: Axes, row: Row, transcription: Transcription, language: str) -> None:
     notes, cents = transcription.notes, transcription.tuning.cents
-    notes = notes[(notes.offset > row.start_s) & (notes.onset < row.end_s)]
-    pitches = hz_to_midi(notes.pitch_hz) - cents / 100
-    boxes = [
-        [(onset, y - 0.45), (offset, y - 0.45), (offset, y + 0.45), (onset, y + 0.45)]
-        for (onset, offset), y in zip(notes.intervals, pitches, strict=True)
-    ]
-    axes.add_collection(PolyCollection(boxes, label="Notes", fc=_NOTE, ec=_NOTE_EDGE, lw=0.35))
-    for track, colour, label in (
-        (transcription.pitch, _VOICE, "Voice"),
-        (transcription.rejected, _GUITAR, "Rejected as guitar"),
+    ornaments = np.zeros(len(notes), bool) if notes.ornament is None else notes.ornament
+    shown = (notes.offset > row.start_s) & (notes.onset < row.end_s)
+    for chosen, colour, name in (
+        (~ornaments, NOTE, message("score.notes")),
+        (ornaments, ORNAMENT, message("score.ornaments")),
+    ):
+        if chosen.any():
+            boxes, label = _boxes(notes[chosen & shown], cents), translate(name, language)
+            axes.add_collection(
+                PolyCollection(boxes, label=label, fc=colour, ec=NOTE_EDGE, lw=0.35)
+            )
+    for track, colour, name in (
+        (transcription.pitch, VOICE, message("score.voice")),
+        (transcription.rejected, GUITAR, message("score.rejected")),
     ):
         if track is not None and track.voiced.any():
+            label = translate(name, language)
             axes.plot(*_line(track, row, cents), color=colour, linewidth=0.5, label=label)
     axes.set_xlim(row)
     axes.ticklabel_format(axis="x", useOffset=False)
+
+
+def _boxes(notes: Notes, cents: float) -> list[list[tuple[float, float]]]:
+    pitches = hz_to_midi(notes.pitch_hz) - cents / 100
+    return [
+        [(onset, y - 0.45), (offset, y - 0.45), (offset, y + 0.45), (onset, y + 0.45)]
+        for (onset, offset), y in zip(notes.intervals, pitches, strict=True)
+    ]
 
 
 def _line(track: PitchTrack, row: Row, cents: float) -> tuple[Array, Array]:
@@ -167,17 +172,31 @@ def _line(track: PitchTrack, row: Row, cents: float) -> tuple[Array, Array]:
     return track.times[frames], pitches
 
 
-def _label_pitches(axes: Axes, notes: Notes, *, height_in: float) -> None:
-    """The same range in every row, with names for the pitches most sung, as many as fit."""
-    low, high = (notes.midi.min(), notes.midi.max()) if len(notes) else (48, 72)
+def _extremes(notes: Notes) -> tuple[int, int]:
+    return (notes.midi.min(), notes.midi.max()) if len(notes) else (48, 72)
+
+
+def _pitch_range(notes: Notes) -> tuple[float, float]:
+    """The same in every row."""
+    low, high = _extremes(notes)
     margin = max(2, (12 - (high - low)) / 2)
-    axes.set_ylim(low - margin, high + margin)
-    apart = 0.085 * (high - low + 2 * margin) / height_in
+    return low - margin, high + margin
+
+
+def _label_pitches(axes: Axes, notes: Notes, mode: Mode, language: str) -> None:
+    """Names for the final, in bold, and for the pitches most sung, as many as fit."""
+    low, high = _extremes(notes)
+    apart = 0.085 * np.ptp(axes.get_ylim()) * axes.figure.dpi / axes.bbox.height
     sung_s = np.bincount(notes.midi - low, notes.duration, minlength=high - low + 1)
-    named: list[int] = []
+    final = mode.tonic_midi
+    named = [final] if final is not None and low <= final <= high else []
     for midi in low + np.argsort(-sung_s, kind="stable"):
         if (sung_s[midi - low] or not len(notes)) and all(abs(midi - m) >= apart for m in named):
             named.append(int(midi))
-    axes.set_yticks(named, [midi_to_name(midi).replace("#", "♯") for midi in named])
+    spelling = Spelling.of(mode, notes)
+    axes.set_yticks(named, [headings.note_name(spelling, midi, language) for midi in named])
     axes.grid(axis="y", color="black", alpha=0.12, linewidth=0.3)
     axes.set_axisbelow(True)
+    if named[0] == final:
+        axes.get_yticklabels()[0].set_fontweight("bold")
+        axes.axhline(final, color="black", alpha=0.45, linewidth=0.4, zorder=0.6)

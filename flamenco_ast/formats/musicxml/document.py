@@ -1,13 +1,16 @@
 """The MusicXML itself. Each line of the score is one measure, as long as its notes."""
 
-from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from flamenco_ast.data import Notes
-from flamenco_ast.dsp.clock import clock
-from flamenco_ast.formats.musicxml import rhythm, spelling
+import numpy as np
+
+from flamenco_ast.formats.musicxml import headings, rhythm
+from flamenco_ast.formats.musicxml.score import LINE_SPACES, Line, Score, Sign, plan_score
+from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.writing import add_element as add
-from flamenco_ast.formats.writing import describe, labels, one_at_a_time, xml_document
+from flamenco_ast.formats.writing import xml_document
+from flamenco_ast.melody.lyrics import TIE, Lyric
 from flamenco_ast.transcription import Transcription
 from flamenco_ast.version import __version__
 
@@ -15,109 +18,157 @@ _DOCTYPE = (
     'score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" '
     '"http://www.musicxml.org/dtds/partwise.dtd"'
 )
-_ACCIDENTALS = {-1: "flat", 0: "natural", 1: "sharp"}
-_SHORTEST_REST_S = 0.2
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_SYLLABIC = {
+    (False, False): "single",
+    (False, True): "begin",
+    (True, True): "middle",
+    (True, False): "end",
+}
 _VOICE_OOHS = 54  # General MIDI
+# An A4 page, in tenths of a staff space.
+_STAFF_MM, _PAGE_WIDTH, _PAGE_HEIGHT = 6, 1400, 1980
+_MARGIN = (_PAGE_WIDTH - 10 * LINE_SPACES) // 2
 
 
-@dataclass(frozen=True)
-class _Staff:
-    clef: spelling.Clef
-    fifths: int
-    tempo: int
+def render(
+    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
+) -> bytes:
+    """The score, as it sounds or on the final that `tonic` names, headed in `language`."""
+    return xml_document(build(plan_score(transcription, tonic=tonic), language), doctype=_DOCTYPE)
 
 
-def render(transcription: Transcription) -> bytes:
-    notes = one_at_a_time(transcription, holder="a melody")
-    staff = _Staff(
-        spelling.choose_clef(notes), spelling.choose_key(notes), rhythm.choose_tempo(notes)
+def build(score: Score, language: str) -> Element:
+    """The root element. Each note's id is "note-" and its row in the transcription."""
+    root = _header(score, language)
+    part, staves = add(root, "part", id="P1"), score.staves
+    staff = None
+    for line in score.lines:
+        measure = _add_measure(part)
+        if line.staff is not staff:
+            _add_attributes(measure, line.staff, before=staff)
+        if line.begins_tercio:
+            heading = headings.tercio_heading(line)
+            if line.staff is not staff and len(staves) > 1:
+                heading += f" {headings.pitch_heading(score, line.staff, language)}"
+            direction = add(measure, "direction", placement="above")
+            add(direction, "direction-type/words", heading, font_size=8)
+        if staff is None:
+            add(measure, "sound", tempo=score.tempo)
+        _add_line(measure, line)
+        staff = line.staff
+    if not score.lines:
+        _add_attributes(_add_measure(part), staves[0], before=None)
+        _add_rest(part[0], rhythm.VALUES[-1])
+    for measure, style in zip(part, _barlines(score.lines), strict=True):
+        add(measure, "barline/bar-style", style)
+    return root
+
+
+def _header(score: Score, language: str) -> Element:
+    root, title = (
+        Element("score-partwise", version="3.1"),
+        headings.title(score.transcription, language),
     )
-    score = _header(describe(transcription))
-    part = add(score, "part", id="P1")
-    for number, phrase in enumerate(rhythm.phrases(notes), start=1):
-        _add_phrase(part, phrase, number, staff)
-    if not len(notes):
-        _add_silence(part, staff)
-    _add_performance_note(part[0], staff.tempo, transcription.tuning.a4_hz)
-    part[-1].findall("barline/bar-style")[0].text = "light-heavy"
-    return xml_document(score, doctype=_DOCTYPE)
-
-
-def _header(title: str) -> Element:
-    score = Element("score-partwise", version="3.1")
-    add(score, "work/work-title", title)
-    encoding = add(score, "identification/encoding")
+    add(root, "work/work-title", title)
+    encoding = add(root, "identification/encoding")
     add(encoding, "software", f"flamenco-ast {__version__}")
+    for element in ("accidental", "beam"):
+        add(encoding, "supports", element=element, type="yes")
     add(encoding, "supports", element="print", attribute="new-system", type="yes", value="yes")
-    part = add(score, "part-list/score-part", id="P1")
+    _add_page(add(root, "defaults"))
+    _add_heading(add(root, "credit", page=1), title, headings.subtitles(score, language))
+    part = add(root, "part-list/score-part", id="P1")
     add(part, "part-name", "Cante", print_object="no")
     add(add(part, "score-instrument", id="I1"), "instrument-name", "Voice")
     add(add(part, "midi-instrument", id="I1"), "midi-program", _VOICE_OOHS)
-    return score
+    return root
 
 
-def _add_phrase(part: Element, phrase: Notes, number: int, staff: _Staff) -> None:
-    lines = rhythm.lines(phrase)
-    for line in lines:
-        measure = _add_measure(part, staff)
-        if line is lines[0]:
-            heading = f"{number}. ({clock(line.onset[0])})"
-            add(add(measure, "direction", placement="above"), "direction-type/words", heading)
-        _add_notes(measure, line, staff)
-        add(measure, "barline/bar-style", "regular" if line is lines[-1] else "dashed")
+def _add_page(defaults: Element) -> None:
+    _add_all(add(defaults, "scaling"), millimeters=_STAFF_MM, tenths=40)
+    page = add(defaults, "page-layout")
+    _add_all(page, page_height=_PAGE_HEIGHT, page_width=_PAGE_WIDTH)
+    margins = {f"{side}_margin": _MARGIN for side in ("left", "right", "top", "bottom")}
+    _add_all(add(page, "page-margins", type="both"), **margins)
 
 
-def _add_silence(part: Element, staff: _Staff) -> None:
-    measure = _add_measure(part, staff)
-    _add_rest(measure, rhythm.VALUES[-1])
-    add(measure, "barline/bar-style", "regular")
+def _add_heading(credit: Element, title: str, subtitles: list[str]) -> None:
+    """All in one credit, since MuseScore 3 prints a second one over the first."""
+    add(credit, "credit-type", "title")
+    place = {"default_x": _PAGE_WIDTH // 2, "default_y": _PAGE_HEIGHT - _MARGIN, "valign": "top"}
+    add(credit, "credit-words", f"{title}\n", font_size=15, justify="center", **place)
+    add(credit, "credit-words", "\n".join(subtitles), font_size=9)
 
 
-def _add_measure(part: Element, staff: _Staff) -> Element:
+def _add_measure(part: Element) -> Element:
     measure = add(part, "measure", number=len(part) + 1, implicit="yes")
     if len(part) > 1:
         add(measure, "print", new_system="yes")
-        return measure
-    attributes = add(measure, "attributes")
-    add(attributes, "divisions", rhythm.DIVISIONS)
-    add(attributes, "key/fifths", staff.fifths)
-    add(attributes, "time/senza-misura")
-    clef = add(attributes, "clef")
-    add(clef, "sign", staff.clef.sign)
-    add(clef, "line", staff.clef.line)
-    add(clef, "clef-octave-change", staff.clef.octave_change)
     return measure
 
 
-def _add_performance_note(measure: Element, tempo: int, a4_hz: float) -> None:
-    direction = Element("direction", placement="above")
-    text = f"Libre (quarter note about {tempo}; A4 = {a4_hz:.1f} Hz)"
-    add(direction, "direction-type/words", text, font_style="italic")
-    add(direction, "sound", tempo=tempo)
-    measure.insert(list(measure).index(measure.findall("note")[0]), direction)
+def _add_attributes(measure: Element, staff: Staff, *, before: Staff | None) -> None:
+    attributes, clef = add(measure, "attributes"), staff.clef
+    if before is None:
+        add(attributes, "divisions", rhythm.DIVISIONS)
+    if before is None or before.spelling.fifths != staff.spelling.fifths:
+        add(attributes, "key/fifths", staff.spelling.fifths)
+    if before is None:
+        add(attributes, "time/senza-misura")
+    if before is None or before.clef != clef:
+        signs = {"sign": clef.sign, "line": clef.line, "clef_octave_change": clef.octave_change}
+        _add_all(add(attributes, "clef"), **signs)
 
 
-def _add_notes(measure: Element, line: Notes, staff: _Staff) -> None:
-    gaps_s = rhythm.gaps_after(line)
-    values = [rhythm.nearest_value(length, tempo=staff.tempo) for length in line.duration]
-    pitches = spelling.spell(line.midi, staff.fifths)
-    rows = zip(pitches, values, rhythm.beams(values, gaps_s), labels(line), gaps_s, strict=True)
-    for (pitch, value, beams, label, gap_s), accidental in zip(
-        rows, spelling.accidentals(pitches, staff.fifths), strict=True
-    ):
-        note = add(measure, "note")
-        written = add(note, "pitch")
-        for name, part in pitch._asdict().items():
-            add(written, name, part)
-        _add_value(note, value)
+def _barlines(lines: list[Line]) -> list[str]:
+    """Dashed within a tercio, double after a piece, and final at the end."""
+
+    def between(line: Line, following: Line) -> str:
+        if line.staff is not following.staff:
+            return "light-light"
+        return "regular" if line.ends_tercio else "dashed"
+
+    return [*(between(*pair) for pair in pairwise(lines)), "light-heavy"]
+
+
+def _add_line(measure: Element, line: Line) -> None:
+    signs = line.signs
+    slurred = np.array([not (sign.ends_syllable or sign.rest) for sign in signs[:-1]], dtype=bool)
+    beams = rhythm.beams([sign.value for sign in signs], slurred)
+    accidentals = line.staff.accidentals([sign.pitch for sign in signs])
+    for sign, marks, accidental in zip(signs, beams, accidentals, strict=True):
+        note = add(measure, "note", id=f"note-{sign.row}")
+        _add_all(add(note, "pitch"), **sign.pitch._asdict())
+        _add_value(note, sign.value, small=sign.small)
         if accidental:
-            add(note, "accidental", _ACCIDENTALS[pitch.alter])
-        for level, beam in enumerate(beams, start=1):
+            add(note, "accidental", _ACCIDENTALS[sign.pitch.alter])
+        for level, beam in enumerate(marks, start=1):
             add(note, "beam", beam, number=level)
-        if label:
-            add(note, "lyric/text", label)
-        if gap_s >= _SHORTEST_REST_S:
-            _add_rest(measure, rhythm.nearest_value(gap_s, tempo=staff.tempo))
+        _add_syllable(note, sign)
+        if sign.rest:
+            _add_rest(measure, sign.rest)
+
+
+def _add_syllable(note: Element, sign: Sign) -> None:
+    if sign.begins_syllable != sign.ends_syllable:
+        add(note, "notations/slur", type="start" if sign.begins_syllable else "stop", number=1)
+    if sign.lyric:
+        _add_lyric(note, sign.lyric, melisma=not sign.ends_syllable)
+    elif sign.ends_extender:
+        add(add(note, "lyric", number=1), "extend", type="stop")
+
+
+def _add_lyric(note: Element, lyric: Lyric, *, melisma: bool) -> None:
+    element = add(note, "lyric", number=1)
+    for at, text in enumerate(lyric.parts):
+        if at:
+            add(element, "elision", TIE)
+        continues = lyric.continues_word and at == 0
+        goes_on = lyric.word_goes_on and at == len(lyric.parts) - 1
+        _add_all(element, syllabic=_SYLLABIC[continues, goes_on], text=text)
+    if melisma and not lyric.word_goes_on:
+        add(element, "extend", type="start")
 
 
 def _add_rest(measure: Element, value: rhythm.Value) -> None:
@@ -126,8 +177,14 @@ def _add_rest(measure: Element, value: rhythm.Value) -> None:
     _add_value(note, value)
 
 
-def _add_value(note: Element, value: rhythm.Value) -> None:
+def _add_value(note: Element, value: rhythm.Value, *, small: bool = False) -> None:
+    """An ornament is small but no grace note: it keeps its length, and can carry a syllable."""
     add(note, "duration", value.ticks)
-    add(note, "type", value.name)
+    add(note, "type", value.name, **({"size": "cue"} if small else {}))
     if value.dotted:
         add(note, "dot")
+
+
+def _add_all(parent: Element, **texts: object) -> None:
+    for tag, text in texts.items():
+        add(parent, tag.replace("_", "-"), text)

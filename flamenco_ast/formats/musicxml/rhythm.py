@@ -1,9 +1,9 @@
-"""Free rhythm: phrases, lines, note values and beams.
+"""Proportional rhythm: note values and beams.
 
 Each note takes the plain value nearest its length. Nothing is tied and no beat is implied.
 """
 
-from itertools import pairwise
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,7 @@ from flamenco_ast.dsp.runs import true_runs
 
 DIVISIONS = 4  #: Ticks in a quarter note.
 
-_PHRASE_GAP_S = 0.4
-_MIN_PHRASE_NOTES = 4
-_LONG_GAP_S = 2.0
-_LEGATO_GAP_S = 0.08
-_MAX_LINE_NOTES = 26
-_MAX_BEAM_NOTES = 6
+_MAX_BEAM_NOTES = 8
 
 
 class Value(NamedTuple):
@@ -46,62 +41,34 @@ def choose_tempo(notes: Notes) -> int:
 
 
 def nearest_value(duration_s: float, *, tempo: int) -> Value:
-    ticks = duration_s * tempo / 60 * DIVISIONS
-    return min(VALUES, key=lambda value: abs(np.log(value.ticks / ticks)))
+    ticks = max(1, duration_s * tempo / 60 * DIVISIONS)
+    return min(VALUES, key=lambda value: abs(math.log(value.ticks / ticks)))
 
 
-def gaps_after(notes: Notes) -> Array:
-    """The silence after each note, and 0 after the last."""
-    return np.append(notes.onset[1:], notes.offset[-1:]) - notes.offset
+def beams(values: list[Value], slurred: Array) -> list[list[str]]:
+    """For each note, MusicXML's word for what each of its beams does there.
+
+    `slurred` says of each note but the last whether the next follows on the same syllable.
+    """
+    marks: list[list[str]] = [[] for _ in values]
+    for group in _beam_groups(values, slurred):
+        for at in group:
+            for level in range(values[at].beams):
+                before, after = (n in group and values[n].beams > level for n in (at - 1, at + 1))
+                marks[at].append(_beam(before=before, after=after, first=at == group.start))
+    return marks
 
 
-def phrases(notes: Notes) -> list[Notes]:
-    """Cut at breaths. A few stray notes stay with the nearer phrase, unless it is far away."""
-    gaps = gaps_after(notes)
-    edges = [0, *(np.flatnonzero(gaps >= _PHRASE_GAP_S) + 1).tolist(), len(notes)]
-    for edge in sorted(edges[1:-1], key=lambda edge: gaps[edge - 1]):
-        at = edges.index(edge)
-        shorter = min(edge - edges[at - 1], edges[at + 1] - edge)
-        if shorter < _MIN_PHRASE_NOTES and gaps[edge - 1] < _LONG_GAP_S:
-            del edges[at]
-    return [notes[start:stop] for start, stop in pairwise(edges) if stop > start]
-
-
-def lines(phrase: Notes) -> list[Notes]:
-    """Cut a phrase that is too long for one line, after the longest note near an even share."""
-    count = -(-len(phrase) // _MAX_LINE_NOTES)
-    cut = []
-    for remaining in range(count, 1, -1):
-        even = len(phrase) // remaining
-        first = max(even - 4, len(phrase) - (remaining - 1) * _MAX_LINE_NOTES)
-        last = min(even + 4, _MAX_LINE_NOTES)
-        stop = first + int(np.diff(phrase.onset)[first - 1 : last].argmax())
-        cut.append(phrase[:stop])
-        phrase = phrase[stop:]
-    return [*cut, phrase]
-
-
-def beam_groups(values: list[Value], gaps_s: Array) -> list[range]:
-    """The runs of short notes that are sung without a break, in groups that the eye takes in."""
+def _beam_groups(values: list[Value], slurred: Array) -> list[range]:
+    """The runs of short notes on one syllable, in groups that the eye takes in."""
     short = np.array([value.beams > 0 for value in values])
-    joined = short[:-1] & short[1:] & (gaps_s[:-1] < _LEGATO_GAP_S)
+    joined = short[:-1] & short[1:] & slurred
     runs = (np.arange(links.start, links.stop + 1) for links in true_runs(joined))
     return [
         range(group[0], group[-1] + 1)
         for run in runs
         for group in np.array_split(run, -(-len(run) // _MAX_BEAM_NOTES))
     ]
-
-
-def beams(values: list[Value], gaps_s: Array) -> list[list[str]]:
-    """For each note, MusicXML's word for what each of its beams does there."""
-    marks: list[list[str]] = [[] for _ in values]
-    for group in beam_groups(values, gaps_s):
-        for at in group:
-            for level in range(values[at].beams):
-                before, after = (n in group and values[n].beams > level for n in (at - 1, at + 1))
-                marks[at].append(_beam(before=before, after=after, first=at == group.start))
-    return marks
 
 
 def _beam(*, before: bool, after: bool, first: bool) -> str:

@@ -1,0 +1,165 @@
+"""What a score says, line by line and sign by sign, before it is written in any format."""
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from flamenco_ast.data import Array, Notes
+from flamenco_ast.formats.musicxml import rhythm
+from flamenco_ast.formats.musicxml.staff import Staff, choose_staff
+from flamenco_ast.formats.writing import labels, one_at_a_time
+from flamenco_ast.melody import analyse
+from flamenco_ast.melody.lyrics import Lyric, read_lyrics, starts, syllable_starts
+from flamenco_ast.melody.spelling import Pitch, parse_tonic
+from flamenco_ast.transcription import Transcription
+
+#: The length of a printed line, in staff spaces: 180 mm, with a staff 6 mm high.
+LINE_SPACES = 120
+
+_SHORTEST_REST_S = 0.2
+
+
+class Sign(NamedTuple):
+    """A note as it is written, with the rest that follows it."""
+
+    row: int  #: In the transcription's notes.
+    pitch: Pitch
+    value: rhythm.Value
+    rest: rhythm.Value | None
+    small: bool
+    begins_syllable: bool
+    ends_syllable: bool
+    lyric: Lyric | None
+    ends_extender: bool  #: Whether it is the last note of a melisma that ends a word.
+
+
+class Line(NamedTuple):
+    signs: list[Sign]
+    staff: Staff
+    tercio: int
+    start_s: float
+    begins_tercio: bool
+    ends_tercio: bool
+
+    @property
+    def spaces(self) -> float:
+        """About how long it is, in staff spaces."""
+        return _clef_spaces(self.staff) + _widths(self.signs, self.staff).sum()
+
+
+@dataclass(frozen=True)
+class Score:
+    transcription: Transcription
+    tempo: int
+    lines: list[Line]
+
+    @property
+    def staves(self) -> list[Staff]:
+        """One for each piece. A score with no notes has one too."""
+        staves = {id(line.staff): line.staff for line in self.lines}
+        return [*staves.values()] or [choose_staff(Notes.empty(), self.transcription.mode)]
+
+
+def plan_score(
+    transcription: Transcription,
+    *,
+    tonic: str | None = None,
+    tercios: Container[int] | None = None,
+    line_spaces: float = LINE_SPACES,
+) -> Score:
+    """Decide every sign of the score, or of some of its tercios.
+
+    Clef, key and note values come from the whole, so a tercio looks the same in any selection.
+    """
+    final_class = None if tonic is None else parse_tonic(tonic)
+    known = understood(transcription)
+    notes = one_at_a_time(known, holder="a melody")
+    assert notes.phrase is not None
+    tempo, pieces = rhythm.choose_tempo(notes), known.pieces.index_at(notes.onset)
+    lyrics = read_lyrics(labels(notes))
+    begins = syllable_starts(notes, lyrics)
+
+    @cache
+    def staff_of(piece: int) -> Staff:
+        sung = notes[pieces == piece]
+        return choose_staff(sung, known.mode_at(sung.onset[0]), final_class)
+
+    lines = []
+    edges = np.flatnonzero(starts(notes.phrase, len(notes)) | starts(pieces, len(notes)))
+    for first, stop in pairwise([*edges.tolist(), len(notes)]):
+        if tercios is None or int(notes.phrase[first]) in tercios:
+            staff = staff_of(pieces[first])
+            signs = list(_signs(notes, range(first, stop), staff, tempo, lyrics, begins))
+            for part in _wrap(signs, staff, line_spaces):
+                row, ends = part[0].row, part[-1] is signs[-1]
+                tercio, start_s = int(notes.phrase[row]), float(notes.onset[row])
+                lines.append(Line(part, staff, tercio, start_s, row == first, ends))
+    return Score(known, tempo, lines)
+
+
+def understood(transcription: Transcription) -> Transcription:
+    """The transcription, with its mode and tercios worked out if it comes without them."""
+    notes, has_mode = transcription.notes, transcription.mode.name or transcription.pieces
+    if all(column is not None and column.all() for column in (notes.phrase, notes.syllable)):
+        return transcription if has_mode else replace(analyse(transcription), notes=notes)
+    found = analyse(transcription)
+    return replace(transcription, notes=found.notes) if has_mode else found
+
+
+def _signs(
+    notes: Notes, rows: range, staff: Staff, tempo: int, lyrics: dict[int, Lyric], begins: Array
+) -> Iterator[Sign]:
+    sung = None
+    for row in rows:
+        is_last = row == rows[-1]
+        gap_s = 0 if is_last else notes.onset[row + 1] - notes.offset[row]
+        ends = is_last or bool(begins[row + 1])
+        sung = lyrics.get(row, sung)
+        yield Sign(
+            row,
+            staff.pitch(notes.midi[row]),
+            rhythm.nearest_value(notes.offset[row] - notes.onset[row], tempo=tempo),
+            rhythm.nearest_value(gap_s, tempo=tempo) if gap_s >= _SHORTEST_REST_S else None,
+            small=notes.ornament is not None and bool(notes.ornament[row]),
+            begins_syllable=row == rows[0] or bool(begins[row]),
+            ends_syllable=ends,
+            lyric=lyrics.get(row),
+            ends_extender=ends and row not in lyrics and sung is not None and not sung.word_goes_on,
+        )
+
+
+def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign]]:
+    """Cut a tercio that is too long for a line into even parts, at rests or syllables if it can."""
+    room, ends = line_spaces - _clef_spaces(staff), np.cumsum(_widths(signs, staff))
+    merit = np.array([3 * bool(s.rest) + 2 * s.ends_syllable + (not s.value.beams) for s in signs])
+    cuts, left = [0], 0.0
+    while ends[-1] - left > room and cuts[-1] < len(signs) - 1:
+        count = np.ceil((ends[-1] - left) / room)
+        at = np.arange(cuts[-1], max(cuts[-1] + 1, np.searchsorted(ends, left + room)))
+        uneven = np.abs(ends[at] - left - (ends[-1] - left) / count) / room
+        needs_another_line = ends[-1] - ends[at] > (count - 1) * room
+        last = at[np.argmax(merit[at] - 12 * uneven - 6 * needs_another_line)]
+        cuts.append(int(last) + 1)
+        left = ends[last]
+    return [signs[first:stop] for first, stop in pairwise([*cuts, len(signs)])]
+
+
+def _clef_spaces(staff: Staff) -> float:
+    return 5.5 + 1.1 * abs(staff.spelling.fifths)
+
+
+def _widths(signs: list[Sign], staff: Staff) -> Array:
+    accidentals = staff.accidentals([sign.pitch for sign in signs])
+    return np.array([_width(sign) for sign in signs]) + 1.1 * np.array(accidentals)
+
+
+def _width(sign: Sign) -> float:
+    """About how many staff spaces an engraver gives a note and its rest."""
+    note, rest = (1.8 * value.ticks**0.55 if value else 0 for value in (sign.value, sign.rest))
+    flag = 0.6 * (sign.value.beams > 0 and sign.begins_syllable and sign.ends_syllable)
+    text = 0.95 * len(sign.lyric.text) + 0.8 if sign.lyric and sign.ends_syllable else 0
+    return max(note + flag, text) + rest

@@ -1,0 +1,191 @@
+"""The score as SVG, engraved by Verovio from our own MusicXML.
+
+Lines are not stretched to the margin: all share one spacing, so a longer tercio looks longer.
+"""
+
+import threading
+from collections.abc import Container
+from functools import cache
+from importlib.resources import files
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from flamenco_ast.formats.musicxml.document import build
+from flamenco_ast.formats.musicxml.score import Score, plan_score
+from flamenco_ast.melody.lyrics import TIE
+from flamenco_ast.transcription import Transcription
+
+SPACE = 180  #: A staff space, in the units of the SVG.
+
+_SPACE_PX = 8
+_NARROWEST_PX = 240
+_MARGIN = SPACE // 2
+_SPACING = 0.25
+_LYRIC_SPACES, _HEADING_SPACES = 2.3, 1.9
+_CUE_SIZE = 0.7
+_OPTIONS = {
+    "breaks": "encoded",
+    "noJustification": True,
+    "header": "none",
+    "footer": "none",
+    "font": "Leland",
+    "unit": SPACE / 20,
+    "adjustPageHeight": True,
+    "spacingSystem": 3,
+    "graceFactor": _CUE_SIZE,
+    "lyricSize": 2 * _LYRIC_SPACES,
+    "lyricElision": "unicode",
+    "lyricNoStartHyphen": True,
+    "lyricLineThickness": 0.15,
+    "lyricWordSpace": 1.6,
+    "slurMidpointThickness": 0.45,
+    "smuflTextFont": "none",
+    "svgRemoveXlink": True,
+    "svgFormatRaw": True,
+    **{f"pageMargin{side}": 0 for side in ("Left", "Right", "Top", "Bottom")},
+}
+_SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def engrave(
+    transcription: Transcription,
+    *,
+    tercios: Container[int] | None = None,
+    tonic: str | None = None,
+    language: str = "en",
+    width_px: float = 900,
+) -> str:
+    """The staves as one `<svg>` for a page to show, with no title, style, script or font in it.
+
+    It is painted in `currentColor`. Each note is `<g id="note-ROW" class="note">`, where ROW is its
+    row in `transcription.notes`, from 0.
+
+    Args:
+        transcription: Any notes. It is quickest if they are already analysed.
+        tercios: The numbers of those to draw, such as `range(3, 7)`. By default, all.
+        tonic: The final to write on, such as "E". By default the score is as it sounds.
+        language: Of the headings of a concert's pieces.
+        width_px: Where lines wrap.
+
+    Raises:
+        ConfigError: If `tonic` is not a note.
+        OutputError: If two notes start together.
+    """
+    spaces = max(width_px, _NARROWEST_PX) / _SPACE_PX - 2 * _MARGIN / SPACE
+    score = plan_score(transcription, tonic=tonic, tercios=tercios, line_spaces=spaces)
+    svg = staves(score, language)
+    width = max(spaces * SPACE, float(svg.attrib["width"])) + 2 * _MARGIN
+    height = float(svg.attrib["height"]) + 2 * _MARGIN
+    svg.attrib |= {
+        "xmlns": "http://www.w3.org/2000/svg",
+        "viewBox": f"{-_MARGIN} {-_MARGIN} {width:.0f} {height:.0f}",
+        "width": f"{width_px:g}",
+        "height": f"{width_px * height / width:.0f}",
+        "fill": "currentColor",
+        "font-family": "Times New Roman, Times, Liberation Serif, serif",
+    }
+    return ElementTree.tostring(svg, encoding="unicode")
+
+
+def staves(score: Score, language: str, *, stretch: float = 1.0) -> Element:
+    """An `<svg>` with the `width` and `height` of its content: `<defs>`, and a `<g>` for each line.
+
+    `stretch` widens the spacing of the notes.
+    """
+    musicxml = ElementTree.tostring(build(score, language), encoding="unicode")
+    small_lyrics = any(sign.small and sign.lyric for line in score.lines for sign in line.signs)
+    with _ONE_AT_A_TIME:
+        toolkit = _toolkit()
+        toolkit.setOptions({"spacingLinear": _SPACING * stretch})
+        toolkit.loadData(musicxml)
+        if small_lyrics:
+            toolkit.loadData(_with_full_size_lyrics(toolkit.getMEI()))
+        drawn = toolkit.renderToSVG(1)
+    return _tidied(_parse(drawn))
+
+
+@cache
+def _toolkit() -> Any:
+    import verovio
+
+    verovio.enableLog(verovio.LOG_OFF)
+    # The default path to its fonts is known only to the thread that imported it.
+    toolkit = verovio.toolkit(False)
+    toolkit.setResourcePath(str(files("verovio") / "data"))
+    toolkit.setOptions(_OPTIONS)
+    return toolkit
+
+
+def _parse(text: str) -> Element:
+    """Without namespaces in its tags."""
+    root = ElementTree.fromstring(text)
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def _with_full_size_lyrics(mei: str) -> str:
+    """Verovio shrinks a syllable with its note, and only MEI can tell it not to."""
+    root = _parse(mei)
+    root.set("xmlns", "http://www.music-encoding.org/ns/mei")
+    for syllable in root.iterfind(".//note[@cue='true']//syl"):
+        SubElement(syllable, "rend", fontsize=f"{100 / _CUE_SIZE:.0f}%").text = syllable.text
+        syllable.text = None
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _tidied(svg: Element) -> Element:
+    """Only what is seen, with attributes in place of the style sheet and no ids but the notes'."""
+    lines = svg.iterfind(".//g[@class='staff']/path")
+    width = max(float(line.attrib["d"].split("L")[1].split()[0]) for line in lines)
+    height = svg.findall("svg")[0].attrib["viewBox"].split()[3]
+    page = Element("svg", width=str(width), height=height)
+    page.extend([*svg.findall("defs"), *svg.iterfind(".//g[@class='system']")])
+    for group in page.iterfind("g//g[@class='verse']"):
+        _draw_ties(group)
+    for system in page.iterfind("g"):
+        for element in list(system.iter()):
+            _tidy(element)
+    for glyph in page.iterfind("defs/g"):
+        glyph.set("id", _glyph_id(glyph.attrib["id"]))
+    return page
+
+
+def _tidy(element: Element) -> None:
+    kinds = element.get("class", "").split()
+    if kinds:
+        element.set("class", kinds[0])
+    if "note" not in kinds:
+        element.attrib.pop("id", None)
+    if element.tag == "use":
+        element.set("href", f"#{_glyph_id(element.attrib['href'][1:])}")
+    if element.tag in _SHAPES:
+        element.set("stroke", "currentColor")
+    for child in list(element):
+        unseen = {"placeholder", "mNum"} & set(child.get("class", "").split())
+        if child.tag == "text":
+            text, child[:] = "".join(child.itertext()), []
+            spaces = _LYRIC_SPACES if "syl" in kinds else _HEADING_SPACES
+            child.text, child.attrib["font-size"] = text.replace(TIE, ""), f"{spaces * SPACE:.0f}"
+        if unseen or child.text == "":
+            element.remove(child)
+
+
+def _glyph_id(verovios: str) -> str:
+    """Without its random part, so that the same notes give the same bytes."""
+    return f"glyph-{verovios.partition('-')[0]}"
+
+
+def _draw_ties(verse: Element) -> None:
+    """The tie of a sinalefa as a curve, since text fonts lack it or make it too wide."""
+    em = _LYRIC_SPACES * SPACE
+    for text in verse.findall("g/text")[1:]:
+        x, y = float(text.attrib["x"]) + 0.12 * em, float(text.attrib["y"]) + 0.08 * em
+        left, middle = x - 0.72 * em, x - 0.36 * em
+        curve = f"M{left:.0f} {y:.0f} Q{middle:.0f} {y + 0.3 * em:.0f} {x:.0f} {y:.0f}"
+        back = f"Q{middle:.0f} {y + 0.2 * em:.0f} {left:.0f} {y:.0f}"
+        SubElement(
+            verse, "path", {"class": "sinalefa", "d": f"{curve} {back}", "stroke-width": "5"}
+        )

@@ -1,0 +1,185 @@
+"""The engraved score on paper: A4 pages as PDF, or one picture as SVG, with their fonts inside.
+
+Verovio gives only SVG, so its few kinds of shape are drawn again with Matplotlib.
+"""
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from fontTools.pens.recordingPen import RecordingPen
+from fontTools.svgLib.path import parse_path
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
+
+from flamenco_ast.formats.musicxml import headings
+from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
+from flamenco_ast.report import engraving
+from flamenco_ast.report.figure_style import styled
+from flamenco_ast.transcription import Transcription
+
+# Lengths are in points, from the top left corner.
+_MM = 72 / 25.4
+_PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 210 * _MM, 297 * _MM, 15 * _MM
+_LINE_WIDTH = _PAGE_WIDTH - 2 * _MARGIN
+_TITLE_SIZE, _SUBTITLE_SIZE = 15, 9.5
+_BETWEEN_LINES, _STAFF_TO_STAFF = 3 * _MM, 18 * _MM
+_MOST_STRETCH = 2.0
+_FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
+_CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3}
+_CODES |= {"curveTo": Path.CURVE4}
+
+
+class _Text(NamedTuple):
+    text: str
+    x: float
+    y: float
+    size: float
+    align: str = "left"
+
+
+@dataclass
+class _Drawing:
+    paths: list[Path] = field(default_factory=list)
+    strokes: list[float] = field(default_factory=list)  #: The width of each path's outline.
+    texts: list[_Text] = field(default_factory=list)
+
+    def add(self, other: "_Drawing", *, x: float = 0, y: float = 0, scale: float = 1) -> None:
+        self.paths += (Path(path.vertices * scale + (x, y), path.codes) for path in other.paths)
+        self.strokes += (scale * stroke for stroke in other.strokes)
+        self.texts += (
+            text._replace(x=x + scale * text.x, y=y + scale * text.y, size=scale * text.size)
+            for text in other.texts
+        )
+
+    def top_and_bottom(self) -> tuple[float, float]:
+        heights = [path.vertices[:, 1] for path in self.paths]
+        heights += [text.y + text.size * np.array([-0.75, 0.25]) for text in self.texts]
+        joined = np.concatenate(heights)
+        return joined.min(), joined.max()
+
+
+def render_pdf(
+    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
+) -> bytes:
+    """The score on A4 pages, as it sounds or on the final that `tonic` names."""
+    file, score = io.BytesIO(), plan_score(transcription, tonic=tonic)
+    metadata = {"Title": headings.title(transcription, language), "CreationDate": None}
+    with styled(), PdfPages(file, metadata=metadata) as pdf:
+        sheets = _lay_out(score, language, bottom=_PAGE_HEIGHT - _MARGIN - 3 * _MM)
+        for number, sheet in enumerate(sheets, start=1):
+            if len(sheets) > 1:
+                sheet.texts.append(_centred(str(number), _PAGE_HEIGHT - 11 * _MM, _SUBTITLE_SIZE))
+            pdf.savefig(_figure(sheet, margin=0, height=_PAGE_HEIGHT))
+    return file.getvalue()
+
+
+def render_svg(
+    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
+) -> bytes:
+    """As `render_pdf`, on one sheet cut to the music, to place in an article."""
+    file, cut = io.BytesIO(), _MARGIN - 2 * _MM
+    with styled():
+        (sheet,) = _lay_out(plan_score(transcription, tonic=tonic), language, bottom=np.inf)
+        figure = _figure(sheet, margin=cut, height=sheet.top_and_bottom()[1] + _MARGIN)
+        figure.savefig(file, format="svg", metadata={"Date": None})
+    return file.getvalue()
+
+
+def _lay_out(score: Score, language: str, *, bottom: float) -> list[_Drawing]:
+    """Staves stand evenly apart, or further where notes and lyrics need it."""
+    longest = max((line.spaces for line in score.lines), default=LINE_SPACES)
+    staves = engraving.staves(score, language, stretch=min(_MOST_STRETCH, LINE_SPACES / longest))
+    widest = max(LINE_SPACES * engraving.SPACE, float(staves.attrib["width"]))
+    scale, sheets = _LINE_WIDTH / widest, [_heading(score, language)]
+    free_from, last_staff = sheets[0].top_and_bottom()[1] + 2 * _BETWEEN_LINES, -np.inf
+    for system in _systems(staves):
+        top, end = (scale * edge for edge in system.top_and_bottom())
+        staff = scale * system.paths[0].vertices[0, 1]
+        y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
+        if y + end > bottom:
+            sheets.append(_Drawing())
+            y = _MARGIN - top
+        sheets[-1].add(system, x=_MARGIN, y=y, scale=scale)
+        free_from, last_staff = y + end + _BETWEEN_LINES, y + staff
+    return sheets
+
+
+def _heading(score: Score, language: str) -> _Drawing:
+    y = _MARGIN + _TITLE_SIZE
+    texts = [_centred(headings.title(score.transcription, language), y, _TITLE_SIZE)]
+    for number, line in enumerate(headings.subtitles(score, language)):
+        texts.append(_centred(line, y + (2 + 1.3 * number) * _SUBTITLE_SIZE, _SUBTITLE_SIZE))
+    return _Drawing(texts=texts)
+
+
+def _centred(text: str, y: float, size: float) -> _Text:
+    """Smaller than `size` if it would not fit between the margins."""
+    font = FontProperties(family=_FONTS, size=size)
+    width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+    return _Text(text, _PAGE_WIDTH / 2, y, size * _LINE_WIDTH / max(width, _LINE_WIDTH), "center")
+
+
+def _figure(sheet: _Drawing, *, margin: float, height: float) -> Figure:
+    """The sheet, with `margin` cut off each side."""
+    figure = Figure(((_PAGE_WIDTH - 2 * margin) / 72, (height - 2 * margin) / 72))
+    to_inches = Affine2D().translate(-margin, margin - height).scale(1 / 72, -1 / 72)
+    place = to_inches + figure.dpi_scale_trans
+    ink = {"color": "black", "capstyle": "butt", "snap": False}
+    figure.add_artist(PathCollection(sheet.paths, linewidths=sheet.strokes, transform=place, **ink))
+    for text, x, y, size, align in sheet.texts:
+        figure.text(x, y, text, size=size, ha=align, family=_FONTS, transform=place)
+    return figure
+
+
+def _systems(staves: Element) -> Iterator[_Drawing]:
+    """Each line of music, in the engraver's units. Its first path is the staff's top line."""
+    glyphs = {
+        f"#{glyph.get('id')}": _outline(glyph[0]).transformed(_transform(glyph[0]))
+        for glyph in staves.iterfind("defs/g")
+    }
+    for system in staves.iterfind("g"):
+        drawing = _Drawing()
+        for element in system.iter():
+            if element.tag == "text":
+                place = _numbers(element, "x", "y", "font-size")
+                drawing.texts.append(_Text(element.text or "", *place))
+            elif element.tag != "g":
+                path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
+                drawing.paths.append(path.transformed(_transform(element)))
+                drawing.strokes.append(float(element.get("stroke-width", 0)))
+        yield drawing
+
+
+def _outline(shape: Element) -> Path:
+    if shape.tag == "ellipse":
+        x, y, radius = _numbers(shape, "cx", "cy", "rx")
+        return Path.circle((x, y), radius)
+    if shape.tag == "rect":
+        x, y, width, height = _numbers(shape, "x", "y", "width", "height")
+        return Path.unit_rectangle().transformed(Affine2D().scale(width, height).translate(x, y))
+    pen = RecordingPen()
+    parse_path(shape.get("d") or f"M{shape.get('points')}Z", pen)
+    steps = [(point, _CODES[step]) for step, points in pen.value for point in points]
+    return Path(*zip(*steps, strict=True))
+
+
+def _transform(element: Element) -> Affine2D:
+    transform = Affine2D()
+    steps = re.findall(r"(translate|scale)\(([^,]+),([^)]+)\)", element.get("transform", ""))
+    for name, x, y in reversed(steps):
+        getattr(transform, name)(float(x), float(y))
+    return transform
+
+
+def _numbers(element: Element, *names: str) -> list[float]:
+    return [float(element.attrib[name]) for name in names]
