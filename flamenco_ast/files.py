@@ -54,6 +54,15 @@ def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
                 raise OutputError(message("common.is_an_input", path=output))
 
 
+def stamp(path: Path) -> str:
+    """Changes when the content does. On POSIX not even a restored date hides that from ctime."""
+    try:
+        stat = path.stat()
+    except OSError as error:
+        raise InputError(about(path, reason(error))) from error
+    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino}"
+
+
 def sha256(path: Path) -> str:
     try:
         with path.open("rb") as file:

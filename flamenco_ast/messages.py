@@ -57,6 +57,16 @@ def about(subject: object, text: object) -> Message:
     return message("common.about", subject=subject, text=text)
 
 
+def without_subject(text: str, subject: object) -> str:
+    """The inverse of `about`, for a line that is shown where its subject is plain already."""
+    prefix = f"{subject}: "
+    if isinstance(text, Message):
+        is_about = text.code == "common.about" and text.values["subject"] == str(subject)
+        if is_about and isinstance(inner := text.values["text"], str):
+            return inner
+    return text.removeprefix(prefix) if text.startswith(prefix) else text
+
+
 def code_of(text: object) -> str | None:
     """The code of a message or an error, seen through `about`. None for plain text."""
     value = _value(text)

@@ -2,13 +2,14 @@
 
 import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.errors import ConfigError, reason
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES
+from flamenco_ast.messages import about, message
 
 # What systems and file servers keep on a disk, and hide by other means than a leading dot.
 _SYSTEM_FOLDERS = {"$recycle.bin", "__macosx", "@eadir", "lost+found", "system volume information"}
@@ -23,24 +24,32 @@ class Found:
     warnings: list[str] = field(default_factory=list)
 
 
-def find_recordings(inputs: Sequence[Path]) -> Found:
-    """A file counts whatever its name. Several folders are each mirrored under their own name."""
+def find_recordings(
+    inputs: Sequence[Path],
+    *,
+    admits: Callable[[Path], bool] = lambda path: True,
+    allow_empty: bool = False,
+) -> Found:
+    """A file counts whatever its name. Several folders are each mirrored under their own name.
+
+    `admits` is asked about each file, and about each folder before it is entered.
+    """
     found = Found()
-    is_folder = {path: _is_folder(path) for path in inputs}
-    folders = dict.fromkeys(path.resolve() for path in inputs if is_folder[path])
+    is_folder = {path: _is_folder(path) for path in inputs if admits(path)}
+    folders = dict.fromkeys(path.resolve() for path in is_folder if is_folder[path])
     empty = []
     for root in folders:
         under = PurePosixPath(root.name if len(folders) > 1 else "")
-        files = list(_walk(root, (), found.errors))
+        files = list(_walk(root, (), found.errors, admits))
         empty += [] if files else [str(root)]
         for file in files:
             found.recordings.setdefault(_canonical(file), under / file.relative_to(root).as_posix())
-    for file in (path for path in inputs if not is_folder[path]):
+    for file in (path for path in is_folder if not is_folder[path]):
         found.recordings.setdefault(_canonical(file), PurePosixPath(file.name))
-    if not found.recordings:
-        why = found.errors[0] if found.errors else "looked for .wav, .mp3, .flac, .m4a and the like"
-        raise ConfigError(f"no audio found in {', '.join(empty)} or any folder below; {why}")
-    found.warnings += [f"no audio found in {folder}" for folder in empty]
+    if not found.recordings and not allow_empty:
+        why = found.errors[0] if found.errors else message("batch.looked_for")
+        raise ConfigError(message("batch.no_audio_at_all", folders=empty, cause=why))
+    found.warnings += [message("batch.no_audio", folder=folder) for folder in empty]
     return found
 
 
@@ -48,7 +57,7 @@ def _is_folder(path: Path) -> bool:
     try:
         return stat.S_ISDIR(path.stat().st_mode)
     except OSError as error:
-        raise ConfigError(f"{path}: {reason(error)}") from error
+        raise ConfigError(about(path, reason(error))) from error
 
 
 def _canonical(file: Path) -> Path:
@@ -56,7 +65,9 @@ def _canonical(file: Path) -> Path:
     return file.parent.resolve() / file.name
 
 
-def _walk(folder: Path, above: tuple[Path, ...], errors: list[str]) -> Iterator[Path]:
+def _walk(
+    folder: Path, above: tuple[Path, ...], errors: list[str], admits: Callable[[Path], bool]
+) -> Iterator[Path]:
     """Follows links, except those that lead back up. Real folders come first, to name the files."""
     real = folder.resolve()
     if any(each.is_relative_to(real) for each in above):
@@ -65,18 +76,18 @@ def _walk(folder: Path, above: tuple[Path, ...], errors: list[str]) -> Iterator[
         with os.scandir(folder) as scan:
             entries = sorted(scan, key=lambda entry: (entry.is_symlink(), entry.name))
     except OSError as error:
-        errors.append(f"{folder}: cannot be searched: {reason(error)}")
+        errors.append(message("batch.cannot_search", folder=folder, cause=reason(error)))
         return
     for entry in entries:
         path = Path(entry.path)
-        if entry.name.startswith(".") or entry.name.lower() in _SYSTEM_FOLDERS:
+        if entry.name.startswith(".") or entry.name.lower() in _SYSTEM_FOLDERS or not admits(path):
             continue
         try:
             mode = entry.stat().st_mode
         except OSError:  # a broken link: if it is named like a recording, reading it will say so
             mode = stat.S_IFREG
         if stat.S_ISDIR(mode):
-            yield from _walk(path, (*above, real), errors)
+            yield from _walk(path, (*above, real), errors, admits)
         elif stat.S_ISREG(mode) and _is_named_like_a_recording(path):
             yield path
 

@@ -1,10 +1,9 @@
 """The work on one recording, as a worker does it: see what is needed, transcribe, save."""
 
-import hashlib
 import time
-from collections.abc import Callable, Collection, Mapping
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 from typing import TypeAlias
@@ -12,19 +11,22 @@ from typing import TypeAlias
 import numpy as np
 
 from flamenco_ast.data import Signal
-from flamenco_ast.errors import InputError, OutputError, reason
-from flamenco_ast.files import sha256, writing_atomically
+from flamenco_ast.errors import OutputError
+from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.audio import probe_duration
-from flamenco_ast.formats.exports import needs_voice, output_path
-from flamenco_ast.messages import code_of
-from flamenco_ast.outputs.ledger import Ledger, Record, Written, hash_on_disk, is_foreign
+from flamenco_ast.formats.exports import FORMATS, needs_voice
+from flamenco_ast.messages import code_of, message, without_subject
+from flamenco_ast.outputs.holdings import Written
+from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.outcome import Outcome
-from flamenco_ast.outputs.rendering import render
+from flamenco_ast.outputs.rendering import Options
+from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.runner import Progress, run_pipeline, versions
 from flamenco_ast.pipeline.sidecars import sidecar_paths
+from flamenco_ast.stages.base import ANALYSIS
 from flamenco_ast.transcription import Transcription
 
 _SILENCE_RATE = 8000
@@ -42,17 +44,20 @@ class Job:
     end_s: float | None
     force: bool
     time_limit_s: float
+    options: Options = field(default_factory=Options)
+
+    @property
+    def results(self) -> Results:
+        return Results(self.ledger, self.name)
 
     def path(self, format: str) -> Path:
-        return output_path(self.ledger.output / self.name, format)
+        return self.results.files.path(format)
 
     def pending(self) -> Outcome:
         return Outcome(source=self.source, name=self.name, config=self.config.name)
 
     def failed(self, cause: str) -> Outcome:
-        return replace(
-            self.pending(), status="failed", error=cause.removeprefix(f"{self.source}: ")
-        )
+        return replace(self.pending(), status="failed", error=without_subject(cause, self.source))
 
 
 Work: TypeAlias = Callable[[Job, Progress], Outcome]
@@ -60,18 +65,103 @@ Work: TypeAlias = Callable[[Job, Progress], Outcome]
 
 def survey(job: Job, report: Progress) -> Outcome:
     """The recording's outcome if nothing is to be done, or else a pending one with its length."""
-    record = None if job.force else job.ledger.read(job.name)
-    if record and record.files and (outcome := _standing_outcome(job, record)):
-        return outcome
+    standing = _standing(job)
+    if standing and not standing.outdated:
+        return _concluded(job, Written(warnings=standing.warnings))
     length_s = probe_duration(job.source)
     span_s = length_s and max(min(length_s, job.end_s or inf) - job.start_s, 0.0)
     return replace(job.pending(), duration_s=span_s)
 
 
 def transcribe(job: Job, report: Progress) -> Outcome:
+    """Or only write the formats again, if the notes that are in the folder stand."""
     started_s = time.process_time()
+    standing = _standing(job)
+    outcome = _renewed(job, standing, report) if standing else _transcribed(job, report)
+    return replace(outcome, cpu_s=time.process_time() - started_s)
+
+
+@dataclass(frozen=True)
+class _Standing:
+    """The notes in the folder need no new transcription."""
+
+    outdated: tuple[str, ...]
+    warnings: list[str]
+
+
+def _standing(job: Job) -> _Standing | None:
+    """If the automatic notes are up to date, or corrected ones forbid new ones."""
+    results = job.results
+    record = results.files.record()
+    if job.force or not record.outcome or not results.has_run():
+        return None
+    audio_stamp = stamp(job.source)
+    audio_sha256 = record.audio_sha256 if audio_stamp == record.audio_stamp else sha256(job.source)
+    is_corrected = bool(results.files.theirs("csv", record))
+    is_same = digest(audio_sha256, _settings(job)) == record.recipe
+    if not (record.outcome.has_notes if is_same else is_corrected):
+        return None
+    outdated = tuple(results.outdated(job.formats, job.options))
+    if is_same and any(_is_for_the_pipeline(job, record, name, is_corrected) for name in outdated):
+        return None
+
+    def seen(now: Record) -> Record:
+        outcome = replace(now.outcome or job.pending(), source=job.source)
+        if not outcome.has_notes:
+            outcome = replace(outcome, status="edited", error="", melody=None)
+        if is_same:
+            outcome = replace(outcome, config=job.config.name)
+        is_same_audio = audio_sha256 == now.audio_sha256
+        return replace(now, outcome=outcome, audio_stamp=audio_stamp if is_same_audio else "")
+
+    if seen(record) != record:
+        with suppress(OutputError):
+            results.files.update(seen)
+    held_back = message("batch.held_back", file=job.path("csv").name)
+    return _Standing(outdated, [] if is_same else [held_back])
+
+
+def _is_for_the_pipeline(job: Job, record: Record, name: str, is_corrected: bool) -> bool:
+    """A missing file is made from the automatic notes at full precision, which only a run has."""
+    made = record.files.get(name)
+    is_there = made and made.recipe == record.recipe and hash_on_disk(job.path(name)) == made.sha256
+    return not is_there and name in job.formats and not (is_corrected and FORMATS[name].from_notes)
+
+
+def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
+    results = job.results
+    record = results.files.record()
+    if (
+        not results.has_contour() and record.audio_stamp
+    ):  # a folder of format 1 that had no NAME.f0.csv
+        results.store_contours(_run(job, report))
+    written = Written(warnings=standing.warnings) + results.renew(job.formats, job.options)
+    return _concluded(job, written)
+
+
+def _transcribed(job: Job, report: Progress) -> Outcome:
     # Both are taken first, so that a file that changes meanwhile is noticed by the next run.
-    stamp, settings = _stamp(job.source), _settings(job)
+    audio_stamp, settings = stamp(job.source), _settings(job)
+    result = _run(job, report)
+    passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
+    lasting = tuple(text for text in result.warnings if text not in passing)
+    result = replace(result, warnings=lasting, title=Path(job.name).name)
+    outcome = replace(job.pending(), status="ok").counting(result)
+    run = Record(outcome, digest(result.audio_sha256, settings), result.audio_sha256, audio_stamp)
+    is_first = not job.results.files.record().recipe
+    written = job.results.store(result, run, job.formats, job.options, force=job.force)
+    if is_first and job.path("csv") in written.kept:
+        written.warnings.append(message("batch.notes_found", file=job.path("csv").name))
+    cached = tuple(name for name in result.stages if name not in (*result.ran, ANALYSIS))
+    return replace(
+        _concluded(job, written).warned(*passing),
+        transcribed=True,
+        ran=result.ran,
+        cached=cached if result.channel else (),
+    )
+
+
+def _run(job: Job, report: Progress) -> Transcription:
     result = run_pipeline(
         job.source,
         job.config,
@@ -83,115 +173,32 @@ def transcribe(job: Job, report: Progress) -> Outcome:
     )
     if needs_voice(job.formats) and result.voice is None:  # silence, on which no stage ran
         samples = np.zeros(round(result.duration_s * _SILENCE_RATE), np.float32)
-        result = replace(result, voice=Signal(samples, _SILENCE_RATE))
-    passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
-    lasting = tuple(text for text in result.warnings if text not in passing)
-    result = replace(result, warnings=lasting, title=Path(job.name).name)
-    recipe = digest(result.audio_sha256, settings)
-    outcome = _save(job, result, Record(_outcome(job, result), recipe, result.audio_sha256, stamp))
-    return replace(outcome.warned(*passing), cpu_s=time.process_time() - started_s)
-
-
-def _stamp(source: Path) -> str:
-    """Changes when the content does. On POSIX not even a restored date hides that from ctime."""
-    try:
-        stat = source.stat()
-    except OSError as error:
-        raise InputError(f"{source}: {reason(error)}") from error
-    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino}"
+        return replace(result, voice=Signal(samples, _SILENCE_RATE))
+    return result
 
 
 def _settings(job: Job) -> str:
-    """A hash of all that the outputs depend on, besides the audio."""
+    """A hash of all that the automatic notes depend on, besides the audio."""
     sidecars = [hash_on_disk(path) for path in sidecar_paths(job.source, job.config.steps)]
     stages = list(job.config.resolved().items())
     return digest(stages, versions(job.config), sidecars, job.start_s, job.end_s)
 
 
-def _standing_outcome(job: Job, record: Record) -> Outcome | None:
-    """The recorded outcome, if the files are up to date or edited notes forbid new ones."""
-    stamp = _stamp(job.source)
-    audio_sha256 = record.audio_sha256 if stamp == record.audio_stamp else sha256(job.source)
-    recipe = digest(audio_sha256, _settings(job))
-    on_disk = {name: hash_on_disk(job.path(name)) for name in job.formats}
-    edited = [name for name in job.formats if is_foreign(on_disk[name], record.files.get(name))]
-    outcome = replace(record.outcome, source=job.source)
-    if "csv" in edited and "csv" in record.files and record.files["csv"].recipe != recipe:
-        # The other files go on saying how the notes that someone worked on came about.
-        warning = (
-            f"not transcribed again, as {job.path('csv').name} has been edited; "
-            "choose another output folder, or overwrite it with --force"
-        )
-        return replace(outcome, status="edited", error="").warned(warning)
-
-    def is_current(name: str) -> bool:
-        written = record.files.get(name)
-        whole = written is not None and (name in edited or on_disk[name] == written.sha256)
-        return whole and record.files[name].recipe == recipe
-
-    if not (outcome.has_notes and record.recipe == recipe and all(map(is_current, job.formats))):
-        return None
-    if not job.ledger.notes_copy(job.name).exists():
-        return None
-    current = replace(record, outcome=replace(outcome, config=job.config.name), audio_stamp=stamp)
-    if current != record:
-        with suppress(OutputError):
-            job.ledger.write(current)
-    return _with_file_warnings(job, current, edited)
-
-
-def _outcome(job: Job, result: Transcription) -> Outcome:
-    return replace(
-        job.pending(),
-        status="ok",
-        warnings=result.warnings,
-        duration_s=result.duration_s,
-        channel=result.channel,
-        tuning_cents=float(result.tuning.cents) if len(result.notes) else None,
-        transcribed=True,
-        ran=result.ran,
-        cached=tuple(s for s in result.stages if s not in result.ran and result.channel),
-    ).counting(result.notes)
-
-
-def _save(job: Job, result: Transcription, record: Record) -> Outcome:
-    """Write each file that is absent or ours. The record announces them first, then confirms."""
-    contents = {name: render(name, result) for name in dict.fromkeys(("csv", *job.formats))}
-    earlier = job.ledger.read(job.name)
-    files = dict(earlier.files) if earlier else {}
-    announced, kept = dict(files), []
-    for name in job.formats:
-        new = Written(hashlib.sha256(contents[name]).hexdigest(), record.recipe)
-        on_disk = hash_on_disk(job.path(name))
-        foreign = on_disk != new.sha256 and is_foreign(on_disk, files.get(name))
-        kept += [name] if foreign and not job.force else []
-        announced[name] = new if foreign else replace(new, previous_sha256=on_disk)
-        files[name] = new
-    job.ledger.write(replace(record, outcome=job.pending(), files=announced))
-    to_write = set(job.formats).difference(kept)
-    paths = {job.path(name): content for name, content in contents.items() if name in to_write}
-    _write_together(paths | {job.ledger.notes_copy(job.name): contents["csv"]})
-    record = replace(record, files=files)
-    job.ledger.write(record)
-    return _with_file_warnings(job, record, kept)
-
-
-def _write_together(contents: Mapping[Path, bytes]) -> None:
-    """No file takes its place until all have found room, and the first one takes it last."""
-    with ExitStack() as stack:
-        for path, content in contents.items():
-            file = stack.enter_context(writing_atomically(path))
-            file.write(content)
-            file.flush()
-
-
-def _with_file_warnings(job: Job, record: Record, kept: Collection[str]) -> Outcome:
-    outcome = replace(record.outcome, status="edited" if "csv" in kept else "ok")
-    for name, written in record.files.items():
+def _concluded(job: Job, written: Written) -> Outcome:
+    """The recorded outcome, with a word on each file that does not show the current notes."""
+    outcome = (job.results.outcome() or job.pending()).warned(*written.warnings)
+    record = job.results.files.record()
+    for name, made in record.files.items():
+        is_left_over = made.recipe != record.recipe
+        if name not in FORMATS or not (name in job.formats or is_left_over):
+            continue
         path = job.path(name)
-        if name in kept:
-            why = "has been edited, or is not ours, so it was kept; --force overwrites it"
-            outcome = outcome.warned(f"{path.name} {why}")
-        elif written.recipe != record.recipe and hash_on_disk(path) == written.sha256:
-            outcome = outcome.warned(f"{path.name} is left from a run with other audio or settings")
+        on_disk = hash_on_disk(path)
+        if name in job.formats and name != "csv" and is_foreign(on_disk, made):
+            outcome = outcome.warned(message("batch.file_kept", file=path.name))
+        elif is_left_over and on_disk == made.sha256 and not made.origin:
+            outcome = outcome.warned(message("batch.left_over", file=path.name))
+    is_transposed = any("tonic" in job.options.of(name) for name in job.formats)
+    if is_transposed and outcome.note_count and not (outcome.melody or {}).get("final"):
+        outcome = outcome.warned(message("outputs.no_final"))
     return outcome

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from flamenco_ast.batch.finding import Found
 from flamenco_ast.batch.job import Job
-from flamenco_ast.formats.exports import output_path
-from flamenco_ast.outputs.ledger import Ledger, Record
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.naming import assign_names
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.config import Config
@@ -33,7 +33,7 @@ class Plan:
 
 def plan(found: Found, template: Job) -> Plan:
     """A job like `template` for each recording, with added time to hash its audio."""
-    earlier = {each.outcome: each.audio_sha256 for each in _live_records(template.ledger)}
+    earlier = ResultsFolder(template.ledger.output).earlier_runs()
     names = assign_names(found.recordings, earlier)
     jobs = [
         replace(
@@ -63,19 +63,8 @@ def unmatched_rows(config: Config, sources: Iterable[Path]) -> list[str]:
     from flamenco_ast.pipeline.per_recording import row_name
 
     matched = {row_name(source, rows) for source in sources}
-    unmatched = ", ".join(f"'{name}'" for name in rows if name not in matched)
-    return [f"per_recording: no recording of this run is called {unmatched}"] if unmatched else []
-
-
-def _live_records(ledger: Ledger) -> Iterable[Record]:
-    """Forgets recordings of which nothing is left: no output or, if it failed, no source."""
-    for record in ledger.records():
-        outcome = record.outcome
-        traces = [output_path(ledger.output / outcome.name, name) for name in record.files]
-        if any(map(os.path.lexists, traces if outcome.has_notes else [*traces, outcome.source])):
-            yield record
-        else:
-            ledger.forget(outcome.name)
+    unmatched = [f"'{name}'" for name in rows if name not in matched]
+    return [message("batch.unmatched_rows", names=unmatched)] if unmatched else []
 
 
 def _sparing_inputs(plan: Plan) -> Plan:
@@ -87,8 +76,9 @@ def _sparing_inputs(plan: Plan) -> Plan:
             plan.jobs[index] = replace(
                 job, formats=tuple(f for f in job.formats if f not in spared)
             )
-            why = "is an input, so it was not written; choose another output folder"
-            plan.warnings[job.name] = [f"{job.path(name).name} {why}" for name in spared]
+            plan.warnings[job.name] = [
+                message("batch.is_an_input", file=job.path(name).name) for name in spared
+            ]
     return plan
 
 

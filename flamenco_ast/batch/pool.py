@@ -21,6 +21,7 @@ from typing import Self, TypeAlias
 from flamenco_ast.batch.job import Job, Work
 from flamenco_ast.batch.process import Process, start_worker
 from flamenco_ast.errors import FlamencoError, reason
+from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 
 #: Hears, several times a second, the name of each recording in hand and the share that is done.
@@ -127,7 +128,7 @@ class Pool:
         try:
             return start_worker(threads=self._threads)
         except OSError as error:
-            raise FlamencoError(f"cannot start a worker process: {reason(error)}") from error
+            raise FlamencoError(message("batch.no_worker", cause=reason(error))) from error
 
     def _hand_out(self, work: Work, waiting: deque[Job]) -> None:
         for worker in self._workers:
@@ -139,25 +140,25 @@ class Pool:
 
     def _receive(self, waiting: deque[Job]) -> list[Outcome]:
         try:
-            worker, message = self._inbox.get(timeout=_TICK_S)
+            worker, news = self._inbox.get(timeout=_TICK_S)
         except queue.Empty:
             return []
         if worker not in self._workers:
             return []
         job = worker.job
-        if isinstance(message, Outcome):
+        if isinstance(news, Outcome):
             worker.job = None
-            return [message]
-        if isinstance(message, _Exit):
+            return [news]
+        if isinstance(news, _Exit):
             self._dismiss(worker)
             if job and worker.fraction is None and worker.has_worked:
                 waiting.appendleft(job)  # it died idle, which is no fault of this recording
             elif job:
-                return [job.failed(_cause_of_death(message.status))]
+                return [job.failed(_cause_of_death(news.status))]
         elif job:
             if worker.fraction is None:
                 worker.time_left_s = job.time_limit_s
-            worker.fraction, worker.has_worked = message, True
+            worker.fraction, worker.has_worked = news, True
         return []
 
     def _charge(self, elapsed_s: float) -> list[Outcome]:
@@ -167,7 +168,7 @@ class Pool:
             worker.time_left_s -= elapsed_s
             if (job := worker.job) and worker.time_left_s < 0:
                 self._dismiss(worker)
-                cause = f"timed out after {job.time_limit_s:.0f} s; --time-limit allows longer"
+                cause = message("batch.timed_out", limit_s=job.time_limit_s)
                 outcomes.append(job.failed(cause))
         return outcomes
 
@@ -178,7 +179,7 @@ class Pool:
 
 def _cause_of_death(status: int) -> str:
     if status >= 0:  # Windows reports a crash as a status such as 0xc0000005
-        return f"its worker crashed (exit status {status if status < 256 else hex(status)})"
+        return message("batch.crashed", status=status if status < 256 else hex(status))
     if -status == signal.SIGKILL:
-        return "its worker was killed, most likely for lack of memory; try fewer at a time (-j)"
-    return f"its worker crashed (signal {-status}: {signal.strsignal(-status)})"
+        return message("batch.killed")
+    return message("batch.signalled", number=-status, name=signal.strsignal(-status))

@@ -94,7 +94,7 @@ class Reporter:
 
 def _described(outcome: Outcome) -> str:
     if outcome.status == "edited" and not outcome.transcribed:
-        return "edited notes kept; nothing ran"
+        return "corrected notes kept; nothing ran"
     stages = {"ran": outcome.ran, "cached": outcome.cached}
     how = [f"{verb} {', '.join(names)}" for verb, names in stages.items() if names]
     notes = f"{outcome.note_count} note{'' if outcome.note_count == 1 else 's'}"

@@ -12,12 +12,12 @@ from flamenco_ast.batch.planning import Plan, plan, unmatched_rows, with_time_li
 from flamenco_ast.batch.pool import Pool, available_cores
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.errors import OutputError
-from flamenco_ast.files import PARTIAL_PATTERN
-from flamenco_ast.messages import code_of
-from flamenco_ast.outputs.ledger import Ledger, Record
-from flamenco_ast.outputs.locking import locked
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.messages import code_of, message
+from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.outcome import BatchResult, Outcome
-from flamenco_ast.outputs.overview import Tables
+from flamenco_ast.outputs.overview import Overview
+from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
 from flamenco_ast.pipeline.config import Config
 
@@ -41,6 +41,7 @@ def run_found(
     jobs: int | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
+    options: Options | None = None,
     force: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
     scheduler: str | None = None,
@@ -49,33 +50,34 @@ def run_found(
 
     An exception from `reporter.advance` stops the workers as Ctrl-C does, and is raised here.
     """
-    ledger = Ledger(output.absolute())
+    folder = ResultsFolder(output)
     template = Job(
         source=Path(),
         name="",
         config=config,
-        ledger=ledger,
+        ledger=folder.ledger,
         formats=formats,
         cache=replace(cache, directory=cache.directory and cache.directory.absolute()),
         start_s=float(start_s),
         end_s=end_s and float(end_s),
         force=force,
+        options=options or Options(),
         time_limit_s=_SURVEY_LIMIT_S * max(time_limit / DEFAULT_TIME_LIMIT, 1),
     )
-    waiting = f"waiting for another run to finish with {ledger.output}"
-    with locked(ledger.folder, on_wait=lambda: reporter.say(waiting)):
-        run = _Run(plan(found, template), ledger, reporter)
+    waiting = message("batch.waiting", folder=folder.path)
+    with folder.running(on_wait=lambda: reporter.say(waiting)):
+        run = _Run(plan(found, template), folder, reporter)
         run.note(found.errors, [*found.warnings, *unmatched_rows(config, found.recordings)])
         run.execute(cores=jobs or available_cores(), scheduler=scheduler, time_limit=time_limit)
-        return run.finish(with_index="html" in formats)
+        return run.finish(with_index=any(FORMATS[name].is_editor for name in formats))
 
 
 class _Run:
     """Keeps a small outcome for each recording; notes and audio never reach this process."""
 
-    def __init__(self, plan: Plan, ledger: Ledger, reporter: Reporter) -> None:
-        self._plan, self._ledger, self._reporter = plan, ledger, reporter
-        self._tables = Tables(ledger)
+    def __init__(self, plan: Plan, folder: ResultsFolder, reporter: Reporter) -> None:
+        self._plan, self._folder, self._reporter = plan, folder, reporter
+        self._overview = Overview(folder.ledger)
         self._outcomes = {job.name: job.pending() for job in plan.jobs}
         self._settled = 0
         self._errors: list[str] = []
@@ -93,36 +95,36 @@ class _Run:
                     self._reporter.say(f"{kind}: {line}")
 
     def execute(self, *, cores: int, scheduler: str | None, time_limit: float) -> None:
-        size = min(cores, len(self._plan.jobs))
+        if not (size := min(cores, len(self._plan.jobs))):
+            return
         with ExitStack() as stack:
-            stack.callback(self._remove_partial_files)
+            stack.callback(self._folder.remove_partial_files, self._outcomes)
             stack.callback(self._reporter.close)
             pool = stack.enter_context(Pool(size, threads=min(cores // size, _MOST_THREADS)))
             cluster = stack.enter_context(self._connect(scheduler)) if scheduler else None
             self._survey(pool)
             if cluster:
                 pool.close()
-            self._tables.withdraw()
+            self._overview.withdraw()
             try:
                 self._transcribe(cluster or pool, time_limit)
             except BaseException:
                 pool.close()
-                self._tables.write_summary(self._rows())
+                self._overview.write_summary(self._rows())
                 raise
 
     def finish(self, *, with_index: bool) -> BatchResult:
-        rows = self._tables.write_all_notes(self._rows())
-        self._tables.write_summary(rows)
-        if with_index or self._tables.had_index:
-            self._tables.write_index(rows)
-        self.note(self._tables.errors, self._tables.warnings)
+        rows = self._overview.write(self._rows(), with_index=with_index)
+        self.note(self._overview.errors, self._overview.warnings)
         outcomes = tuple(row for row in rows if row.name in self._outcomes)
-        return BatchResult(self._ledger.output, outcomes, (*self._errors,), (*self._warnings,))
+        return BatchResult(self._folder.path, outcomes, (*self._errors,), (*self._warnings,))
 
     def _connect(self, scheduler: str) -> "Cluster":
         from flamenco_ast.batch.cluster import Cluster
 
-        return Cluster(scheduler, on_wait=lambda: self._reporter.say("waiting for Dask workers"))
+        return Cluster(
+            scheduler, on_wait=lambda: self._reporter.say(message("batch.waiting_for_dask"))
+        )
 
     def _survey(self, pool: Pool) -> None:
         """In the workers too, since opening a damaged file can crash or hang."""
@@ -158,18 +160,10 @@ class _Run:
             self.note([], general)
         self._outcomes[outcome.name] = outcome
         if outcome.status == "failed":
-            record = self._ledger.read(outcome.name) or Record(outcome)
             with suppress(OutputError):
-                self._ledger.write(replace(record, outcome=outcome))
+                files = self._folder.recording(outcome.name).files
+                files.update(lambda record: replace(record, outcome=outcome))
 
     def _rows(self) -> list[Outcome]:
         """The tables cover the whole output folder, however many runs have filled it."""
         return sorted([*self._outcomes.values(), *self._plan.others], key=lambda row: row.name)
-
-    def _remove_partial_files(self) -> None:
-        """Those of workers that were killed while writing, in this run or an earlier one."""
-        folders = {(self._ledger.output / name).parent for name in self._outcomes}
-        for folder in {*folders, self._ledger.output, self._ledger.folder}:
-            with suppress(OSError):
-                for path in folder.glob(PARTIAL_PATTERN):
-                    path.unlink()

@@ -18,6 +18,7 @@ from typing import BinaryIO, NoReturn
 
 from flamenco_ast.batch.job import Job, Work
 from flamenco_ast.errors import FlamencoError, reason
+from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.runner import Progress
 
@@ -37,9 +38,9 @@ def serve(request_fd: int, reply_fd: int) -> NoReturn:
     ).start()
     replies = os.fdopen(reply_fd, "wb")
 
-    def reply(message: float | Outcome) -> None:
+    def reply(news: float | Outcome) -> None:
         try:
-            pickle.dump(message, replies)
+            pickle.dump(news, replies)
             replies.flush()
         except OSError:
             os._exit(0)
@@ -65,8 +66,9 @@ def _attempt(work: Work, job: Job, report: Progress) -> Outcome:
     except FlamencoError as error:
         return job.failed(str(error))
     except MemoryError:
-        return job.failed("ran out of memory; try fewer recordings at a time (-j)")
+        return job.failed(message("batch.out_of_memory"))
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{Path(place.filename).name}, line {place.lineno}"
-        return job.failed(f"unexpected {type(error).__name__}: {reason(error)} ({where})")
+        where = {"file": Path(place.filename).name, "line": place.lineno}
+        kind, cause = type(error).__name__, reason(error)
+        return job.failed(message("batch.unexpected", kind=kind, cause=cause, **where))

@@ -48,7 +48,7 @@ _INTERRUPTED = 130  # as shells report Ctrl-C
 )
 @evaluate.as_json
 @evaluate.reading("reference")
-@click.option("--force", is_flag=True, help="Redo what is up to date, and overwrite edited files.")
+@click.option("--force", is_flag=True, help="Redo what is up to date, and set edited files aside.")
 @options.jobs
 @options.caching
 def command(

@@ -15,7 +15,6 @@ from flamenco_ast.formats.exports import FORMATS
     "--format",
     "formats",
     multiple=True,
-    required=True,
     metavar="NAME,...",
     help=f"What to write: {', '.join(name for name in FORMATS if FORMATS[name].from_notes)}.",
 )
@@ -30,12 +29,22 @@ from flamenco_ast.formats.exports import FORMATS
     "--audio", type=options.PATH, metavar="FILE", help="The recording, if it is not found."
 )
 @click.option("--notes-format", metavar="NAME", help="The format of NOTES, if it is unclear.")
+@options.engraving
+@click.option(
+    "--mode",
+    metavar="FINAL/MODE",
+    help='Overrule the final, the mode or both: A, minor, "G# flamenco" or none.',
+)
+@click.option(
+    "--verse", type=options.PATH, metavar="FILE", help="Lay this text under the notes as lyrics."
+)
 @span
-@click.option("--force", is_flag=True, help="Replace files that may hold someone's edits.")
+@click.option("--force", is_flag=True, help="Set aside files that may hold someone's edits.")
 def command(**settings: Any) -> None:
     """Write notes, corrected or not, in other formats.
 
     NOTES is files in any format that `evaluate` reads, or folders to search for NAME.notes.csv.
+    In the folder of a run, --mode and --verse are saved in that file.
     """
     from flamenco_ast.commands.convert import convert
 

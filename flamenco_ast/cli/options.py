@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from flamenco_ast.messages import LANGUAGES
+
 if TYPE_CHECKING:
     from flamenco_ast.pipeline.cache import Cache
 
@@ -37,6 +39,24 @@ cache_limit = click.option(
     help="The most that the cache may hold.  [default: 5]",
 )
 no_cache = click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
+
+_tonic = click.option(
+    "--tonic",
+    metavar="NOTE",
+    help="Write the score on this final, such as E (por arriba) or A (por medio).  "
+    "[default: as it sounds]",
+)
+_language = click.option(
+    "--language",
+    type=click.Choice(LANGUAGES),
+    default="en",
+    help="The language of headings in scores and figures.  [default: en]",
+)
+
+
+def engraving(command: F) -> F:
+    """Adds `tonic` and `language`."""
+    return _tonic(_language(command))
 
 
 def caching(command: F) -> F:

@@ -30,10 +30,11 @@ _OPTIONS = (
         metavar="NAME,...",
         help=f"What to write: {', '.join(FORMATS)}.  [default: {','.join(DEFAULT_FORMATS)}]",
     ),
+    options.engraving,
     options.overrides,
     span,
     click.option(
-        "--force", is_flag=True, help="Redo what is up to date, and overwrite edited files."
+        "--force", is_flag=True, help="Redo what is up to date, and set edited files aside."
     ),
     options.jobs,
     click.option(

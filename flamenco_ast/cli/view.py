@@ -47,6 +47,6 @@ def command(
     from flamenco_ast.pipeline.config import load_config
     from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 
-    loaded = load_config(config or DEFAULT_PRESET, overrides)
+    loaded = load_config(config or DEFAULT_PRESET, overrides) if config or overrides else None
     cache = options.open_cache(cache_dir, cache_limit, no_cache)
     click.echo(view(config=loaded, cache=cache, **settings))

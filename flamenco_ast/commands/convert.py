@@ -1,31 +1,34 @@
-"""Which files to convert, where each goes, and what must not be overwritten."""
+"""Writing files of notes, corrected or not, in other formats."""
 
 import logging
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 
+from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputError
-from flamenco_ast.files import refuse_overwriting, write_atomically
+from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
-from flamenco_ast.formats.annotations import check_format
+from flamenco_ast.formats.annotations import check_format, read_notes
 from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
-from flamenco_ast.formats.text import read_bytes
-from flamenco_ast.messages import message
-from flamenco_ast.outputs.loading import cropped, load
-from flamenco_ast.outputs.rendering import render
+from flamenco_ast.formats.text import read_text
+from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.melody.scales import parse_choice
+from flamenco_ast.messages import about, message
+from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.outputs.holdings import Written
+from flamenco_ast.outputs.rendering import Options
+from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.recording import check_span
 from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 
-_NEVER_EDITED = ("html", "png", "pdf", "wav")
-_ONE_RUN_S = 10  # the files of one recording are written within this time
-
 
 def convert(
     notes: str | Path | Iterable[str | Path],
-    formats: str | Iterable[str],
+    formats: str | Iterable[str] = (),
     *,
     output: str | Path | None = None,
     audio: str | Path | None = None,
@@ -33,90 +36,181 @@ def convert(
     start_s: float = 0.0,
     end_s: float | None = None,
     force: bool = False,
+    tonic: str | None = None,
+    language: str = "en",
+    mode: str | None = None,
+    verse: str | Path | None = None,
 ) -> list[Path]:
-    """Write files of notes, or every NAME.notes.csv in folders, in other formats.
+    """Write files of notes in other formats, as `flamenco-ast convert` does.
 
-    The results go beside the notes, or under `output`; their paths are returned. `audio` names the
-    recording where it cannot be found. A file that may hold someone's edits is replaced only with
-    `force`. Of several inputs, one that fails is logged, and the error is raised at the end.
+    In the folder of a run, corrected notes also reach the files and tables that are there already,
+    and `mode` and `verse` are saved in NAME.notes.csv like any other correction.
+
+    Args:
+        notes: Files in any format that is read, or folders to search for NAME.notes.csv.
+        formats: Their names, as a list or with commas. None are needed with `mode` or `verse`.
+        output: The folder for the results. By default they go beside the notes.
+        audio: The recording, where it cannot be found.
+        notes_format: The format of files that do not show theirs.
+        start_s: With `end_s`, the stretch to write. Times stay those of the file.
+        end_s: See `start_s`.
+        force: Replace a file that a person has changed. It is set aside, and a warning says where.
+        tonic: The final to write scores on, such as "E". By default they are as they sound.
+        language: That of headings in scores and figures, "en" or "es".
+        mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
+            stretch, only those of the piece that it lies in.
+        verse: A text file, whose syllables are laid under the notes of the stretch.
+
+    Returns:
+        The paths of the formats that were asked for.
+
+    Raises:
+        ConfigError: If an option is wrong; nothing has been written.
+        InputError: If notes cannot be read. Of several inputs, each failure is logged, the others
+            are converted, and this is raised at the end.
+        OutputError: If a file cannot be written, or was kept for want of `force`.
     """
     check_span(start_s, end_s)
     inputs = [notes] if isinstance(notes, str | Path) else notes
-    stems = _stems([Path(each).expanduser() for each in inputs], _optional_path(output))
-    if audio is not None and len(stems) > 1:
-        raise ConfigError(f"{audio}: one recording cannot be that of {len(stems)} files of notes")
+    stems = _stems([as_path(each) for each in inputs], _optional_path(output))
+    for one in (audio, verse):
+        if one is not None and len(stems) > 1:
+            raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
     job = _Job(
-        _convertible(formats),
-        _optional_path(audio),
-        notes_format and check_format(notes_format),
-        (start_s, end_s) if start_s or end_s else None,
-        force,
+        formats=_convertible(formats or (["csv"] if mode or verse else [])),
+        options=Options(tonic=tonic, language=language, start_s=start_s, end_s=end_s),
+        audio=_optional_path(audio),
+        notes_format=notes_format and check_format(notes_format),
+        force=force,
+        mode=mode and _checked_mode(mode),
+        verse=_optional_path(verse),
     )
     written, failures = [], 0
-    for path, stem in stems.items():
-        try:
-            written += job.run(path, stem)
-        except FlamencoError as error:
-            if len(stems) == 1:
-                raise
-            _log.error("%s", error)
-            failures += 1
+    try:
+        for path, stem in stems.items():
+            try:
+                job.run(path, stem)
+                written += [output_path(stem, name) for name in job.formats]
+            except FlamencoError as error:
+                if len(stems) == 1:
+                    raise
+                _log.error(str(error))
+                failures += 1
+    finally:
+        for folder in job.changed_folders:
+            _say(ResultsFolder(folder).refresh_tables())
     if failures:
-        raise InputError(f"{failures} of {len(stems)} files were not converted; the others were")
+        raise InputError(message("convert.some_failed", failed=failures, total=len(stems)))
     return written
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class _Job:
     formats: tuple[str, ...]
+    options: Options
     audio: Path | None
     notes_format: str | None
-    span: tuple[float, float | None] | None
     force: bool
+    mode: str | None
+    verse: Path | None
+    changed_folders: set[Path] = field(default_factory=set)  #: Whose tables are out of date.
 
-    def run(self, path: Path, stem: Path) -> list[Path]:
-        """Nothing is written unless every format can be."""
-        whole = load(path, audio=self.audio, notes_format=self.notes_format)
-        transcription = cropped(whole, *self.span) if self.span else whole
-        # A page carries the notes outside its stretch too, so that saving from it loses none.
-        for_page = replace(transcription, notes=whole.notes)
-        if not len(transcription.notes):
-            _log.warning("%s: holds no notes%s", path, " in this stretch" if self.span else "")
-        self._check_recording(path, transcription)
-        contents = {}
-        for name in self.formats:
-            target = output_path(stem, name)
-            refuse_overwriting(target, path, transcription.source)
-            contents[target] = render(name, for_page if name == "html" else transcription)
-            if not self.force and _may_hold_edits(target, name, contents[target], notes=path):
-                raise OutputError(f"{target}: may hold someone's edits; --force replaces it")
-        for target, content in contents.items():
-            write_atomically(target, content)
-        return list(contents)
-
-    def _check_recording(self, path: Path, transcription: Transcription) -> None:
-        if transcription.source:
+    def run(self, path: Path, stem: Path) -> None:
+        source, target = Results.of(path), Results.at(stem)
+        is_current = not self.notes_format and source.is_current(path)
+        is_amended = bool(self.mode or self.verse)
+        is_own = is_current and target.is_current(path)
+        if is_own and is_amended and (target.has_run() or "csv" in self.formats):
+            revision = target.revision()
+            target.save(self._load(source, None), base=revision, always_keep=True)
+            _log.warning(about(path, message("convert.amended")))
+            self._finish(target, self._export(target))
             return
-        missing = f"{path}: its recording was not found (name it with --audio)"
-        if "wav" in self.formats:
-            raise InputError(f"{missing}, and format 'wav' needs it")
-        codes = (FORMATS[name].without_recording for name in self.formats)
-        if effects := dict.fromkeys(message(code) for code in codes if code):
-            _log.warning("%s, so %s", missing, " and ".join(effects))
+        for name in self.formats:
+            refuse_overwriting(output_path(stem, name), path, self.verse)
+        if is_own and not is_amended:
+            self._finish(target, self._export(target))
+        else:
+            self._import(self._load(source, None if is_current else path), target, path)
+
+    def _import(self, transcription: Transcription, target: Results, path: Path) -> None:
+        """Write notes from elsewhere. As a run's NAME.notes.csv they become its corrected notes."""
+        is_whole = not (self.options.start_s or self.options.end_s)
+        is_correction = "csv" in self.formats and is_whole and target.has_run()
+        formats = ("csv",) if is_correction else self.formats
+        origin = str(path.resolve())
+        written = target.write(
+            transcription, formats, self.options, origin=origin, force=self.force
+        )
+        if is_correction and not written.kept:
+            self._finish(target, written + self._export(target))
+        else:
+            _conclude(written)
+
+    def _export(self, target: Results) -> Written:
+        return target.export(self.formats, self.options, force=self.force, audio=self.audio)
+
+    def _finish(self, target: Results, written: Written) -> None:
+        """Let the rest of a run's folder follow the notes."""
+        if target.has_run():
+            written.warnings += target.renew(audio=self.audio).warnings
+            if not target.is_counted():
+                self.changed_folders.add(target.folder)
+        _conclude(written)
+
+    def _load(self, source: Results, path: Path | None) -> Transcription:
+        """The notes of `path`, or else the current ones, with the mode and the verse."""
+        if path is None:
+            known = source.load(audio=self.audio)
+        else:
+            notes = read_notes(path, format=self.notes_format, format_option="--notes-format")
+            known = source.load_with(notes, audio=self.audio)
+        start_s, end_s = self.options.start_s, self.options.end_s or inf
+        rows = ((known.notes.offset > start_s) & (known.notes.onset < end_s)).nonzero()[0]
+        if self.mode and len(rows):
+            middle_s = float(known.notes.onset[rows[len(rows) // 2]])
+            known = choose_mode(known, self.mode, at_s=middle_s if start_s or end_s < inf else None)
+        if self.verse and len(rows):
+            known = _with_verse(known, slice(rows[0], rows[-1] + 1), self.verse)
+        return known
 
 
-def _may_hold_edits(target: Path, name: str, content: bytes, *, notes: Path) -> bool:
-    """A table of notes always may; another file, if it was saved after the notes it comes from."""
-    if name in _NEVER_EDITED or not target.is_file() or read_bytes(target) == content:
-        return False
-    return name == "csv" or target.stat().st_mtime > notes.stat().st_mtime + _ONE_RUN_S
+def _with_verse(known: Transcription, rows: slice, verse: Path) -> Transcription:
+    from flamenco_ast.melody.verse import lay_verse
+
+    text, notes = read_text(verse), analyse(known).notes
+    try:
+        laid = lay_verse(notes[rows], text)
+    except InputError as error:
+        raise InputError(about(verse, error)) from error
+    whole = Notes.concatenate([notes[: rows.start], laid, notes[rows.stop :]])
+    return analyse(replace(known, notes=whole))
+
+
+def _conclude(written: Written) -> None:
+    _say(written.warnings)
+    if written.kept:
+        raise OutputError(message("convert.kept", paths=written.kept, count=len(written.kept)))
+
+
+def _say(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        _log.warning(warning)
+
+
+def _checked_mode(mode: str) -> str:
+    try:
+        parse_choice(mode)
+    except ValueError as error:
+        raise ConfigError(about("--mode", error)) from error
+    return mode
 
 
 def _convertible(formats: str | Iterable[str]) -> tuple[str, ...]:
     checked = check_formats(formats)
     for name in checked:
         if not FORMATS[name].from_notes:
-            raise ConfigError(f"format '{name}' cannot be made from notes; `run` writes it")
+            raise ConfigError(message("convert.only_from_a_run", name=name))
     return checked
 
 
@@ -127,7 +221,7 @@ def _stems(inputs: list[Path], output: Path | None) -> dict[Path, Path]:
         for path, relative in _files(root):
             stem = (output / relative if output else path.parent) / recording_name(path)
             if (other := sources.setdefault(stem, path)) != path:
-                raise ConfigError(f"{other} and {path} would have the same results; keep one")
+                raise ConfigError(message("convert.same_results", one=other, other=path))
     return {path: stem for stem, path in sources.items()}
 
 
@@ -141,9 +235,9 @@ def _files(root: Path) -> Iterator[tuple[Path, Path]]:
     names = sorted(path.relative_to(root) for path in found)
     visible = [name for name in names if not any(part.startswith(".") for part in name.parts)]
     if not visible:
-        raise InputError(f"{root}: no NAME.notes.csv in this folder or under it")
+        raise InputError(about(root, message("convert.no_notes_files")))
     yield from ((root / name, name.parent) for name in visible)
 
 
 def _optional_path(path: str | Path | None) -> Path | None:
-    return None if path is None else Path(path).expanduser()
+    return None if path is None else as_path(path)

@@ -11,6 +11,7 @@ from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.exports import check_formats, check_stages
 from flamenco_ast.outputs.outcome import BatchResult
+from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
@@ -33,15 +34,36 @@ def run(
     time_limit: float = DEFAULT_TIME_LIMIT,
     scheduler: str | None = None,
     progress: bool = False,
+    tonic: str | None = None,
+    language: str = "en",
 ) -> BatchResult:
-    """Transcribe files and folders into an output folder, as `flamenco-ast run` does.
+    """Transcribe files and folders into a results folder, as `flamenco-ast run` does.
 
-    `inputs`, `output` and `formats` default to the config's. `jobs` is the number of cores to use,
-    by default all. Recordings that are up to date are passed over and edited files are kept, unless
-    `force`. A recording may take `time_limit` times its length. `scheduler` is the address of a
-    Dask scheduler. `progress` reports on standard error.
+    Recordings that are up to date are passed over. Corrected notes are kept, and every format is
+    made from them. A recording that fails raises nothing: see `BatchResult.failed`.
 
-    A recording that fails raises nothing: see `BatchResult.failed`.
+    Args:
+        inputs: Files, and folders to search. By default the config's.
+        config: A preset's name, a YAML file or a loaded config.
+        output: The results folder. By default the config's, or `transcriptions`.
+        formats: Their names, as a list or with commas. By default the config's.
+        jobs: The number of cores to use. By default all.
+        cache: A folder, True for the user's own, or False for none.
+        start_s: With `end_s`, the stretch to transcribe. Times stay those of the file.
+        end_s: See `start_s`.
+        force: Redo everything. What a person has changed is set aside, and a warning says where.
+        time_limit: A recording may take this many times its length.
+        scheduler: The address of a Dask scheduler.
+        progress: Report on standard error.
+        tonic: The final to write scores on, such as "E". By default they are as they sound.
+        language: That of headings in scores and figures, "en" or "es".
+
+    Returns:
+        The outcome of each recording.
+
+    Raises:
+        ConfigError: If the config or an option is wrong, or there is no recording.
+        OutputError: If the results folder cannot be written.
     """
     config = config if isinstance(config, Config) else load_config(config)
     formats = config.formats if formats is None else check_formats(formats)
@@ -59,6 +81,7 @@ def run(
         jobs=jobs,
         start_s=start_s,
         end_s=end_s,
+        options=Options(tonic=tonic, language=language),
         force=force,
         time_limit=time_limit,
         scheduler=scheduler,

@@ -1,21 +1,52 @@
 """Saving a transcription from Python."""
 
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 
-from flamenco_ast.files import refuse_overwriting, write_atomically
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats, output_path
-from flamenco_ast.outputs.rendering import render
+from flamenco_ast.messages import code_of
+from flamenco_ast.outputs.rendering import Options
+from flamenco_ast.outputs.results import Results
 from flamenco_ast.transcription import Transcription
+
+_log = logging.getLogger(__name__)
+
+# The caller knows what is in the transcription.
+_WORTH_SAYING = ("outputs.set_aside", "outputs.no_final")
 
 
 def save(
-    transcription: Transcription, stem: str | Path, formats: str | Iterable[str] = DEFAULT_FORMATS
+    transcription: Transcription,
+    stem: str | Path,
+    formats: str | Iterable[str] = DEFAULT_FORMATS,
+    *,
+    tonic: str | None = None,
+    language: str = "en",
 ) -> list[Path]:
-    """Write `stem` plus each format's suffix, atomically and never over the recording."""
-    paths = {name: output_path(Path(stem), name) for name in check_formats(formats)}
-    for path in paths.values():
-        refuse_overwriting(path, transcription.source)
-    for name, path in paths.items():
-        write_atomically(path, render(name, transcription))
-    return list(paths.values())
+    """Write a transcription, replacing files of the same names.
+
+    Each file appears whole or not at all. One that a person has changed is set aside first, and a
+    logged warning says where.
+
+    Args:
+        transcription: From `transcribe`, or made of any notes.
+        stem: The path to which each format adds its suffix.
+        formats: Their names, as a list or with commas.
+        tonic: The final to write scores on, such as "E". By default they are as they sound.
+        language: That of headings in scores and figures, "en" or "es".
+
+    Returns:
+        The paths, in the order of `formats`.
+
+    Raises:
+        ConfigError: If a format or an option is unknown.
+        OutputError: If a file cannot be written, or is the recording itself.
+    """
+    formats, options = check_formats(formats), Options(tonic=tonic, language=language)
+    results = Results.at(Path(stem))
+    written = results.write(transcription, formats, options, origin="save", force=True)
+    for warning in written.warnings:
+        if code_of(warning) in _WORTH_SAYING:
+            _log.warning(warning)
+    return [output_path(Path(stem), name) for name in formats]

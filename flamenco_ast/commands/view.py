@@ -1,20 +1,23 @@
 """Writing the review page of one recording."""
 
 import logging
-from dataclasses import replace
 from pathlib import Path
 
 from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError
-from flamenco_ast.files import refuse_overwriting, write_atomically
+from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotations import read_notes
-from flamenco_ast.formats.exports import output_path
-from flamenco_ast.formats.retuning import with_notes
+from flamenco_ast.formats.exports import FORMATS, output_path
+from flamenco_ast.messages import about, code_of, message
+from flamenco_ast.outputs.loading import with_other_notes
+from flamenco_ast.outputs.publishing import publish
+from flamenco_ast.outputs.rendering import Options, render
+from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.pipeline.recording import check_span
 from flamenco_ast.pipeline.runner import run_pipeline
-from flamenco_ast.report import page
 
 _log = logging.getLogger(__name__)
 
@@ -27,31 +30,62 @@ def view(
     reference: str | Path | Notes | None = None,
     notes_format: str | None = None,
     reference_format: str | None = None,
-    config: str | Path | Config = DEFAULT_PRESET,
+    config: str | Path | Config | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
     cache: Cache | str | Path | bool = True,
 ) -> Path:
-    """Write a page on which to see, hear and correct a recording's notes, and return its path.
+    """Write a page on which to see, hear and correct a recording's notes.
 
-    `output` is the page, or a folder to put NAME.html in. `config` transcribes the recording; with
-    `notes` it gives only the contours and, unless the notes carry one, the tuning. The formats are
-    those of `evaluate`, for files that do not show theirs.
+    Args:
+        audio: The recording.
+        output: The page, or a folder to put NAME.html in.
+        notes: The notes to show. By default those that a person has corrected in the folder of the
+            page, if it is a run's, or else a new transcription.
+        reference: Notes to compare them with.
+        notes_format: As for `evaluate`, if the file of `notes` does not show its format.
+        reference_format: The same for `reference`.
+        config: What to transcribe with; with `notes` it gives only the contours and, unless the
+            notes carry one, the tuning. By default these are those of the run that lies beside
+            the notes, or else of the default preset.
+        start_s: With `end_s`, the stretch to show.
+        end_s: See `start_s`.
+        cache: A folder, True for the user's own, or False for none.
+
+    Returns:
+        The page's path.
     """
-    audio = Path(audio).expanduser()
-    path = _page_path(Path(output).expanduser(), audio)
+    check_span(start_s, end_s)
+    audio = as_path(audio)
+    path = _page_path(as_path(output), audio)
     inputs = (each for each in (audio, notes, reference) if isinstance(each, str | Path))
-    refuse_overwriting(path, *(Path(each).expanduser() for each in inputs))
-    config = config if isinstance(config, Config) else load_config(config)
-    notes = _read(notes, notes_format, "--notes-format")
+    refuse_overwriting(path, *map(as_path, inputs))
+    config = config if config is None or isinstance(config, Config) else load_config(config)
+    target = Results.at(path.with_suffix(""))
+    if notes is None and target.is_corrected() and target.has_run() and target.may_be_of(audio):
+        notes = target.notes_path()
+        _log.warning(message("convert.shows_corrected", path=notes))
+    beside = Results.of(as_path(notes)) if isinstance(notes, str | Path) else None
+    shown = _read(notes, notes_format, "--notes-format")
     reference = _read(reference, reference_format, "--reference-format")
-    result = run_pipeline(audio, config, cache=Cache.at(cache), start_s=start_s, end_s=end_s)
-    if notes is not None:
-        warnings = tuple(text for text in result.warnings if not text.startswith("no notes"))
-        result = with_notes(replace(result, warnings=warnings), notes)
-    for warning in result.warnings:
-        _log.warning("%s: %s", audio, warning)
-    write_atomically(path, page.render(result, reference=reference))
+
+    if config is None and beside and beside.has_contour() and beside.may_be_of(audio):
+        result = beside.load_with(shown or Notes.empty(), audio=audio)
+        options = Options(start_s=start_s, end_s=end_s)
+    else:
+        config, options = config or load_config(DEFAULT_PRESET), Options()
+        result = run_pipeline(audio, config, cache=Cache.at(cache), start_s=start_s, end_s=end_s)
+        result = result if shown is None else with_other_notes(result, shown)
+    warnings: list[str] = [about(audio, warning) for warning in result.warnings]
+    if path.suffix == FORMATS["html"].suffix:
+        written = target.write(result, ["html"], options, origin="view", reference=reference)
+        warnings += (text for text in written.warnings if code_of(text) == "outputs.set_aside")
+    else:
+        earlier = path.read_bytes() if path.is_file() else None
+        page = render("html", result, reference=reference, replaces=earlier, **options.of("html"))
+        publish(path.parent, {path.name: page})
+    for warning in warnings:
+        _log.warning(warning)
     return path
 
 
@@ -60,10 +94,10 @@ def _page_path(output: Path, audio: Path) -> Path:
         return output
     if output.is_dir() or not (output.suffix or output.exists()):
         return output_path(output / audio.stem, "html")
-    raise ConfigError(f"{output}: the page's name must end in .html, for a browser to open it")
+    raise ConfigError(about(output, message("convert.not_a_page")))
 
 
 def _read(source: str | Path | Notes | None, format: str | None, option: str) -> Notes | None:
     if source is None or isinstance(source, Notes):
         return source
-    return read_notes(Path(source).expanduser(), format=format, format_option=option)
+    return read_notes(as_path(source), format=format, format_option=option)

@@ -1,7 +1,13 @@
-"""What an output folder remembers in `.flamenco-ast/`: which files we wrote, and from what.
+"""What a results folder remembers in `.flamenco-ast/`: which files we wrote, and from what.
 
-It lies beside the outputs and not in the cache, so that it lasts as long as they do. Each recording
-has a record of its own, which workers on any machine write without waiting for each other.
+It lies beside the results and not in the cache, so that it lasts as long as they do. Each recording
+has files of its own there, named by a hash of its name:
+
+    HASH.record     a `Record`
+    HASH.notes      the automatic notes, whichever formats were asked for
+    HASH.run        the run file that goes with them
+    HASH.contours   their pitch tracks
+    HASH.aside      the notes that are not singing, if a person has changed which those are
 """
 
 import hashlib
@@ -11,35 +17,47 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
-from flamenco_ast.files import write_atomically
+from flamenco_ast.messages import from_json, to_json
 from flamenco_ast.outputs.naming import folded
 from flamenco_ast.outputs.outcome import Outcome
 
-_FORMAT_VERSION = 1
+HIDDEN = ".flamenco-ast"
+
+Part: TypeAlias = Literal["record", "notes", "run", "contours", "aside"]
+
+_FORMAT_VERSION = 2  # 1 lacks some fields, whose defaults are true of it
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()
 _OF_ONE_RUN = ("transcribed", "ran", "cached", "cpu_s")
 
 
 @dataclass(frozen=True)
-class Written:
-    """One output file as we made it."""
+class Made:
+    """One file as we made it."""
 
     sha256: str
-    recipe: str  #: A hash of all that it was made from.
+    recipe: str = ""  #: That of the run that it comes from.
     #: What it held before, while it is being replaced: after a crash, either content is ours.
     previous_sha256: str | None = None
+    edits: str = ""  #: A hash of the changes that people had made by then.
+    #: Where its notes came from, if they were not the recording's own in this folder.
+    origin: str = ""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    lacks_recording: bool = False  #: It would be better if made while the recording is at hand.
 
 
 @dataclass(frozen=True)
 class Record:
-    """The last outcome of a recording, and its files by format."""
+    """A recording's last outcome, if it was ever run in this folder, and its files by format."""
 
-    outcome: Outcome
-    recipe: str = ""
+    outcome: Outcome | None = None
+    recipe: str = ""  #: A hash of the audio and of all else that the automatic notes depend on.
     audio_sha256: str = ""
     audio_stamp: str = ""  #: While this is unchanged, the audio need not be hashed again.
-    files: Mapping[str, Written] = field(default_factory=dict)
+    files: Mapping[str, Made] = field(default_factory=dict)
+    counted: str = ""  #: The `edits` that the outcome's figures take into account.
+    saved_sha256: str = ""  #: Of the notes that the editor saved last.
 
 
 @dataclass(frozen=True)
@@ -48,32 +66,39 @@ class Ledger:
 
     @property
     def folder(self) -> Path:
-        return self.output / ".flamenco-ast"
+        return self.output / HIDDEN
 
-    def read(self, name: str) -> Record | None:
-        return _parse(self._path(name, ".record"))
+    @property
+    def run_lock(self) -> Path:
+        """Held for a whole run, and while the tables are written. Only runs leave this file."""
+        return self.folder / "lock"
+
+    def write_lock(self, name: str) -> Path:
+        """Held for a moment, to replace files. Names share 16, so that few wait and few exist."""
+        return self.folder / f"lock-{_key(name)[0]}"
+
+    def write_locks(self) -> list[Path]:
+        return sorted(self.folder.glob("lock-?"))
+
+    def path(self, name: str, part: Part) -> Path:
+        return self.folder / f"{_key(name)}.{part}"
+
+    def read(self, name: str) -> Record:
+        return _parse(self.path(name, "record"))
 
     def records(self) -> Iterator[Record]:
-        return filter(None, map(_parse, sorted(self.folder.glob("*.record"))))
+        with suppress(OSError):
+            for name in sorted(os.listdir(self.folder)):  # noqa: PTH208 (Path is slow at 40,000)
+                if name.endswith(".record"):
+                    yield _parse(self.folder / name)
 
-    def write(self, record: Record) -> None:
-        stored = {"format_version": _FORMAT_VERSION, **asdict(record)}
-        for key in _OF_ONE_RUN:
-            del stored["outcome"][key]
-        text = json.dumps(stored, default=str)
-        write_atomically(self._path(record.outcome.name, ".record"), text.encode())
 
-    def forget(self, name: str) -> None:
-        for path in (self._path(name, ".record"), self.notes_copy(name)):
-            with suppress(OSError):
-                path.unlink()
-
-    def notes_copy(self, name: str) -> Path:
-        """The notes for the table of all notes, whichever formats were asked for."""
-        return self._path(name, ".notes")
-
-    def _path(self, name: str, suffix: str) -> Path:
-        return self.folder / (hashlib.sha256(os.fsencode(folded(name))).hexdigest()[:32] + suffix)
+def encode(record: Record) -> bytes:
+    stored = {"format_version": _FORMAT_VERSION, **asdict(record)}
+    if row := stored["outcome"]:
+        row.update(error=to_json(row["error"]), warnings=to_json(row["warnings"]))
+        stored["outcome"] = {key: item for key, item in row.items() if key not in _OF_ONE_RUN}
+    return json.dumps(stored, default=str).encode()
 
 
 def hash_on_disk(path: Path) -> str | None:
@@ -87,21 +112,31 @@ def hash_on_disk(path: Path) -> str | None:
         return "unreadable"
 
 
-def is_foreign(sha256_on_disk: str | None, written: Written | None) -> bool:
+def hash_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def is_foreign(sha256_on_disk: str | None, made: Made | None) -> bool:
     """Whether overwriting the file would lose something that we did not write."""
-    ours = (written.sha256, written.previous_sha256) if written else ()
+    ours = (made.sha256, made.previous_sha256) if made else ()
     return sha256_on_disk not in (None, _EMPTY_SHA256, *ours)
 
 
-def _parse(path: Path) -> Record | None:
+def _key(name: str) -> str:
+    return hash_of(os.fsencode(folded(name)))[:32]
+
+
+def _parse(path: Path) -> Record:
     """A damaged record counts as none: its recording is redone, and no file is presumed ours."""
     try:
         stored = json.loads(path.read_bytes())
-        if stored.pop("format_version") != _FORMAT_VERSION:
-            return None
-        row = {key: item for key, item in stored.pop("outcome").items() if key not in _OF_ONE_RUN}
-        row.update(source=Path(row["source"]), warnings=tuple(row["warnings"]))
-        files = {name: Written(**each) for name, each in stored.pop("files").items()}
-        return Record(Outcome(**row), files=files, **stored)
+        if stored.pop("format_version") not in range(1, _FORMAT_VERSION + 1):
+            return Record()
+        if row := stored.pop("outcome"):
+            row = {key: item for key, item in row.items() if key not in _OF_ONE_RUN}
+            row.update(source=Path(row["source"]), warnings=from_json(row["warnings"]))
+            row.update(error=from_json(row["error"]))
+        files = {name: Made(**each) for name, each in stored.pop("files").items()}
+        return Record(Outcome(**row) if row else None, files=files, **stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
+        return Record()

@@ -1,87 +1,165 @@
-"""A transcription from a file of notes, and from what the run left beside it."""
+"""What is known of a recording besides its notes: the run, the contours and the audio."""
 
+import io
 import logging
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from flamenco_ast.data import Notes, PitchTrack
+import numpy as np
+
+from flamenco_ast.data import Notes, PitchTrack, Tuning
 from flamenco_ast.errors import InputError
-from flamenco_ast.files import sha256
+from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats import run_json
-from flamenco_ast.formats.annotation_names import recording_name
-from flamenco_ast.formats.annotations import read_notes, read_pitch
+from flamenco_ast.formats.annotations import read_pitch
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, decode_blocks, probe_duration
-from flamenco_ast.formats.exports import output_path
 from flamenco_ast.formats.retuning import with_notes
+from flamenco_ast.melody import analyse
+from flamenco_ast.messages import code_of, message
+from flamenco_ast.outputs.holdings import Holdings
+from flamenco_ast.outputs.ledger import Record
 from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 
+_TRACKS = ("pitch", "rejected")
 
-def load(path: Path, *, audio: Path | None, notes_format: str | None) -> Transcription:
-    """The notes, with the tuning and the span of NAME.json and the contour of NAME.f0.csv."""
-    notes = read_notes(path, format=notes_format, format_option="--notes-format")
-    stem = path.with_name(recording_name(path))
-    known = _run_record(output_path(stem, "json"))
-    source = _checked_recording(audio, known) if audio else _find_recording(stem, known)
-    known = replace(known, title=stem.name, source=source, pitch=_contour(output_path(stem, "f0")))
+
+def known_run(files: Holdings, record: Record, *, edited: bool = True) -> Transcription:
+    """The run without its notes. If `edited`, with a mode that a person wrote into NAME.json."""
+    known = None
+    with suppress(InputError):
+        known = run_json.read(files.hidden("run"))
+    if known is None:
+        known = _visible_run(files, record)
+    elif edited and files.theirs("json", record):
+        with suppress(InputError):  # an archive may have a NAME.json of its own
+            theirs = run_json.read(files.path("json"))
+            if any(piece.mode.chosen for piece in theirs.pieces) or theirs.mode.chosen:
+                known = replace(known, mode=theirs.mode, pieces=theirs.pieces)
+    return replace(known, title=Path(files.name).name)
+
+
+def with_contours(known: Transcription, files: Holdings, record: Record) -> Transcription:
+    """Those of the run, unless a person has corrected NAME.f0.csv."""
+    known = replace(known, **_decode_contours(files.hidden("contours")))  # type: ignore[arg-type]
+    path = files.path("f0")
+    is_stale = "f0" in record.files and record.files["f0"].recipe != record.recipe
+    is_needed = known.pitch is None and not is_stale and path.is_file() and path.stat().st_size
+    if is_needed or files.theirs("f0", record):
+        try:
+            return replace(known, pitch=read_pitch(path, format="f0"))
+        except InputError as error:
+            _log.warning(message("outputs.going_without", cause=error))
+    return known
+
+
+def with_recording(
+    known: Transcription, files: Holdings, record: Record, audio: Path | None
+) -> Transcription:
+    """The one that a person names, with a warning if it is another, or else the one found."""
+    if audio is None:
+        return replace(known, source=_find_recording(known, files, record))
+    probe_duration(audio)  # refuses what is no recording
+    if known.audio_sha256 and sha256(audio) != known.audio_sha256:
+        _log.warning(message("outputs.another_recording", path=audio, title=known.title))
+    return replace(known, source=audio)
+
+
+def covering(known: Transcription, notes: Notes) -> Transcription:
+    """`known` over the whole recording, unless the stretch of its run holds these notes."""
     is_outside = (notes.offset <= known.start_s) | (notes.onset >= known.start_s + known.duration_s)
-    if is_outside.any() or not known.duration_s:
-        # Decoded, since the headers of archives' files often understate their length.
-        length_s = sum(block.duration_s for block in decode_blocks(source)) if source else 0.0
-        known = replace(known, start_s=0.0, duration_s=length_s)
-    return with_notes(known, notes)
+    if known.duration_s and not is_outside.any():
+        return known
+    if known.source is None:
+        end_s = known.start_s + known.duration_s
+        return replace(
+            known, start_s=0.0, duration_s=end_s and float(notes.offset.max(initial=end_s))
+        )
+    # Decoded, since the headers of archives' files often understate their length.
+    length_s = sum(block.duration_s for block in decode_blocks(known.source))
+    return replace(known, start_s=0.0, duration_s=length_s)
 
 
-def cropped(transcription: Transcription, start_s: float, end_s: float | None) -> Transcription:
-    """The stretch between two times, with the notes that sound in it cut to fit."""
-    notes, stop_s = transcription.notes, end_s or float("inf")
-    notes = notes[(notes.offset > start_s) & (notes.onset < stop_s)]
-    notes = replace(notes, onset=notes.onset.clip(start_s), offset=notes.offset.clip(max=stop_s))
-    if pitch := transcription.pitch:
-        frames = pitch.span(start_s, min(stop_s, pitch.times[-1] + pitch.hop_s))
-        first_s = pitch.start_s + frames.start * pitch.hop_s
-        pitch = PitchTrack(pitch.hz[frames], pitch.confidence[frames], pitch.hop_s, first_s)
-    known_end_s = transcription.start_s + transcription.duration_s
-    stop_s = min(stop_s, known_end_s) if known_end_s > start_s else end_s or start_s
-    return replace(
-        transcription, notes=notes, pitch=pitch, start_s=start_s, duration_s=stop_s - start_s
-    )
+def with_other_notes(known: Transcription, notes: Notes) -> Transcription:
+    """`known` with corrected or imported notes, in one tuning and analysed."""
+    if len(notes):
+        lasting = (w for w in known.warnings if not (code_of(w) or "").startswith("run.no_notes"))
+        known = replace(known, warnings=tuple(lasting))
+    return analyse(with_notes(known, notes))
 
 
-def _run_record(path: Path) -> Transcription:
-    if path.is_file():
+def encode_contours(transcription: Transcription) -> bytes:
+    """A NumPy archive of each track's hertz, confidence and (hop, start), compressed as a whole."""
+    arrays = {}
+    for name in _TRACKS:
+        if (track := getattr(transcription, name)) is not None:
+            arrays[name] = np.stack([track.hz, track.confidence])
+            arrays[f"{name}_clock"] = np.array([track.hop_s, track.start_s])
+    file = io.BytesIO()
+    np.savez(file, **arrays)  # type: ignore[arg-type]
+    return zlib.compress(file.getvalue(), 1)
+
+
+def _decode_contours(path: Path) -> dict[str, PitchTrack]:
+    try:
+        with np.load(io.BytesIO(zlib.decompress(path.read_bytes())), allow_pickle=False) as arrays:
+            return {
+                name: PitchTrack(*arrays[name], *arrays[f"{name}_clock"].tolist())
+                for name in _TRACKS
+                if name in arrays
+            }
+    except (OSError, ValueError, KeyError, zlib.error, zipfile.BadZipFile):
+        return {}
+
+
+def _visible_run(files: Holdings, record: Record) -> Transcription:
+    """For notes that were saved or moved, and folders of format 1, which kept no copy."""
+    path, outcome = files.path("json"), record.outcome
+    is_stale = "json" in record.files and record.files["json"].recipe != record.recipe
+    if path.is_file() and not is_stale:
         try:
             return run_json.read(path)
         except InputError as error:
-            _log.warning("%s; converting without it", error)
-    return Transcription(Notes.empty())
+            _log.warning(message("outputs.going_without", cause=error))
+    if outcome is None:
+        return Transcription(Notes.empty())
+    return Transcription(
+        Notes.empty(),
+        Tuning(outcome.tuning_cents or 0.0),
+        source=outcome.source,
+        audio_sha256=record.audio_sha256,
+        duration_s=outcome.duration_s or 0.0,
+        channel=outcome.channel or "",
+        warnings=outcome.warnings,
+    )
 
 
-def _contour(path: Path) -> PitchTrack | None:
-    if path.is_file() and path.stat().st_size:
-        try:
-            return read_pitch(path, format="f0")
-        except InputError as error:
-            _log.warning("%s; converting without it", error)
+def _find_recording(known: Transcription, files: Holdings, record: Record) -> Path | None:
+    """Where the run found it, or else beside the notes; never a file whose sound has changed."""
+    last_seen = record.outcome and record.outcome.source
+    with suppress(InputError):
+        is_that_run = known.audio_sha256 == record.audio_sha256
+        if last_seen and is_that_run and stamp(last_seen) == record.audio_stamp:
+            return last_seen
+    beside = _beside(files.ledger.output / files.name)
+    if not known.audio_sha256:
+        found = list(beside)
+        return found[0] if len(found) == 1 else None
+    for paths in (dict.fromkeys([last_seen, known.source]), beside):
+        for path in paths:
+            with suppress(InputError):
+                if path and path.is_file() and sha256(path) == known.audio_sha256:
+                    return path
     return None
 
 
-def _checked_recording(audio: Path, known: Transcription) -> Path:
-    probe_duration(audio)  # refuses what is no recording
-    if known.audio_sha256 and sha256(audio) != known.audio_sha256:
-        _log.warning("%s: is not the file that %s was transcribed from", audio, known.title)
-    return audio
-
-
-def _find_recording(stem: Path, known: Transcription) -> Path | None:
-    """Where the run found it, or else beside the notes; never a file whose sound has changed."""
-    beside = [
-        path
-        for path in sorted(stem.parent.iterdir())
-        if stem.name in (path.stem, path.name) and path.suffix.lower() in AUDIO_SUFFIXES
-    ]
-    if not known.audio_sha256:
-        return beside[0] if len(beside) == 1 else None
-    candidates = (path for path in (known.source, *beside) if path and path.is_file())
-    return next((path for path in candidates if sha256(path) == known.audio_sha256), None)
+def _beside(stem: Path) -> Iterator[Path]:
+    with suppress(OSError):
+        for path in sorted(stem.parent.iterdir()):
+            if stem.name in (path.stem, path.name) and path.suffix.lower() in AUDIO_SUFFIXES:
+                yield path

@@ -1,13 +1,23 @@
 """What became of each recording, and of the run."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
-from flamenco_ast.data import Notes
+import numpy as np
+
+from flamenco_ast.data import Array, Notes
+from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.melody import summarise
+from flamenco_ast.transcription import Transcription
 
 #: `edited` is a recording whose notes file someone has changed; `pending` one still to be done.
 Status: TypeAlias = Literal["ok", "edited", "failed", "pending"]
+
+# As the review page marks them.
+_DOUBTFUL_CONFIDENCE = 0.5
+_DOUBTFUL_SEMITONES = 0.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -27,6 +37,9 @@ class Outcome:
     note_count: int | None = None
     lowest_midi: int | None = None
     highest_midi: int | None = None
+    doubtful_share: float | None = None  #: The share of the notes that want a second look.
+    #: The mode, the final, the tercios and so on, as `summarise` gives them.
+    melody: Mapping[str, str | int | float | None] | None = field(default=None, hash=False)
     transcribed: bool = False  #: By this run; not if its files were already up to date.
     ran: tuple[str, ...] = ()  #: The stages that this run computed.
     cached: tuple[str, ...] = ()  #: Those that it took from the cache.
@@ -41,19 +54,35 @@ class Outcome:
     def has_notes(self) -> bool:
         return self.status in ("ok", "edited")
 
-    def counting(self, notes: Notes) -> Self:
-        """This outcome with the figures of these notes."""
+    def counting(self, transcription: Transcription) -> Self:
+        """This outcome with the figures and the warnings of a transcription."""
+        notes, duration_s = transcription.notes, transcription.duration_s
         midi = notes.midi.tolist()
         return replace(
             self,
-            sung_share=float(notes.duration.sum()) / self.duration_s if self.duration_s else None,
+            warnings=transcription.warnings,
+            duration_s=duration_s,
+            channel=transcription.channel,
+            tuning_cents=float(transcription.tuning.cents) if midi else None,
+            sung_share=float(notes.duration.sum()) / duration_s if duration_s else None,
             note_count=len(notes),
             lowest_midi=min(midi, default=None),
             highest_midi=max(midi, default=None),
+            doubtful_share=float(_doubtful(notes).mean()) if midi else None,
+            melody=summarise(transcription),
         )
 
+    def emptied(self) -> "Outcome":
+        """The same recording, still to be done."""
+        return Outcome(source=self.source, name=self.name, config=self.config)
+
+    def in_run(self, run: "Outcome") -> Self:
+        """This outcome with what a run did and said."""
+        did = replace(self, transcribed=run.transcribed, ran=run.ran, cached=run.cached)
+        return replace(did, cpu_s=run.cpu_s, warnings=run.warnings).warned(*self.warnings)
+
     def warned(self, *warnings: str) -> Self:
-        return replace(self, warnings=(*self.warnings, *warnings))
+        return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
 
 
 @dataclass(frozen=True)
@@ -73,6 +102,14 @@ class BatchResult:
     @property
     def ok(self) -> bool:
         return not self.failed and not self.errors
+
+
+def _doubtful(notes: Notes) -> Array:
+    """A note without a confidence is in doubt if it was sung nearer to another semitone."""
+    is_off = np.abs(hz_to_midi(notes.sung_hz) - hz_to_midi(notes.pitch_hz)) > _DOUBTFUL_SEMITONES
+    if notes.confidence is None:
+        return is_off
+    return np.where(np.isnan(notes.confidence), is_off, notes.confidence < _DOUBTFUL_CONFIDENCE)
 
 
 def with_suffix(name: str, source: Path) -> str:

@@ -8,9 +8,8 @@ import csv
 import io
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from itertools import chain, count
 from pathlib import Path
@@ -20,18 +19,23 @@ from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.formats import notes_csv
-from flamenco_ast.formats.exports import output_path
 from flamenco_ast.formats.text import read_text, spreadsheet_text
-from flamenco_ast.outputs.ledger import Ledger, hash_on_disk, is_foreign
+from flamenco_ast.melody import SUMMARY_COLUMNS
+from flamenco_ast.messages import about, message
+from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
 from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.results import Results
 
 SUMMARY, ALL_NOTES, INDEX = "summary.csv", "all_notes.csv", "index.html"
 
-_NOTE_COLUMNS = (*notes_csv.COLUMNS, "confidence", "label")
+_NOBODY = Outcome(source=Path(), name="", config="")
 
 
-class Tables:
-    """`warnings` and `errors` collect what goes wrong, since one table must not stop the next."""
+class Overview:
+    """For the holder of the run's lock.
+
+    `warnings` and `errors` collect what goes wrong, since one table must not stop the next.
+    """
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
@@ -39,7 +43,6 @@ class Tables:
         self._hashes: dict[str, str | None] = {}
         with suppress(OSError, ValueError, TypeError):
             self._hashes = dict(json.loads(self._hashes_path.read_bytes()))
-        self.had_index = any(name.endswith(".html") for name in self._hashes)
         self.warnings: list[str] = []
         self.errors: list[str] = []
 
@@ -52,53 +55,68 @@ class Tables:
                     path.unlink(missing_ok=True)
                     del self._hashes[name]
 
-    def write_all_notes(self, outcomes: Sequence[Outcome]) -> list[Outcome]:
-        """Holds one recording's notes at a time. Returns the outcomes with edits counted in."""
-        counted = list(outcomes)
+    def write(self, outcomes: Sequence[Outcome], *, with_index: bool = False) -> list[Outcome]:
+        """Write all three from the current notes, and return the outcomes with those counted in.
 
-        def rows() -> Iterator[Sequence[str]]:
-            yield ("recording", *_NOTE_COLUMNS)
-            for index, outcome in enumerate(outcomes):
-                if outcome.has_notes:
-                    counted[index], notes = self._notes(outcome)
-                    recording = spreadsheet_text(outcome.recording)
-                    for note in notes:
-                        yield (recording, *(note.get(column, "") for column in _NOTE_COLUMNS))
-
-        self._publish(ALL_NOTES, partial(_write_rows, rows(), "utf-8"))
-        return counted
+        There is an index if there is a page, and each page is made to show the current notes first.
+        """
+        rows = [self._current(outcome) if outcome.has_notes else outcome for outcome in outcomes]
+        pages = {row.name: page for row in rows if row.has_notes and (page := self._page(row))}
+        self.withdraw()
+        self._publish(ALL_NOTES, partial(_write_rows, self._all_notes(rows), "utf-8"))
+        self.write_summary(rows)
+        if pages or with_index:
+            self._publish(INDEX, partial(_write_index, rows, pages))
+        return rows
 
     def write_summary(self, outcomes: Sequence[Outcome]) -> None:
-        rows = chain([_summary_row(outcomes[0])], (_summary_row(o).values() for o in outcomes))
+        rows = chain([_summary_row(_NOBODY)], (_summary_row(each).values() for each in outcomes))
         # Excel shows accents only after a byte-order mark.
         self._publish(SUMMARY, partial(_write_rows, rows, "utf-8-sig"))
 
-    def write_index(self, outcomes: Sequence[Outcome]) -> None:
-        self._publish(INDEX, partial(_write_index, outcomes))
-
-    def _notes(self, outcome: Outcome) -> tuple[Outcome, Iterable[dict[str, str]]]:
-        """A person's notes where there are any, or else ours."""
-        path = output_path(self._ledger.output / outcome.name, "csv")
-        record = self._ledger.read(outcome.name)
-        written = record.files.get("csv") if record else None
-        if written and is_foreign(hash_on_disk(path), written):
-            from flamenco_ast.formats.annotations import read_notes
-
-            outcome = replace(outcome, status="edited")
-            try:
-                notes = read_notes(path)
-            except InputError as error:
-                self.warnings.append(f"{error}; the tables hold the automatic notes instead")
-            else:
-                cells = notes_csv.columns(notes)
-                rows = zip(*cells.values(), strict=True)
-                return outcome.counting(notes), (dict(zip(cells, r, strict=True)) for r in rows)
+    def _current(self, outcome: Outcome) -> Outcome:
+        results = Results(self._ledger, outcome.name)
+        if outcome.status == "ok" and outcome.melody and not results.has_been_edited():
+            return outcome
         try:
-            text = read_text(self._ledger.notes_copy(outcome.name))
+            said = results.renew().warnings
+        except OutputError as error:
+            said = [str(error)]
+        self.warnings += (about(outcome.recording, text) for text in said)
+        return (results.outcome() or outcome).in_run(outcome)
+
+    def _page(self, outcome: Outcome) -> Path | None:
+        """None also for one that could not be renewed: saving from it would undo corrections."""
+        results = Results(self._ledger, outcome.name)
+        path = results.files.path("html")
+        if not os.path.isfile(path) or "html" not in results.files.record().files:  # noqa: PTH113
+            return None
+        return None if outcome.status == "edited" and "html" in results.outdated() else path
+
+    def _all_notes(self, outcomes: Iterable[Outcome]) -> Iterator[Sequence[str]]:
+        """Holds one recording's notes at a time."""
+        yield ("recording", *notes_csv.ALL_COLUMNS)
+        for outcome in (outcome for outcome in outcomes if outcome.has_notes):
+            recording = spreadsheet_text(outcome.recording)
+            for note in self._notes(outcome):
+                yield (recording, *(note.get(column, "") for column in notes_csv.ALL_COLUMNS))
+
+    def _notes(self, outcome: Outcome) -> Iterable[dict[str, str]]:
+        results = Results(self._ledger, outcome.name)
+        if results.files.record().counted or outcome.status == "edited":
+            try:
+                cells = notes_csv.columns(results.load(contour=False).notes)
+                rows = zip(*cells.values(), strict=True)
+                return (dict(zip(cells, row, strict=True)) for row in rows)
+            except InputError as error:
+                self.warnings.append(message("outputs.tables_automatic", cause=error))
+        try:  # Copied as text, which is many times quicker than to read them.
+            return csv.DictReader(io.StringIO(read_text(results.files.hidden("notes"))))
         except InputError:
-            self.warnings.append(f"{ALL_NOTES} lacks {outcome.recording}; transcribe it again")
-            text = ""
-        return outcome, csv.DictReader(io.StringIO(text))
+            self.warnings.append(
+                message("outputs.table_lacks", table=ALL_NOTES, recording=outcome.recording)
+            )
+            return ()
 
     def _publish(self, name: str, write: Callable[[Path], None]) -> None:
         """The hash is recorded before the file takes its name, so a crash leaves no stranger."""
@@ -112,11 +130,11 @@ class Tables:
             write_atomically(self._hashes_path, json.dumps(self._hashes).encode())
             draft.replace(path)
         except (OSError, OutputError) as error:
-            self.errors.append(f"{path}: cannot be written: {reason(error.__cause__ or error)}")
+            cause = reason(error.__cause__ or error)
+            self.errors.append(message("common.cannot_write", path=path, cause=cause))
         else:
             if path != usual:
-                why = "has been edited, is open or is not ours, so it was kept"
-                self.warnings.append(f"{usual} {why}; the current one is {path.name}")
+                self.warnings.append(message("outputs.table_kept", path=usual, current=path.name))
         finally:
             with suppress(OSError):
                 draft.unlink()
@@ -149,6 +167,8 @@ def _summary_row(outcome: Outcome) -> dict[str, Any]:
         "config": outcome.config,
         "outputs": outcome.name,
         "source": str(outcome.source),
+        **{column: (outcome.melody or {}).get(column) for column in SUMMARY_COLUMNS},
+        "doubtful_share": _rounded(outcome.doubtful_share, 3),
     }
     return {key: spreadsheet_text(v) if isinstance(v, str) else v for key, v in cells.items()}
 
@@ -157,14 +177,13 @@ def _rounded(value: float | None, decimals: int) -> float | None:
     return None if value is None else round(value, decimals)
 
 
-def _write_index(outcomes: Iterable[Outcome], path: Path) -> None:
+def _write_index(outcomes: Iterable[Outcome], pages: Mapping[str, Path], path: Path) -> None:
     from flamenco_ast.report.index import IndexEntry, write_index
 
     def entry(outcome: Outcome) -> IndexEntry:
-        page = output_path(path.parent / outcome.name, "html")
         return IndexEntry(
             name=outcome.recording,
-            page=page if outcome.has_notes and page.exists() else None,
+            page=pages.get(outcome.name),
             status=outcome.status,
             duration_s=outcome.duration_s,
             channel=outcome.channel,
@@ -173,7 +192,9 @@ def _write_index(outcomes: Iterable[Outcome], path: Path) -> None:
             note_count=outcome.note_count,
             lowest_midi=outcome.lowest_midi,
             highest_midi=outcome.highest_midi,
-            message=outcome.error or " | ".join(outcome.warnings),
+            doubtful_share=outcome.doubtful_share,
+            melody=outcome.melody or {},
+            remarks=(outcome.error,) if outcome.error else outcome.warnings,
         )
 
     write_index(path, map(entry, outcomes))

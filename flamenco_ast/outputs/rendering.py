@@ -1,15 +1,98 @@
 """From a transcription to the bytes of a format, whose module is imported on first use."""
 
 import pkgutil
+from collections.abc import Collection
+from dataclasses import dataclass, fields, replace
+from math import inf
+from typing import Any
 
+from flamenco_ast.data import PitchTrack
+from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.report import RENDERERS
 from flamenco_ast.transcription import Transcription
 
 
-def render(name: str, transcription: Transcription, **options: object) -> bytes:
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """How the formats are to be written."""
+
+    tonic: str | None = None  #: The final to write scores on, if not the one that sounds.
+    language: str = "en"  #: That of headings.
+    start_s: float = 0.0  #: With `end_s`, the stretch to write.
+    end_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.language not in LANGUAGES:
+            hint = suggest(self.language, LANGUAGES)
+            raise ConfigError(message("outputs.unknown_language", name=self.language, hint=hint))
+
+    def of(self, name: str) -> dict[str, Any]:
+        """Those that make a difference to a format, as `render` takes them."""
+        heeded = (*FORMATS[name].options, "start_s", "end_s")
+        changed = (f.name for f in fields(self) if getattr(self, f.name) != f.default)
+        return {key: getattr(self, key) for key in changed if key in heeded}
+
+
+def render(
+    name: str,
+    transcription: Transcription,
+    *,
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    **options: object,
+) -> bytes:
     """The format is given those of `options` that it takes."""
     format = FORMATS[name]
+    if start_s or end_s:
+        part = cropped(transcription, start_s, end_s)
+        transcription = replace(part, notes=transcription.notes) if format.is_editor else part
     place = f"formats.{format.writer}" if format.writer else f"report.{RENDERERS[name]}"
     taken = {key: value for key, value in options.items() if key in format.options}
     return pkgutil.resolve_name(f"flamenco_ast.{place}")(transcription, **taken)
+
+
+def shortcomings(
+    transcription: Transcription, formats: Collection[str], options: Options
+) -> list[str]:
+    """Warnings of what these formats will lack."""
+    found = []
+    is_cropped = options.start_s or options.end_s
+    part = cropped(transcription, options.start_s, options.end_s) if is_cropped else transcription
+    if not len(part.notes):
+        found.append(message("outputs.no_notes_in_stretch" if is_cropped else "outputs.no_notes"))
+    elif part.mode.name is None and any("tonic" in options.of(name) for name in formats):
+        found.append(message("outputs.no_final"))
+    codes = dict.fromkeys(filter(None, (FORMATS[name].without_recording for name in formats)))
+    if codes and not transcription.source:
+        found.append(message("outputs.without_recording", effects=map(message, codes)))
+    return [about(transcription.title, text) for text in found]
+
+
+def cropped(transcription: Transcription, start_s: float, end_s: float | None) -> Transcription:
+    """The stretch between two times, with the notes that sound in it cut to fit."""
+    notes, stop_s = transcription.notes, end_s or inf
+    notes = notes[(notes.offset > start_s) & (notes.onset < stop_s)]
+    notes = replace(notes, onset=notes.onset.clip(start_s), offset=notes.offset.clip(max=stop_s))
+    pitch, rejected = (
+        track and _cropped_track(track, start_s, stop_s)
+        for track in (transcription.pitch, transcription.rejected)
+    )
+    known_end_s = transcription.start_s + transcription.duration_s
+    stop_s = min(stop_s, known_end_s) if known_end_s > start_s else end_s or start_s
+    return replace(
+        transcription,
+        notes=notes,
+        pitch=pitch,
+        rejected=rejected,
+        start_s=start_s,
+        duration_s=stop_s - start_s,
+        mode=transcription.mode_at((start_s + stop_s) / 2),
+    )
+
+
+def _cropped_track(track: PitchTrack, start_s: float, stop_s: float) -> PitchTrack:
+    frames = track.span(start_s, min(stop_s, track.times[-1] + track.hop_s))
+    first_s = track.start_s + frames.start * track.hop_s
+    return PitchTrack(track.hz[frames], track.confidence[frames], track.hop_s, first_s)

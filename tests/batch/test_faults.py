@@ -98,7 +98,7 @@ def test_the_pool_goes_on_after_a_hang_in_the_survey_and_after_an_idle_workers_d
     good, stuck = job(studio.record("good.wav")), job(studio.record("stuck.wav"), 0.2)
     studio.out.mkdir()
     stuck.ledger.folder.mkdir()
-    os.mkfifo(stuck.ledger._path("stuck", ".record"))  # reading it blocks, as on a dead server
+    os.mkfifo(stuck.ledger.path("stuck", "record"))  # reading it blocks, as on a dead server
     with Pool(1) as pool:
         assert lengths(good) == [1.0]
         pool._workers[0].process.kill()

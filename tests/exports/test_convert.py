@@ -15,7 +15,7 @@ from flamenco_ast.files import sha256
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.retuning import with_notes
-from flamenco_ast.outputs.loading import load
+from flamenco_ast.outputs.results import Results
 from flamenco_ast.transcription import Transcription
 from tests.report.song import CENTS, NOTES, RATE, contour, melody, song, tuned_hz
 
@@ -60,9 +60,9 @@ def test_a_download_keeps_its_tuning_and_is_told_its_recording(table, tmp_path, 
 
 def test_a_moved_recording_is_found_beside_the_notes_unless_it_is_another(table, tmp_path):
     moved = (tmp_path / "song.wav").rename(table.with_name("song.WAV"))
-    assert load(table, audio=None, notes_format=None).source == moved
+    assert Results.of(table).load().source == moved
     moved.write_bytes(moved.read_bytes()[:-2])
-    assert load(table, audio=None, notes_format=None).source is None
+    assert Results.of(table).load().source is None
 
 
 def test_a_stretch_keeps_the_files_times(table, tmp_path):

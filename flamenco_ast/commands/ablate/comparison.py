@@ -14,9 +14,9 @@ from flamenco_ast.commands.evaluate.results import (
     Evaluation,
     csv_bytes,
     json_text,
-    write_files,
 )
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE, RESAMPLES, Difference, paired_difference
+from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.report import ablation_results
 from flamenco_ast.report.ablation_results import ResultsTable, SystemRow
 
@@ -107,4 +107,4 @@ class Comparison:
             **{f"results.{kind}": ablation_chart.render(table, kind) for kind in ("png", "pdf")},
         }
         inputs = [path for evaluation in self.systems.values() for path in evaluation.files()]
-        return write_files(Path(folder), contents, inputs=inputs)
+        return publish(Path(folder), contents, inputs=inputs)

@@ -12,14 +12,15 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from flamenco_ast.batch.finding import find_recordings
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.annotation_names import AnnotationName, Kind, parse_name, recording_name
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
+from flamenco_ast.outputs.folder import ResultsFolder
 
 OUR_NOTES = ".notes.csv"
 
 _OUR_TABLES = re.compile(r"(summary|all_notes)(-\d+)?\.csv|(scores|listing|results)\.csv")
-_RUN_MARK = ".flamenco-ast"  # The hidden folder that a run leaves in its output folder.
 _SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin"}
 
 
@@ -74,8 +75,6 @@ def list_annotations(root: Path, *, suffix: str | None = None, skip: Path | None
 
 def find_audio(inputs: Sequence[Path]) -> dict[str, Path]:
     """Recordings by name. Two that would share one go by their whole paths, and match nothing."""
-    from flamenco_ast.batch.finding import find_recordings
-
     places = find_recordings(inputs).recordings
     stems = Counter(place.with_suffix("") for place in places.values())
     alone = {path: stems[place.with_suffix("")] == 1 for path, place in places.items()}
@@ -90,7 +89,7 @@ def without_runs(listing: Listing, root: Path) -> Listing:
     folders = {
         above for entry in listing.entries for above in (entry.folder, *entry.folder.parents)
     }
-    runs = {folder for folder in folders if folder.parts and (root / folder / _RUN_MARK).is_dir()}
+    runs = {folder for folder in folders if folder.parts and ResultsFolder.holds(root / folder)}
     kept = [e for e in listing.entries if runs.isdisjoint([e.folder, *e.folder.parents])]
     if not kept:
         return listing

@@ -15,8 +15,8 @@ from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
 from flamenco_ast.evaluation.matching import Scores
 from flamenco_ast.evaluation.measures import CATEGORIES, MEASURES, check_names, notes_in
-from flamenco_ast.files import refuse_overwriting, write_atomically
 from flamenco_ast.formats.text import spreadsheet_text
+from flamenco_ast.outputs.publishing import publish
 
 FORMAT_VERSION = 1
 
@@ -112,23 +112,13 @@ class Evaluation:
         if categories:
             notes = [note._asdict() for note in self.listing(categories)]
             contents["listing.csv"] = csv_bytes(notes, columns=ListedNote._fields)
-        return write_files(Path(folder), contents, inputs=self.files())
+        return publish(Path(folder), contents, inputs=self.files())
 
     def files(self) -> list[Path]:
         """Those that were scored."""
         return [
             path for each in self.recordings for path in (each.reference, each.estimate) if path
         ]
-
-
-def write_files(
-    folder: Path, contents: Mapping[str, bytes], *, inputs: Sequence[Path]
-) -> list[Path]:
-    for name in contents:
-        refuse_overwriting(folder / name, *inputs)
-    for name, content in contents.items():
-        write_atomically(folder / name, content)
-    return [folder / name for name in contents]
 
 
 def csv_bytes(rows: Sequence[Mapping[str, Any]], *, columns: Sequence[str] = ()) -> bytes:

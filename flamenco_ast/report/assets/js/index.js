@@ -1,9 +1,12 @@
-// Sorting and filtering the batch's index.
+// Sorting, filtering and translating the index of a results folder.
+
+import { LANGUAGES, language, setLanguage, t, translatePage } from "./messages.js";
 
 const body = document.querySelector("tbody");
 const rows = [...body.rows];
 const headings = [...document.querySelectorAll("th")];
 const filter = document.getElementById("filter");
+const languages = document.getElementById("language");
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 
 function compare(a, b, direction) {
@@ -29,10 +32,22 @@ function applyFilter() {
   const wanted = plain(filter.value.trim());
   for (const row of rows) row.hidden = !plain(row.textContent).includes(wanted);
   const shown = rows.filter((row) => !row.hidden).length;
-  const total = `${rows.length} recording${rows.length === 1 ? "" : "s"}`;
-  document.getElementById("count").value = wanted ? `${shown} of ${total}` : total;
+  const total = t("index.total", { count: rows.length });
+  document.getElementById("count").value = wanted ? t("index.some_of", { shown, total }) : total;
 }
 
+function translate() {
+  translatePage();
+  for (const cell of body.querySelectorAll("[data-en]")) {
+    cell.textContent = cell.dataset[language()];
+  }
+  applyFilter();
+}
+
+for (const [code, name] of Object.entries(LANGUAGES)) languages.add(new Option(name, code));
+languages.value = language();
+languages.addEventListener("change", () => setLanguage(languages.value));
+window.addEventListener("languagechange", translate);
 for (const heading of headings) heading.addEventListener("click", () => sortBy(heading));
 filter.addEventListener("input", applyFilter);
-applyFilter();
+translate();

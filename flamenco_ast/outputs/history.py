@@ -1,0 +1,74 @@
+"""Earlier versions of a recording's files: where all that a person wrote goes, not to be lost.
+
+They are plain copies, as `.flamenco-ast/history/NAME/2026-03-01T17-05-09.120Z.outside.musicxml`,
+and nothing ever removes them.
+"""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+from flamenco_ast.errors import OutputError, reason
+from flamenco_ast.files import write_atomically
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.ledger import Ledger
+
+#: `saved` by our editor, written `outside` it, or `unsaved`: an editor's that was never current.
+Kind: TypeAlias = Literal["saved", "outside", "unsaved"]
+
+_TIME = "%Y-%m-%dT%H-%M-%S.%f"
+_NAME = re.compile(r"(?P<id>(?P<time>[\dT-]+\.\d{3})Z\.(?P<kind>saved|outside|unsaved))(?P<end>.*)")
+
+
+@dataclass(frozen=True)
+class Version:
+    id: str
+    time: datetime  #: When it was written.
+    kind: str
+    path: Path
+
+
+@dataclass(frozen=True)
+class History:
+    """That of one name. Whoever adds to it holds the name's lock."""
+
+    ledger: Ledger
+    name: str
+
+    @property
+    def folder(self) -> Path:
+        return self.ledger.folder / "history" / self.name
+
+    def versions(self, suffix: str) -> list[Version]:
+        """Newest first."""
+        found = []
+        for path in self.folder.iterdir() if self.folder.is_dir() else ():
+            if (match := _NAME.fullmatch(path.name)) and match["end"] == suffix:
+                with suppress(ValueError):
+                    time = datetime.strptime(match["time"], _TIME).replace(tzinfo=UTC)
+                    found.append(Version(match["id"], time, match["kind"], path))
+        return sorted(found, key=lambda version: version.time, reverse=True)
+
+    def set_aside(self, path: Path, suffix: str, kind: Kind = "outside") -> Version:
+        """Copy a file here. It stays in its place until it is replaced, in case of a crash."""
+        try:
+            time = datetime.fromtimestamp(path.stat().st_mtime, UTC)
+            content = path.read_bytes()
+        except OSError as error:
+            cause = reason(error)
+            raise OutputError(message("outputs.cannot_keep", path=path, cause=cause)) from error
+        return self.add(content, suffix, kind, time)
+
+    def add(self, content: bytes, suffix: str, kind: Kind, time: datetime) -> Version:
+        while True:
+            id = f"{time.strftime(_TIME)[:-3]}Z.{kind}"
+            version = Version(id, time, kind, self.folder / f"{id}{suffix}")
+            if not version.path.exists():
+                write_atomically(version.path, content)
+                return version
+            if version.path.read_bytes() == content:  # an attempt that did not get any further
+                return version
+            time += timedelta(milliseconds=1)

@@ -1,0 +1,451 @@
+"""One recording in a results folder: its current notes, their versions, and what is made of them.
+
+The current notes are NAME.notes.csv once a person has changed or supplied it, and until then the
+automatic ones, of which a copy is always kept. Nothing here waits for a batch.
+"""
+
+import os
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any, Self
+
+from flamenco_ast.data import Notes
+from flamenco_ast.errors import FlamencoError, InputError, OutputError
+from flamenco_ast.files import refuse_overwriting, sha256, write_atomically
+from flamenco_ast.formats import notes_csv, run_json
+from flamenco_ast.formats.annotation_names import recording_name
+from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.text import read_bytes
+from flamenco_ast.messages import about, message
+from flamenco_ast.outputs import loading
+from flamenco_ast.outputs.history import Version
+from flamenco_ast.outputs.holdings import (
+    ASIDE_SUFFIX,
+    NOTES_SUFFIX,
+    Draft,
+    Holdings,
+    Written,
+    draft,
+)
+from flamenco_ast.outputs.ledger import (
+    Ledger,
+    Made,
+    Part,
+    Record,
+    hash_of,
+    hash_on_disk,
+    is_foreign,
+)
+from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.rendering import Options, render, shortcomings
+from flamenco_ast.transcription import Transcription
+
+AUTOMATIC = "automatic"
+
+#: An editor saves every second. Of an unbroken series, the history keeps one save in this time.
+_ONE_VERSION = timedelta(minutes=2)
+_PLAIN = Options()
+
+
+class ConflictError(OutputError):
+    """The notes on the disk are no longer those that the editor started from."""
+
+
+class Results:
+    def __init__(self, ledger: Ledger, name: str) -> None:
+        self.name = name
+        self.files = Holdings(ledger, name)
+
+    @classmethod
+    def at(cls, stem: Path) -> Self:
+        """Those whose files begin with `stem`, in the folder of the run that made them if any."""
+        stem = Path(os.path.abspath(stem))  # noqa: PTH100 (resolving would follow links away)
+        for folder in stem.parents:
+            name = stem.relative_to(folder).as_posix()
+            if outcome := Ledger(folder).read(name).outcome:
+                is_alias = outcome.name != name and not _same_notes_file(folder, name, outcome.name)
+                return cls(Ledger(folder), name if is_alias else outcome.name)
+        return cls(Ledger(stem.parent), stem.name)
+
+    @classmethod
+    def of(cls, notes: Path) -> Self:
+        """Those beside a file of notes."""
+        return cls.at(notes.with_name(recording_name(notes)))
+
+    @property
+    def record_path(self) -> Path:
+        return self.files.hidden("record")
+
+    @property
+    def folder(self) -> Path:
+        return self.files.ledger.output
+
+    def has_run(self) -> bool:
+        """Whether the recording has been transcribed into this folder."""
+        return self.files.hidden("notes").exists()
+
+    def is_corrected(self) -> bool:
+        return bool(self.files.theirs("csv", self.files.record()))
+
+    def is_counted(self) -> bool:
+        """Whether the recorded outcome has the figures of the current notes."""
+        record = self.files.record()
+        return record.counted == self.files.edits(record).token
+
+    def notes_path(self) -> Path:
+        """The file that holds the current notes, even if no NAME.notes.csv was asked for."""
+        return self.files.notes_path(self.files.record())
+
+    def is_current(self, path: Path) -> bool:
+        """Whether `path` is this recording's NAME.notes.csv, and holds its current notes."""
+        with suppress(OSError):
+            is_ours = path.samefile(self.files.path("csv"))
+            made = (record := self.files.record()).files.get("csv")
+            is_left_over = made is not None and (made.recipe, made.options) != (record.recipe, {})
+            return is_ours and (not is_left_over or bool(self.files.theirs("csv", record)))
+        return False
+
+    # Reading
+
+    def load(
+        self, version: str | None = None, *, contour: bool = True, audio: Path | None = None
+    ) -> Transcription:
+        """The current notes, or the `AUTOMATIC` ones or a version of `history`, with all else known.
+
+        Its `source` is `audio`, or the recording if that can be found. Without `contour`, the
+        recording is not looked for and the contours may be missing.
+        """
+        record = self.files.record()
+        path, aside = self._version(version, record)
+        notes = read_notes(path)
+        is_automatic = path == self.files.hidden("notes")
+        known = loading.known_run(self.files, record, edited=version != AUTOMATIC)
+        if aside and aside.exists():
+            known = replace(known, set_aside=read_notes(aside))
+        if contour or not is_automatic:  # bare MIDI numbers are tuned by it
+            known = loading.with_contours(known, self.files, record)
+        known = (
+            replace(known, source=None)
+            if not contour
+            else loading.with_recording(known, self.files, record, audio)
+        )
+        if is_automatic and notes.phrase is not None and not self.files.theirs("json", record):
+            return replace(known, notes=notes)  # as analysed by the run, which had more to go on
+        return loading.with_other_notes(loading.covering(known, notes), notes)
+
+    def load_with(self, notes: Notes, *, audio: Path | None = None) -> Transcription:
+        """As `load`, with notes from elsewhere."""
+        record = self.files.record()
+        known = loading.with_contours(loading.known_run(self.files, record), self.files, record)
+        known = loading.with_recording(known, self.files, record, audio)
+        return loading.with_other_notes(loading.covering(known, notes), notes)
+
+    def has_contour(self) -> bool:
+        return self.files.hidden("contours").exists() or self.files.path("f0").exists()
+
+    def may_be_of(self, audio: Path) -> bool:
+        """False if the run is known to have been of another recording."""
+        known = loading.known_run(self.files, self.files.record()).audio_sha256
+        return not known or known == sha256(audio)
+
+    def outcome(self) -> Outcome | None:
+        """The recorded outcome with the figures of the current notes. None if nothing was run.
+
+        Corrected notes that cannot be read leave the figures as they were, and add a warning.
+        """
+        record = self.files.record()
+        if record.outcome is None or not record.outcome.has_notes:
+            return record.outcome
+        edits = self.files.edits(record)
+        outcome = replace(record.outcome, status="edited" if edits.notes else "ok")
+        if record.counted == edits.token and outcome.melody is not None:
+            return outcome
+        try:
+            outcome = outcome.counting(self.load(contour=False))
+        except InputError as error:
+            return outcome.warned(message("outputs.unreadable_notes", cause=error))
+        counted = replace(record, outcome=outcome, counted=edits.token)
+        with suppress(OutputError):  # a folder that can only be read is counted each time
+            self.files.update(lambda now: counted if now == record else now)
+        return outcome
+
+    def has_been_edited(self) -> bool:
+        """Whether a person has changed the notes, even if the change has since been undone."""
+        record = self.files.record()
+        return any(self.files.edits(record)) or any(
+            m.edits or m.origin for m in record.files.values()
+        )
+
+    # Correcting
+
+    def revision(self) -> str:
+        """Changes whenever `load` would give other notes. Take it before loading."""
+        return self._revision(self.files.record())
+
+    def save(
+        self, transcription: Transcription, *, base: str | None, always_keep: bool = False
+    ) -> str:
+        """Make these the current notes, and return the new revision. See `renew` for the exports.
+
+        Raises ConflictError unless the disk is at the revision `base`, or that is None. What is
+        replaced goes to the history, though of an editor's own saves only one in two minutes
+        unless `always_keep`.
+        """
+        notes, aside = notes_csv.render(transcription), self._aside(transcription)
+        return self._put(notes, aside, base, thin=base is not None and not always_keep)
+
+    def keep(self, transcription: Transcription) -> Version:
+        """Add notes to the history without making them current, as after a conflict."""
+        notes, aside = notes_csv.render(transcription), self._aside(transcription)
+        with self.files.locked():
+            version = self.files.history.add(notes, NOTES_SUFFIX, "unsaved", datetime.now(UTC))
+            if aside is not None:
+                write_atomically(version.path.with_name(version.id + ASIDE_SUFFIX), aside)
+        return version
+
+    def history(self) -> list[Version]:
+        """The earlier versions of the notes, newest first."""
+        return self.files.history.versions(NOTES_SUFFIX)
+
+    def restore(self, version: str, *, base: str | None = None) -> str:
+        """As `save`, with the very bytes of a version of `history` or of the `AUTOMATIC` notes."""
+        notes, aside = self._version(version, self.files.record())
+        aside_content = read_bytes(aside) if aside and aside.exists() else None
+        return self._put(read_bytes(notes), aside_content, base, thin=False)
+
+    # Writing
+
+    def store(
+        self,
+        result: Transcription,
+        run: Record,
+        formats: Iterable[str],
+        options: Options = _PLAIN,
+        *,
+        force: bool = False,
+    ) -> Written:
+        """Take a new transcription for the automatic notes, and write it in these formats.
+
+        Corrected notes stay the current ones, unless `force` sets them aside.
+        """
+        record, formats = self.files.record(), tuple(formats)
+        is_corrected = bool(self.files.theirs("csv", record))
+        direct = [*formats, "csv"] if is_corrected else list(formats)
+        if is_corrected and not force:
+            direct = [name for name in direct if name == "csv" or not FORMATS[name].from_notes]
+        drafts = {
+            name: self._draft(name, result, options.of(name), recipe=run.recipe)
+            for name in sorted(set(direct), key=list(FORMATS).index)
+        }
+        hidden: dict[Part, bytes] = {
+            "notes": notes_csv.render(result),
+            "run": run_json.render(result),
+            "contours": loading.encode_contours(result),
+        }
+        written = self.files.replace(drafts, force=force, run=run, hidden=hidden)
+        return written + self.renew(formats, options)
+
+    def store_contours(self, result: Transcription) -> None:
+        """For corrected notes of which no contour was kept."""
+        with self.files.locked():
+            write_atomically(self.files.hidden("contours"), loading.encode_contours(result))
+
+    def export(
+        self,
+        formats: Collection[str],
+        options: Options = _PLAIN,
+        *,
+        force: bool = False,
+        audio: Path | None = None,
+    ) -> Written:
+        """Write the current notes in these formats, or in none if one of them cannot be made."""
+        record = self.files.record()
+        edits, current = self._edits(record), self.load(audio=audio)
+        drafts, written = {}, Written(warnings=shortcomings(current, formats, options))
+        for name in formats:
+            if name == "csv" and self.files.theirs("csv", record):
+                written.paths.append(self.files.path(name))
+            else:
+                drafts[name] = self._current_draft(name, current, options.of(name), record, edits)
+        return written + self.files.replace(drafts, force=force)
+
+    def write(
+        self,
+        transcription: Transcription,
+        formats: Collection[str],
+        options: Options = _PLAIN,
+        *,
+        origin: str,
+        force: bool = False,
+        **extras: object,
+    ) -> Written:
+        """Write notes that come from elsewhere: `origin` says where. As `export` otherwise."""
+        record = self.files.record()
+        written = Written(warnings=shortcomings(transcription, formats, options))
+        made = {"recipe": record.recipe, "edits": self._edits(record), "origin": origin}
+        drafts = {
+            name: self._draft(name, transcription, options.of(name), extras, **made)
+            for name in formats
+        }
+        return written + self.files.replace(drafts, force=force)
+
+    def outdated(
+        self, formats: Iterable[str] = (), options: Options = _PLAIN
+    ) -> dict[str, Mapping[str, Any]]:
+        """The formats that `renew` would write, each with its options."""
+        record = self.files.record()
+        edits, wanted = self._edits(record), {name: options.of(name) for name in formats}
+        found: dict[str, Mapping[str, Any]] = {}
+        for name in (name for name in FORMATS if name in wanted or name in record.files):
+            made, on_disk = record.files.get(name), hash_on_disk(self.files.path(name))
+            is_editor, is_theirs = FORMATS[name].is_editor, is_foreign(on_disk, made)
+            if name == "csv" and self.files.theirs(name, record):
+                continue
+            if made is None:
+                found[name] = wanted[name]
+                continue
+            has_old_notes = made.edits != edits and self._follows_edits(name)
+            is_old = has_old_notes or made.recipe != record.recipe or (is_editor and made.origin)
+            if name in wanted:
+                is_whole = on_disk == made.sha256 or (is_theirs and not is_editor)
+                if is_old or not is_whole or made.lacks_recording or made.options != wanted[name]:
+                    found[name] = wanted[name]
+            elif is_editor:
+                if on_disk and (is_old or on_disk != made.sha256):
+                    found[name] = made.options
+            elif on_disk and not is_theirs and not made.origin:
+                is_torn = on_disk == made.previous_sha256 and FORMATS[name].from_notes
+                if has_old_notes or is_torn:
+                    found[name] = made.options
+        return found
+
+    def renew(
+        self, formats: Iterable[str] = (), options: Options = _PLAIN, *, audio: Path | None = None
+    ) -> Written:
+        """Bring these formats up to date, and every other file of ours that shows older notes.
+
+        A person's files are kept. What cannot be made is a warning.
+        """
+        if not (outdated := self.outdated(formats, options)):
+            return Written()
+        record = self.files.record()
+        try:
+            edits, current = self._edits(record), self.load(audio=audio)
+        except InputError as error:
+            return Written(warnings=[message("outputs.unreadable_notes", cause=error)])
+        drafts, written = {}, Written()
+        for name, its_options in outdated.items():
+            try:
+                drafts[name] = self._current_draft(name, current, its_options, record, edits)
+            except FlamencoError as error:
+                file = self.files.path(name).name
+                written.warnings.append(message("outputs.not_renewed", file=file, cause=error))
+        return written + self.files.replace(drafts, force=False)
+
+    def _version(self, version: str | None, record: Record) -> tuple[Path, Path | None]:
+        """The file of its notes, and where those that a person set aside would be."""
+        if version is None:
+            return self.files.notes_path(record), self.files.hidden("aside")
+        if version == AUTOMATIC and self.has_run():
+            return self.files.hidden("notes"), None
+        for each in self.history():
+            if each.id == version:
+                return each.path, each.path.with_name(each.id + ASIDE_SUFFIX)
+        raise InputError(about(self.name, message("outputs.no_such_version", version=version)))
+
+    def _revision(self, record: Record) -> str:
+        return hash_of(f"{record.recipe} {self.files.edits(record).token}".encode())[:32]
+
+    def _aside(self, transcription: Transcription) -> bytes | None:
+        """None if they are those that the run set aside."""
+        automatic = loading.known_run(self.files, self.files.record(), edited=False).set_aside
+        theirs, ours = (
+            notes_csv.render(Transcription(notes or Notes.empty()))
+            for notes in (transcription.set_aside, automatic)
+        )
+        return None if theirs == ours else theirs
+
+    def _put(self, notes: bytes, aside: bytes | None, base: str | None, *, thin: bool) -> str:
+        path, aside_path = self.files.path("csv"), self.files.hidden("aside")
+        with self.files.locked() as record:
+            if base is not None and base != self._revision(record):
+                raise ConflictError(about(path, message("outputs.conflict")))
+            edits, new = self.files.edits(record), hash_of(notes)
+            is_new = (edits.notes, edits.aside) != (new, hash_of(aside) if aside else "")
+            is_ours = edits.notes == record.saved_sha256
+            if (
+                is_new
+                and (edits.notes or edits.aside)
+                and not (thin and is_ours and self._is_recent())
+            ):
+                self.files.keep_notes(record)
+            if aside is None:
+                aside_path.unlink(missing_ok=True)
+            else:
+                write_atomically(aside_path, aside)
+            write_atomically(path, notes)
+            files = {name: made for name, made in record.files.items() if name != "csv"}
+            if new == hash_on_disk(self.files.hidden("notes")):
+                files["csv"] = Made(new, record.recipe)
+            record = replace(record, files=files, saved_sha256=new)
+            self.files.write_record(record)
+            return self._revision(record)
+
+    def _is_recent(self) -> bool:
+        """Whether the history already has a save of the last moments."""
+        saves = [version.time for version in self.history() if version.kind == "saved"]
+        return bool(saves) and timedelta() <= datetime.now(UTC) - saves[0] < _ONE_VERSION
+
+    def _edits(self, record: Record) -> str:
+        """A hash of all that people have changed of what the exports show; empty if nothing."""
+        return self.files.edits(record).token + self.files.theirs("f0", record)
+
+    def _follows_edits(self, name: str) -> bool:
+        """The run file tells of the run, but for a mode that a person chose."""
+        return FORMATS[name].from_notes or (name == "json" and self.files.hidden("run").exists())
+
+    def _current_draft(
+        self,
+        name: str,
+        current: Transcription,
+        options: Mapping[str, Any],
+        record: Record,
+        edits: str,
+    ) -> Draft:
+        if name == "csv" and not edits and not options:
+            return draft(read_bytes(self.files.hidden("notes")), recipe=record.recipe)
+        if name == "json" and self._follows_edits(name):
+            run = replace(run_json.read(self.files.hidden("run")), notes=self.load(AUTOMATIC).notes)
+            is_chosen = any(piece.mode.chosen for piece in current.pieces)
+            current = replace(run, mode=current.mode, pieces=current.pieces) if is_chosen else run
+        return self._draft(name, current, options, recipe=record.recipe, edits=edits)
+
+    def _draft(
+        self,
+        name: str,
+        transcription: Transcription,
+        options: Mapping[str, Any],
+        extras: Mapping[str, Any] | None = None,
+        **made: str,
+    ) -> Draft:
+        path, extras = self.files.path(name), dict(extras or {})
+        refuse_overwriting(path, transcription.source)
+        if FORMATS[name].needs_recording and not transcription.source:
+            raise InputError(about(path, message("outputs.needs_recording", format=name)))
+        if FORMATS[name].is_editor:  # it finds the drafts that its predecessor left in a browser
+            with suppress(OSError):
+                extras["replaces"] = path.read_bytes()
+        content = render(name, transcription, **options, **extras)
+        lacks = bool(FORMATS[name].without_recording) and not transcription.source
+        return draft(content, options=options, lacks_recording=lacks, **made)
+
+
+def _same_notes_file(folder: Path, name: str, other: str) -> bool:
+    """Whether the disk takes two spellings of a name for one, as macOS and Windows do."""
+    with suppress(OSError):
+        return (folder / f"{name}{NOTES_SUFFIX}").samefile(folder / f"{other}{NOTES_SUFFIX}")
+    return False
