@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from flamenco_ast.commands.save import save
     from flamenco_ast.commands.transcribe import transcribe
     from flamenco_ast.commands.view import view
-    from flamenco_ast.data import Notes, PitchTrack, Tuning
+    from flamenco_ast.data import Mode, Notes, Piece, PitchTrack, Tuning
     from flamenco_ast.evaluation import score_notes
     from flamenco_ast.formats.annotations import read_notes
+    from flamenco_ast.melody import analyse, choose_mode, outline, summarise
     from flamenco_ast.outputs.outcome import BatchResult, Outcome
     from flamenco_ast.pipeline.config import Config, load_config
     from flamenco_ast.transcription import Transcription
@@ -39,21 +40,27 @@ __all__ = [
     "Evaluation",
     "FlamencoError",
     "InputError",
+    "Mode",
     "Notes",
     "Outcome",
     "OutputError",
+    "Piece",
     "PitchTrack",
     "Transcription",
     "Tuning",
     "__version__",
     "ablate",
+    "analyse",
+    "choose_mode",
     "convert",
     "evaluate",
     "load_config",
+    "outline",
     "read_notes",
     "run",
     "save",
     "score_notes",
+    "summarise",
     "transcribe",
     "view",
 ]
@@ -63,19 +70,25 @@ _HOMES = {
     "Comparison": "commands.ablate",
     "Config": "pipeline.config",
     "Evaluation": "commands.evaluate",
+    "Mode": "data",
     "Notes": "data",
     "Outcome": "outputs.outcome",
+    "Piece": "data",
     "PitchTrack": "data",
     "Transcription": "transcription",
     "Tuning": "data",
     "ablate": "commands.ablate",
+    "analyse": "melody",
+    "choose_mode": "melody",
     "convert": "commands.convert",
     "evaluate": "commands.evaluate",
     "load_config": "pipeline.config",
+    "outline": "melody",
     "read_notes": "formats.annotations",
     "run": "commands.run",
     "save": "commands.save",
     "score_notes": "evaluation",
+    "summarise": "melody",
     "transcribe": "commands.transcribe",
     "view": "commands.view",
 }

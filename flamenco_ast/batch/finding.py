@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.errors import ConfigError, reason
-from flamenco_ast.formats.audio import AUDIO_SUFFIXES
-from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES
+from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
+from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
 from flamenco_ast.messages import about, message
 
 # What systems and file servers keep on a disk, and hide by other means than a leading dot.
 _SYSTEM_FOLDERS = {"$recycle.bin", "__macosx", "@eadir", "lost+found", "system volume information"}
+_OUR_SUFFIXES = tuple(each.suffix for each in FORMATS.values())
 
 
 @dataclass
@@ -37,17 +38,24 @@ def find_recordings(
     found = Found()
     is_folder = {path: _is_folder(path) for path in inputs if admits(path)}
     folders = dict.fromkeys(path.resolve() for path in is_folder if is_folder[path])
-    empty = []
+    empty, strays = [], []
     for root in folders:
         under = PurePosixPath(root.name if len(folders) > 1 else "")
-        files = list(_walk(root, (), found.errors, admits))
+        files = []
+        for file in _walk(root, (), found.errors, admits):
+            if _is_named_like_a_recording(file):
+                files.append(file)
+            elif not file.name.endswith(_OUR_SUFFIXES) and starts_like_a_recording(file):
+                strays.append(file)
         empty += [] if files else [str(root)]
         for file in files:
             found.recordings.setdefault(_canonical(file), under / file.relative_to(root).as_posix())
     for file in (path for path in is_folder if not is_folder[path]):
         found.recordings.setdefault(_canonical(file), PurePosixPath(file.name))
+    if strays := [file for file in strays if _canonical(file) not in found.recordings]:
+        found.warnings.append(message("batch.passed_over", count=len(strays), path=strays[0]))
     if not found.recordings and not allow_empty:
-        why = found.errors[0] if found.errors else message("batch.looked_for")
+        why = [*found.errors, *found.warnings, message("batch.looked_for")][0]
         raise ConfigError(message("batch.no_audio_at_all", folders=empty, cause=why))
     found.warnings += [message("batch.no_audio", folder=folder) for folder in empty]
     return found
@@ -88,7 +96,7 @@ def _walk(
             mode = stat.S_IFREG
         if stat.S_ISDIR(mode):
             yield from _walk(path, (*above, real), errors, admits)
-        elif stat.S_ISREG(mode) and _is_named_like_a_recording(path):
+        elif stat.S_ISREG(mode):
             yield path
 
 

@@ -200,5 +200,5 @@ def _concluded(job: Job, written: Written) -> Outcome:
             outcome = outcome.warned(message("batch.left_over", file=path.name))
     is_transposed = any("tonic" in job.options.of(name) for name in job.formats)
     if is_transposed and outcome.note_count and not (outcome.melody or {}).get("final"):
-        outcome = outcome.warned(message("outputs.no_final"))
+        outcome = outcome.warned(message("score.no_final"))
     return outcome

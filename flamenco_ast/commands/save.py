@@ -13,7 +13,7 @@ from flamenco_ast.transcription import Transcription
 _log = logging.getLogger(__name__)
 
 # The caller knows what is in the transcription.
-_WORTH_SAYING = ("outputs.set_aside", "outputs.no_final")
+_WORTH_SAYING = ("outputs.set_aside", "score.no_final")
 
 
 def save(

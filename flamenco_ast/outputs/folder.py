@@ -43,10 +43,11 @@ class ResultsFolder:
             found.append(outcome)
         return sorted(found, key=lambda outcome: outcome.name)
 
-    def refresh_tables(self) -> list[str]:
+    def refresh_tables(self, *, renew: bool = True) -> list[str]:
         """Write the summary, the table of all notes and the index again. Returns what went wrong.
 
-        While a run is going on this does nothing, as the run writes them at its end.
+        While a run is going on this does nothing, as the run writes them at its end. See
+        `Overview.write` for `renew`.
         """
         if not self.holds(self.path):
             return []
@@ -54,7 +55,7 @@ class ResultsFolder:
             if not held:
                 return []
             overview = Overview(self.ledger)
-            overview.write(self.outcomes())
+            overview.write(self.outcomes(), renew=renew)
             return [*overview.errors, *overview.warnings]
 
     def running(self, *, on_wait: Callable[[], None]) -> AbstractContextManager[None]:

@@ -170,7 +170,7 @@ class Holdings:
         return version
 
     def retire_aside(self, record: Record) -> None:
-        """Move a person's choice of what is not singing to the history. The caller holds the lock."""
+        """Move a person's choice of what is not singing to the history, under the lock."""
         if self.hidden("aside").exists():
             self.keep_notes(record)
             self.hidden("aside").unlink()

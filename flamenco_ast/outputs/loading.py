@@ -16,7 +16,7 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats import run_json
 from flamenco_ast.formats.annotations import read_pitch
-from flamenco_ast.formats.audio import AUDIO_SUFFIXES, decode_blocks, probe_duration
+from flamenco_ast.formats.audio import AUDIO_SUFFIXES, measure_duration, probe_duration
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
@@ -58,16 +58,31 @@ def with_contours(known: Transcription, files: Holdings, record: Record) -> Tran
     return known
 
 
-def with_recording(
-    known: Transcription, files: Holdings, record: Record, audio: Path | None
-) -> Transcription:
-    """The one that a person names, with a warning if it is another, or else the one found."""
-    if audio is None:
-        return replace(known, source=_find_recording(known, files, record))
+def find_recording(known: Transcription, files: Holdings, record: Record) -> Path | None:
+    """Where the run found it, or else beside the notes; never a file whose sound has changed."""
+    last_seen = record.outcome and record.outcome.source
+    with suppress(InputError):
+        is_that_run = known.audio_sha256 == record.audio_sha256
+        if last_seen and is_that_run and stamp(last_seen) == record.audio_stamp:
+            return last_seen
+    beside = _beside(files.ledger.output / files.name)
+    if not known.audio_sha256:
+        found = list(beside)
+        return found[0] if len(found) == 1 else None
+    for paths in (dict.fromkeys([last_seen, known.source]), beside):
+        for path in paths:
+            with suppress(InputError):
+                if path and path.is_file() and sha256(path) == known.audio_sha256:
+                    return path
+    return None
+
+
+def checked_recording(audio: Path, known: Transcription) -> Path:
+    """The one that a person names is used, with a warning if it is another."""
     probe_duration(audio)  # refuses what is no recording
     if known.audio_sha256 and sha256(audio) != known.audio_sha256:
         _log.warning(message("outputs.another_recording", path=audio, title=known.title))
-    return replace(known, source=audio)
+    return audio
 
 
 def covering(known: Transcription, notes: Notes) -> Transcription:
@@ -81,8 +96,7 @@ def covering(known: Transcription, notes: Notes) -> Transcription:
             known, start_s=0.0, duration_s=end_s and float(notes.offset.max(initial=end_s))
         )
     # Decoded, since the headers of archives' files often understate their length.
-    length_s = sum(block.duration_s for block in decode_blocks(known.source))
-    return replace(known, start_s=0.0, duration_s=length_s)
+    return replace(known, start_s=0.0, duration_s=measure_duration(known.source))
 
 
 def with_other_notes(known: Transcription, notes: Notes) -> Transcription:
@@ -137,25 +151,6 @@ def _visible_run(files: Holdings, record: Record) -> Transcription:
         channel=outcome.channel or "",
         warnings=outcome.warnings,
     )
-
-
-def _find_recording(known: Transcription, files: Holdings, record: Record) -> Path | None:
-    """Where the run found it, or else beside the notes; never a file whose sound has changed."""
-    last_seen = record.outcome and record.outcome.source
-    with suppress(InputError):
-        is_that_run = known.audio_sha256 == record.audio_sha256
-        if last_seen and is_that_run and stamp(last_seen) == record.audio_stamp:
-            return last_seen
-    beside = _beside(files.ledger.output / files.name)
-    if not known.audio_sha256:
-        found = list(beside)
-        return found[0] if len(found) == 1 else None
-    for paths in (dict.fromkeys([last_seen, known.source]), beside):
-        for path in paths:
-            with suppress(InputError):
-                if path and path.is_file() and sha256(path) == known.audio_sha256:
-                    return path
-    return None
 
 
 def _beside(stem: Path) -> Iterator[Path]:

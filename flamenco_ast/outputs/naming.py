@@ -5,12 +5,20 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import count
+from itertools import count, permutations
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256
+from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.outputs.outcome import Outcome, with_suffix
+
+#: No name ends in these: the figure of `a.score` would be `a.score.pdf`, as is the score of `a`.
+_INFIXES = tuple(
+    suffix.removesuffix(other)
+    for suffix, other in permutations((each.suffix.lower() for each in FORMATS.values()), 2)
+    if suffix.endswith(other)
+)
 
 
 def folded(name: str) -> str:
@@ -32,7 +40,8 @@ def assign_names(
     for source, place in recordings.items():
         if source not in names:
             alone = stems[folded(str(place.with_suffix("")))] == 1
-            free = (n for n in _candidates(place, alone) if taken.isdisjoint(_keys(n, source)))
+            usable = (n for n in _candidates(place, alone) if not folded(n).endswith(_INFIXES))
+            free = (n for n in usable if taken.isdisjoint(_keys(n, source)))
             names[source] = next(free)
             taken |= _keys(names[source], source)
     return dict(sorted(names.items(), key=lambda item: item[1]))

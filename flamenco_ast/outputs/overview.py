@@ -21,7 +21,7 @@ from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.text import read_text, spreadsheet_text
 from flamenco_ast.melody import SUMMARY_COLUMNS
-from flamenco_ast.messages import about, message
+from flamenco_ast.messages import about, code_of, message
 from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.results import Results
@@ -55,12 +55,17 @@ class Overview:
                     path.unlink(missing_ok=True)
                     del self._hashes[name]
 
-    def write(self, outcomes: Sequence[Outcome], *, with_index: bool = False) -> list[Outcome]:
+    def write(
+        self, outcomes: Sequence[Outcome], *, with_index: bool = False, renew: bool = True
+    ) -> list[Outcome]:
         """Write all three from the current notes, and return the outcomes with those counted in.
 
-        There is an index if there is a page, and each page is made to show the current notes first.
+        There is an index if there is a page. With `renew`, the files of corrected recordings are
+        brought up to date first.
         """
-        rows = [self._current(outcome) if outcome.has_notes else outcome for outcome in outcomes]
+        rows = [
+            self._current(outcome, renew) if outcome.has_notes else outcome for outcome in outcomes
+        ]
         pages = {row.name: page for row in rows if row.has_notes and (page := self._page(row))}
         self.withdraw()
         self._publish(ALL_NOTES, partial(_write_rows, self._all_notes(rows), "utf-8"))
@@ -74,15 +79,19 @@ class Overview:
         # Excel shows accents only after a byte-order mark.
         self._publish(SUMMARY, partial(_write_rows, rows, "utf-8-sig"))
 
-    def _current(self, outcome: Outcome) -> Outcome:
+    def _current(self, outcome: Outcome, renew: bool) -> Outcome:
         results = Results(self._ledger, outcome.name)
         if outcome.status == "ok" and outcome.melody and not results.has_been_edited():
             return outcome
         try:
-            said = results.renew().warnings
+            said = results.renew().warnings if renew else []
         except OutputError as error:
             said = [str(error)]
-        self.warnings += (about(outcome.recording, text) for text in said)
+        self.warnings += (
+            about(outcome.recording, text)
+            for text in said
+            if code_of(text) != "outputs.unreadable_notes"
+        )
         return (results.outcome() or outcome).in_run(outcome)
 
     def _page(self, outcome: Outcome) -> Path | None:

@@ -9,6 +9,7 @@ from typing import Any
 from flamenco_ast.data import PitchTrack
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.melody.spelling import parse_tonic
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.report import RENDERERS
 from flamenco_ast.transcription import Transcription
@@ -24,6 +25,8 @@ class Options:
     end_s: float | None = None
 
     def __post_init__(self) -> None:
+        if self.tonic is not None:
+            parse_tonic(self.tonic)
         if self.language not in LANGUAGES:
             hint = suggest(self.language, LANGUAGES)
             raise ConfigError(message("outputs.unknown_language", name=self.language, hint=hint))
@@ -63,7 +66,7 @@ def shortcomings(
     if not len(part.notes):
         found.append(message("outputs.no_notes_in_stretch" if is_cropped else "outputs.no_notes"))
     elif part.mode.name is None and any("tonic" in options.of(name) for name in formats):
-        found.append(message("outputs.no_final"))
+        found.append(message("score.no_final"))
     codes = dict.fromkeys(filter(None, (FORMATS[name].without_recording for name in formats)))
     if codes and not transcription.source:
         found.append(message("outputs.without_recording", effects=map(message, codes)))

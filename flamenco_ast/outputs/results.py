@@ -114,7 +114,7 @@ class Results:
     def load(
         self, version: str | None = None, *, contour: bool = True, audio: Path | None = None
     ) -> Transcription:
-        """The current notes, or the `AUTOMATIC` ones or a version of `history`, with all else known.
+        """The current notes, the `AUTOMATIC` ones or a version of `history`, and all else known.
 
         Its `source` is `audio`, or the recording if that can be found. Without `contour`, the
         recording is not looked for and the contours may be missing.
@@ -131,7 +131,7 @@ class Results:
         known = (
             replace(known, source=None)
             if not contour
-            else loading.with_recording(known, self.files, record, audio)
+            else self._with_recording(known, record, audio)
         )
         if is_automatic and notes.phrase is not None and not self.files.theirs("json", record):
             return replace(known, notes=notes)  # as analysed by the run, which had more to go on
@@ -141,8 +141,12 @@ class Results:
         """As `load`, with notes from elsewhere."""
         record = self.files.record()
         known = loading.with_contours(loading.known_run(self.files, record), self.files, record)
-        known = loading.with_recording(known, self.files, record, audio)
+        known = self._with_recording(known, record, audio)
         return loading.with_other_notes(loading.covering(known, notes), notes)
+
+    def find_recording(self, known: Transcription, record: Record) -> Path | None:
+        """Whoever may read only some folders overrides this."""
+        return loading.find_recording(known, self.files, record)
 
     def has_contour(self) -> bool:
         return self.files.hidden("contours").exists() or self.files.path("f0").exists()
@@ -236,7 +240,7 @@ class Results:
         is_corrected = bool(self.files.theirs("csv", record))
         direct = [*formats, "csv"] if is_corrected else list(formats)
         if is_corrected and not force:
-            direct = [name for name in direct if name == "csv" or not FORMATS[name].from_notes]
+            direct = [name for name in direct if not self._awaits_corrected_notes(name, record)]
         drafts = {
             name: self._draft(name, result, options.of(name), recipe=run.recipe)
             for name in sorted(set(direct), key=list(FORMATS).index)
@@ -346,6 +350,13 @@ class Results:
                 written.warnings.append(message("outputs.not_renewed", file=file, cause=error))
         return written + self.files.replace(drafts, force=False)
 
+    def _with_recording(
+        self, known: Transcription, record: Record, audio: Path | None
+    ) -> Transcription:
+        if audio is None:
+            return replace(known, source=self.find_recording(known, record))
+        return replace(known, source=loading.checked_recording(audio, known))
+
     def _version(self, version: str | None, record: Record) -> tuple[Path, Path | None]:
         """The file of its notes, and where those that a person set aside would be."""
         if version is None:
@@ -403,6 +414,12 @@ class Results:
     def _edits(self, record: Record) -> str:
         """A hash of all that people have changed of what the exports show; empty if nothing."""
         return self.files.edits(record).token + self.files.theirs("f0", record)
+
+    def _awaits_corrected_notes(self, name: str, record: Record) -> bool:
+        """A file that we have no record of is first compared with what the run gives."""
+        is_unknown = name not in record.files and bool(self.files.theirs(name, record))
+        is_compared = is_unknown and not FORMATS[name].is_editor
+        return FORMATS[name].from_notes and name != "csv" and not is_compared
 
     def _follows_edits(self, name: str) -> bool:
         """The run file tells of the run, but for a mode that a person chose."""

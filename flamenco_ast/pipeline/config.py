@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from flamenco_ast.errors import ConfigError, suggest
+from flamenco_ast.files import as_path
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats
+from flamenco_ast.messages import about, message
 from flamenco_ast.pipeline.order import ordered
 from flamenco_ast.pipeline.presets import presets
 from flamenco_ast.pipeline.steps import Layer, Step, check_installed, merge_layers
@@ -18,6 +20,7 @@ from flamenco_ast.stages.base import STEPS
 Overrides: TypeAlias = Iterable[str] | Mapping[str, Any]
 
 _KEYS = ("description", "extends", "input", "output", "formats", "per_recording", "stages")
+_DEEPEST = 20  # files that extend one another
 
 
 @dataclass(frozen=True)
@@ -84,25 +87,27 @@ def _locate(source: str | Path, folder: Path, *, origin: str) -> Path:
     known = presets()
     if isinstance(source, str) and source in known:
         return known[source]
-    path = folder / _expanded(str(source))
+    path = folder / as_path(str(source))
     if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return path
     nearby = [file.name for file in path.parent.glob("*.y*ml")]
     hint = suggest(path.name, [*known, *nearby])
-    raise ConfigError(f"{origin}{source}: no such config file or preset; {hint}")
+    raise ConfigError(about(f"{origin}{source}", message("config.not_found", hint=hint)))
 
 
 def _inheritance(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Path, dict[str, Any]]]:
     """Each file with its keys, from the one that extends nothing down to `path`."""
     if path.resolve() in seen:
-        raise ConfigError(f"{path}: extends: the file ends up extending itself")
+        raise ConfigError(about(path, message("config.extends_itself")))
+    if len(seen) > _DEEPEST:
+        raise ConfigError(about(seen[0], message("config.extends_too_deep", limit=_DEEPEST)))
     keys = read_yaml(path)
     if not isinstance(keys, dict):
-        raise ConfigError(f"{path}: expected keys such as 'extends: paper' or 'stages:'")
+        raise ConfigError(about(path, message("config.not_keys")))
     for key in keys:
         if key not in _KEYS:
-            hint = "it belongs under 'stages:'" if key in STEPS else suggest(key, _KEYS)
-            raise ConfigError(f"{path}: unknown key '{key}'; {hint}")
+            hint = message("config.under_stages") if key in STEPS else suggest(key, _KEYS)
+            raise ConfigError(about(path, message("config.unknown_top_key", key=key, hint=hint)))
     if keys.get("extends") is None:
         return [(path, keys)]
     parent = _locate(
@@ -114,7 +119,9 @@ def _inheritance(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Path, di
 def _stages(file: Path, keys: Mapping[str, Any]) -> Mapping[str, Any]:
     stages = keys.get("stages") or {}
     if not isinstance(stages, dict):
-        raise ConfigError(f"{file}: stages: expected lines such as 'pitch: {{use: melodia}}'")
+        raise ConfigError(
+            about(file, message("config.not_stages", example="pitch: {use: melodia}"))
+        )
     return stages
 
 
@@ -122,19 +129,19 @@ def _locations(file: Path, keys: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of Config that this file sets. Its paths are relative to itself."""
     fields: dict[str, Any] = {}
     if "input" in keys:
-        fields["inputs"] = tuple(file.parent / _expanded(t) for t in _texts(file, keys, "input"))
+        fields["inputs"] = tuple(file.parent / as_path(t) for t in _texts(file, keys, "input"))
     if "output" in keys:
         fields["output"] = _path(file, keys, "output")
     if names := _texts(file, keys, "formats"):
         try:
             fields["formats"] = check_formats(names)
         except ConfigError as error:
-            raise ConfigError(f"{file}: formats: {error}") from error
+            raise ConfigError(about(f"{file}: formats", error)) from error
     return fields
 
 
 def _path(file: Path, keys: Mapping[str, Any], key: str) -> Path | None:
-    return None if keys[key] is None else file.parent / _expanded(_text(file, key, keys[key]))
+    return None if keys[key] is None else file.parent / as_path(_text(file, key, keys[key]))
 
 
 def _texts(file: Path, keys: Mapping[str, Any], key: str) -> list[str]:
@@ -144,12 +151,8 @@ def _texts(file: Path, keys: Mapping[str, Any], key: str) -> list[str]:
 
 def _text(file: Path, key: str, value: Any) -> str:
     if not isinstance(value, str) or not value or "\0" in value:
-        raise ConfigError(f"{file}: {key}: expected a name, but is {value!r}")
+        raise ConfigError(about(f"{file}: {key}", message("config.not_a_name", value=repr(value))))
     return value
-
-
-def _expanded(name: str) -> Path:
-    return Path(os.path.expanduser(name))  # noqa: PTH111 (Path's raises on an unknown ~user)
 
 
 def _override_layers(overrides: Overrides) -> list[Layer]:
@@ -160,6 +163,6 @@ def _override_layers(overrides: Overrides) -> list[Layer]:
         key, equals, value = text.partition("=")
         origin = f"--set {text}"
         if not equals or not value.strip():
-            raise ConfigError(f"{origin}: expected STAGE.PARAM=VALUE")
+            raise ConfigError(about(origin, message("config.not_a_setting")))
         layers.append(Layer.setting(key, parse_yaml(value, origin=origin), origin=origin))
     return layers

@@ -15,6 +15,7 @@ from typing import Any
 from flamenco_ast.errors import ConfigError, InputError, suggest
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, read_table
 from flamenco_ast.formats.text import from_spreadsheet_text
+from flamenco_ast.messages import about, message
 from flamenco_ast.pipeline.steps import Layer
 from flamenco_ast.stages.base import STEPS
 
@@ -45,14 +46,15 @@ def row_name(recording: Path, names: Collection[str]) -> str | None:
 def _layers(path: Path) -> dict[str, Layer]:
     table = read_table(path).below_header(lambda row: _NAME_COLUMN in map(heading, row.cells))
     if table is None or table.header is None:
-        raise InputError(f"{path}: needs a header with the column '{_NAME_COLUMN}'")
+        raise InputError(about(path, message("config.no_name_column", column=_NAME_COLUMN)))
     name_column = list(map(heading, table.header.cells)).index(_NAME_COLUMN)
     keys = _keys(table, table.header, name_column)
     layers = {}
     for row in table.rows:
         name = _normalised(from_spreadsheet_text(row.cell(name_column)))
         if not name or name in layers:
-            raise table.error(row, f"'{name}' has a row already" if name else "names no recording")
+            twice = message("config.row_twice", name=name)
+            raise table.error(row, twice if name else message("config.row_without_name"))
         stages: dict[str, dict[str, Any]] = {}
         for column, (step, parameter) in keys.items():
             if cell := row.cell(column):
@@ -70,9 +72,10 @@ def _keys(table: Table, header: Row, name_column: int) -> dict[int, tuple[str, s
             continue
         step, _, parameter = title.lower().partition(".")
         if step not in STEPS:
-            raise table.error(header, f"column '{title}' names no stage; {suggest(step, STEPS)}")
+            hint = suggest(step, STEPS)
+            raise table.error(header, message("config.column_no_stage", title=title, hint=hint))
         if (key := (step, parameter or "use")) in keys.values():
-            raise table.error(header, f"duplicate column '{title}'")
+            raise table.error(header, message("config.column_twice", title=title))
         keys[column] = key
     return keys
 

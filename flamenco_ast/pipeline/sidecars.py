@@ -9,6 +9,7 @@ import numpy as np
 
 from flamenco_ast.data import PitchTrack, Segments
 from flamenco_ast.errors import InputError
+from flamenco_ast.messages import message
 from flamenco_ast.pipeline.recording import Part
 from flamenco_ast.pipeline.steps import Step
 
@@ -56,8 +57,11 @@ def read_sidecars(recording: Path | None, step: Step, *, end_s: float) -> dict[s
         if path and path.exists():
             found[slot] = Sidecar(_read(slot, path, end_s))
         elif slot not in step.stage.optional:
-            missing = f"{path}: no such file" if path else "samples in memory have no files"
-            raise InputError(f"{missing}; {step.name} '{step.method}' reads one beside the audio")
+            missing = (
+                message("config.no_sidecar", path=path) if path else message("config.no_files")
+            )
+            reader = {"step": step.name, "method": step.method}
+            raise InputError(message("config.sidecar_needed", missing=missing, **reader))
     return found
 
 

@@ -1,7 +1,6 @@
 """Finding recordings, and naming their outputs."""
 
 import os
-from itertools import permutations
 from pathlib import Path, PurePosixPath
 
 import pytest
@@ -117,7 +116,19 @@ def test_names_never_clash_and_never_change(first, second):
 
 def test_distinct_names_give_distinct_files_in_every_format():
     suffixes = [each.suffix.lower() for each in FORMATS.values()]
-    assert not any(first.endswith(second) for first, second in permutations(suffixes, 2))
+    infixes = {"", *(suffix.rpartition(".")[0] for suffix in suffixes)}
+    names = named([f"x/a{infix}.mp3" for infix in infixes]).values()
+    files = [name + suffix for name in names for suffix in suffixes]
+    assert len(set(files)) == len(files) == len(infixes) * len(suffixes)
+
+
+def test_a_recording_with_an_unknown_suffix_is_pointed_out(studio):
+    studio.record("in/a.wav")
+    studio.record("in/b.take2")
+    (studio.folder / "in/notes.docx").write_bytes(b"PK")
+    [warning] = studio.run().warnings
+    assert warning.startswith("passed over 1 file that looks like a recording")
+    assert "b.take2" in warning
 
 
 def test_a_namesake_never_takes_over_outputs_whether_or_not_the_first_is_still_there(studio):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -84,7 +85,7 @@ def test_edited_notes_are_kept_and_enter_the_tables(done):
     (done.out / "a.notes.csv").write_text(EDIT)
     result = done.run()
     assert result.ok
-    assert "--force" in result.outcomes[0].warnings[0]
+    assert result.outcomes[0].warnings == ()
     [row], [note] = done.table(), done.table("all_notes.csv")
     assert (row["status"], row["note_count"], row["range"]) == ("edited", "1", "C5-C5")
     assert (note["midi"], note["label"]) == ("72", "'=ay")
@@ -93,12 +94,15 @@ def test_edited_notes_are_kept_and_enter_the_tables(done):
 
 def test_edited_notes_hold_back_a_new_transcription_until_forced(done):
     (done.out / "a.notes.csv").write_text(EDIT)
-    before = {name: data for name, data in contents(done.out).items() if name.startswith("a.")}
+    before = {
+        name: (done.out / name).read_bytes() for name in ("a.notes.csv", "a.json", "a.f0.csv")
+    }
     [outcome] = done.run("in", "labelling.midi=50").outcomes
     assert (outcome.status, outcome.transcribed) == ("edited", False)
     assert before.items() <= contents(done.out).items()
     [outcome] = done.run("in", "labelling.midi=50", force=True).outcomes
-    assert (outcome.status, outcome.warnings) == ("ok", ())
+    [warning] = outcome.warnings
+    assert (outcome.status, Path(warning.values["copy"]).read_text()) == ("ok", EDIT)
     assert done.table("a.notes.csv")[0]["midi"] == "50"
 
 
@@ -135,7 +139,7 @@ def test_an_edited_export_is_kept_and_the_rest_is_renewed(done):
     assert len(done.calls()) == 2
 
 
-@pytest.mark.parametrize("damage", [None, b"", b"[]", b'{"format_version": 2}'])
+@pytest.mark.parametrize("damage", [None, b"", b"[]", b'{"format_version": 99}'])
 def test_without_a_record_only_what_we_would_write_counts_as_ours(done, damage):
     [record] = done.out.glob(".flamenco-ast/*.record")
     record.unlink() if damage is None else record.write_bytes(damage)

@@ -1,5 +1,7 @@
 import shutil
 
+from flamenco_ast.melody import SUMMARY_COLUMNS
+
 
 def test_the_summary_and_the_table_of_notes(studio):
     studio.record("in/1958/soleá, 2.wav", seconds=2)
@@ -8,7 +10,8 @@ def test_the_summary_and_the_table_of_notes(studio):
     studio.run(formats="midi")
 
     solea, formula, short = studio.table()
-    assert solea == {
+    assert list(solea)[15:] == [*SUMMARY_COLUMNS, "doubtful_share"]
+    assert dict(list(solea.items())[:15]) == {
         "recording": "1958/soleá, 2.wav",
         "status": "ok",
         "duration_s": "2.0",

@@ -18,7 +18,7 @@ from flamenco_ast.evaluation.matching import Scores
 from flamenco_ast.evaluation.measures import score_frames, score_notes
 from flamenco_ast.files import as_path
 from flamenco_ast.formats.annotations import is_track_format, read_annotation, read_pitch
-from flamenco_ast.formats.audio import probe_duration
+from flamenco_ast.formats.audio import measure_duration, stated_duration
 
 _NO_TRACK = PitchTrack(np.zeros(0), np.zeros(0), HOP_S)
 
@@ -154,7 +154,10 @@ def _with_durations(pairs: list[Pair], audio: Path, warnings: list[str]) -> list
     matches = folders.match_names([pair.name for pair in pairs], recordings)
     if len(pairs) == len(recordings) == 1:
         matches = {pairs[0].name: next(iter(recordings))}
-    lengths = {name: probe_duration(recordings[match]) for name, match in matches.items()}
+    lengths = {
+        name: stated_duration(recordings[match]) or measure_duration(recordings[match])
+        for name, match in matches.items()
+    }
     if unknown := [p.name for p in pairs if p.reference.certain and not lengths.get(p.name)]:
         warnings.append(f"{audio}: gives no length for {folders.some(unknown)}")
     return [pair._replace(duration_s=lengths.get(pair.name)) for pair in pairs]
