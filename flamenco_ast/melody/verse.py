@@ -32,8 +32,8 @@ _WORD = re.compile(r"([\s|_~‿]*)([^\s|_~‿]+)")
 
 # What a layout costs, in units that only compare with one another.
 _OFF_ONSET, _ON_ORNAMENT, _ON_SHORT_NOTE = 10, 4, 2
-_UNUSED_ONSET, _UNUSED_TERCIO = 6, 40
-_LINE_IN_TERCIO, _TERCIO_IN_LINE, _TERCIO_IN_WORD = 14, 3, 12
+_UNUSED_ONSET, _UNUSED_TERCIO = 4, 40
+_LINE_IN_TERCIO, _TERCIO_IN_LINE, _TERCIO_IN_WORD = 20, 6, 16
 _SHORT_S = 0.15
 
 

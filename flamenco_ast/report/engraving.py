@@ -1,7 +1,4 @@
-"""The score as SVG, engraved by Verovio from our own MusicXML.
-
-Lines are not stretched to the margin: all share one spacing, so a longer tercio looks longer.
-"""
+"""The score as SVG, engraved by Verovio from our own MusicXML."""
 
 import threading
 from collections.abc import Container
@@ -12,6 +9,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from flamenco_ast.formats.musicxml.document import build
+from flamenco_ast.formats.musicxml.headings import pitch_heading
 from flamenco_ast.formats.musicxml.score import Score, plan_score
 from flamenco_ast.melody.lyrics import TIE
 from flamenco_ast.transcription import Transcription
@@ -21,12 +19,12 @@ SPACE = 180  #: A staff space, in the units of the SVG.
 _SPACE_PX = 8
 _NARROWEST_PX = 240
 _MARGIN = SPACE // 2
-_SPACING = 0.25
+_SPACING, _LOOSE_SPACING = 0.25, 0.55
 _LYRIC_SPACES, _HEADING_SPACES = 2.3, 1.9
 _CUE_SIZE = 0.7
 _OPTIONS = {
     "breaks": "encoded",
-    "noJustification": True,
+    "minLastJustification": 0,
     "header": "none",
     "footer": "none",
     "font": "Leland",
@@ -45,6 +43,8 @@ _OPTIONS = {
     "svgFormatRaw": True,
     **{f"pageMargin{side}": 0 for side in ("Left", "Right", "Top", "Bottom")},
 }
+# Verovio leaves room for text as wide as that of these fonts.
+_TIMES = "Times New Roman, Liberation Serif, Tinos, Nimbus Roman, FreeSerif, Times, serif"
 _SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -66,7 +66,7 @@ def engrave(
         transcription: Any notes. It is quickest if they are already analysed.
         tercios: The numbers of those to draw, such as `range(3, 7)`. By default, all.
         tonic: The final to write on, such as "E". By default the score is as it sounds.
-        language: Of the headings of a concert's pieces.
+        language: Of its `aria-label`, which gives the mode and the pitch.
         width_px: Where lines wrap.
 
     Raises:
@@ -75,8 +75,8 @@ def engrave(
     """
     spaces = max(width_px, _NARROWEST_PX) / _SPACE_PX - 2 * _MARGIN / SPACE
     score = plan_score(transcription, tonic=tonic, tercios=tercios, line_spaces=spaces)
-    svg = staves(score, language)
-    width = max(spaces * SPACE, float(svg.attrib["width"])) + 2 * _MARGIN
+    svg = staves(score, line_spaces=spaces)
+    width = max(map(length, svg.iterfind("g"))) + 2 * _MARGIN
     height = float(svg.attrib["height"]) + 2 * _MARGIN
     svg.attrib |= {
         "xmlns": "http://www.w3.org/2000/svg",
@@ -84,26 +84,37 @@ def engrave(
         "width": f"{width_px:g}",
         "height": f"{width_px * height / width:.0f}",
         "fill": "currentColor",
-        "font-family": "Times New Roman, Times, Liberation Serif, serif",
+        "font-family": _TIMES,
+        "role": "img",
+        "aria-label": pitch_heading(score, language),
     }
     return ElementTree.tostring(svg, encoding="unicode")
 
 
-def staves(score: Score, language: str, *, stretch: float = 1.0) -> Element:
-    """An `<svg>` with the `width` and `height` of its content: `<defs>`, and a `<g>` for each line.
+def staves(score: Score, *, line_spaces: float | None) -> Element:
+    """An `<svg>` with its `height`, that holds `<defs>` and a `<g>` for each line.
 
-    `stretch` widens the spacing of the notes.
+    Every line is `line_spaces` long, or with None as long as its notes need when loosely spaced.
     """
-    musicxml = ElementTree.tostring(build(score, language), encoding="unicode")
+    options = {"noJustification": line_spaces is None, "spacingLinear": _LOOSE_SPACING}
+    if line_spaces is not None:
+        options |= {"pageWidth": int(line_spaces * SPACE / 10), "spacingLinear": _SPACING}
+    musicxml = ElementTree.tostring(build(score), encoding="unicode")
     small_lyrics = any(sign.small and sign.lyric for line in score.lines for sign in line.signs)
     with _ONE_AT_A_TIME:
         toolkit = _toolkit()
-        toolkit.setOptions({"spacingLinear": _SPACING * stretch})
+        toolkit.setOptions(options)
         toolkit.loadData(musicxml)
         if small_lyrics:
             toolkit.loadData(_with_full_size_lyrics(toolkit.getMEI()))
         drawn = toolkit.renderToSVG(1)
     return _tidied(_parse(drawn))
+
+
+def length(line: Element) -> float:
+    """Where the staff of an engraved line ends."""
+    staff_line = line.findall(".//g[@class='staff']/path")[-1]
+    return float(staff_line.attrib["d"].partition("L")[2].split()[0])
 
 
 @cache
@@ -138,10 +149,8 @@ def _with_full_size_lyrics(mei: str) -> str:
 
 def _tidied(svg: Element) -> Element:
     """Only what is seen, with attributes in place of the style sheet and no ids but the notes'."""
-    lines = svg.iterfind(".//g[@class='staff']/path")
-    width = max(float(line.attrib["d"].split("L")[1].split()[0]) for line in lines)
     height = svg.findall("svg")[0].attrib["viewBox"].split()[3]
-    page = Element("svg", width=str(width), height=height)
+    page = Element("svg", height=height)
     page.extend([*svg.findall("defs"), *svg.iterfind(".//g[@class='system']")])
     for group in page.iterfind("g//g[@class='verse']"):
         _draw_ties(group)

@@ -33,7 +33,7 @@ _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 210 * _MM, 297 * _MM, 15 * _MM
 _LINE_WIDTH = _PAGE_WIDTH - 2 * _MARGIN
 _TITLE_SIZE, _SUBTITLE_SIZE = 15, 9.5
 _BETWEEN_LINES, _STAFF_TO_STAFF = 3 * _MM, 18 * _MM
-_MOST_STRETCH = 2.0
+_FULL_LINE = 0.6
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
 _CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3}
 _CODES |= {"curveTo": Path.CURVE4}
@@ -78,7 +78,7 @@ def render_pdf(
         sheets = _lay_out(score, language, bottom=_PAGE_HEIGHT - _MARGIN - 3 * _MM)
         for number, sheet in enumerate(sheets, start=1):
             if len(sheets) > 1:
-                sheet.texts.append(_centred(str(number), _PAGE_HEIGHT - 11 * _MM, _SUBTITLE_SIZE))
+                sheet.texts.append(_centred(str(number), _PAGE_HEIGHT - 11 * _MM))
             pdf.savefig(_figure(sheet, margin=0, height=_PAGE_HEIGHT))
     return file.getvalue()
 
@@ -97,32 +97,52 @@ def render_svg(
 
 def _lay_out(score: Score, language: str, *, bottom: float) -> list[_Drawing]:
     """Staves stand evenly apart, or further where notes and lyrics need it."""
-    longest = max((line.spaces for line in score.lines), default=LINE_SPACES)
-    staves = engraving.staves(score, language, stretch=min(_MOST_STRETCH, LINE_SPACES / longest))
-    widest = max(LINE_SPACES * engraving.SPACE, float(staves.attrib["width"]))
-    scale, sheets = _LINE_WIDTH / widest, [_heading(score, language)]
+    pieces, sheets = score.pieces(), [_heading(score, language)]
     free_from, last_staff = sheets[0].top_and_bottom()[1] + 2 * _BETWEEN_LINES, -np.inf
-    for system in _systems(staves):
-        top, end = (scale * edge for edge in system.top_and_bottom())
-        staff = scale * system.paths[0].vertices[0, 1]
-        y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
-        if y + end > bottom:
-            sheets.append(_Drawing())
-            y = _MARGIN - top
-        sheets[-1].add(system, x=_MARGIN, y=y, scale=scale)
-        free_from, last_staff = y + end + _BETWEEN_LINES, y + staff
+    for piece in pieces:
+        lines = list(_lines(piece))
+        if len(pieces) > 1:
+            above = lines[0].top_and_bottom()[0] - _SUBTITLE_SIZE
+            lines[0].texts.append(_centred(headings.pitch_heading(piece, language), above))
+        for line in lines:
+            (top, end), staff = line.top_and_bottom(), line.paths[0].vertices[0, 1]
+            y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
+            if y + end > bottom:
+                sheets.append(_Drawing())
+                y = _MARGIN - top
+            sheets[-1].add(line, y=y)
+            free_from, last_staff = y + end + _BETWEEN_LINES, y + staff
+        free_from += 2 * _BETWEEN_LINES
     return sheets
+
+
+def _lines(piece: Score) -> Iterator[_Drawing]:
+    """A line runs to the margin, unless it ends a tercio and that would scatter a few notes."""
+    loose, full = (engraving.staves(piece, line_spaces=spaces) for spaces in (None, LINE_SPACES))
+    glyphs = {
+        f"#{glyph.get('id')}": _outline(glyph[0]).transformed(_transform(glyph[0]))
+        for glyph in (*loose.iterfind("defs/g"), *full.iterfind("defs/g"))
+    }
+    runs_on = [not line.ends_tercio for line in piece.lines] or [False]
+    for natural, justified, goes_on in zip(
+        loose.iterfind("g"), full.iterfind("g"), runs_on, strict=True
+    ):
+        fills = goes_on or engraving.length(natural) >= _FULL_LINE * engraving.length(justified)
+        line, scale = _Drawing(), _LINE_WIDTH / engraving.length(justified)
+        line.add(_drawing(justified if fills else natural, glyphs), x=_MARGIN, scale=scale)
+        yield line
 
 
 def _heading(score: Score, language: str) -> _Drawing:
     y = _MARGIN + _TITLE_SIZE
     texts = [_centred(headings.title(score.transcription, language), y, _TITLE_SIZE)]
-    for number, line in enumerate(headings.subtitles(score, language)):
-        texts.append(_centred(line, y + (2 + 1.3 * number) * _SUBTITLE_SIZE, _SUBTITLE_SIZE))
+    pitch = [headings.pitch_heading(score, language)] if len(score.pieces()) == 1 else []
+    for number, words in enumerate([*pitch, headings.rhythm_heading(score, language)]):
+        texts.append(_centred(words, y + (2 + 1.3 * number) * _SUBTITLE_SIZE))
     return _Drawing(texts=texts)
 
 
-def _centred(text: str, y: float, size: float) -> _Text:
+def _centred(text: str, y: float, size: float = _SUBTITLE_SIZE) -> _Text:
     """Smaller than `size` if it would not fit between the margins."""
     font = FontProperties(family=_FONTS, size=size)
     width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
@@ -141,23 +161,18 @@ def _figure(sheet: _Drawing, *, margin: float, height: float) -> Figure:
     return figure
 
 
-def _systems(staves: Element) -> Iterator[_Drawing]:
-    """Each line of music, in the engraver's units. Its first path is the staff's top line."""
-    glyphs = {
-        f"#{glyph.get('id')}": _outline(glyph[0]).transformed(_transform(glyph[0]))
-        for glyph in staves.iterfind("defs/g")
-    }
-    for system in staves.iterfind("g"):
-        drawing = _Drawing()
-        for element in system.iter():
-            if element.tag == "text":
-                place = _numbers(element, "x", "y", "font-size")
-                drawing.texts.append(_Text(element.text or "", *place))
-            elif element.tag != "g":
-                path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
-                drawing.paths.append(path.transformed(_transform(element)))
-                drawing.strokes.append(float(element.get("stroke-width", 0)))
-        yield drawing
+def _drawing(line: Element, glyphs: dict[str, Path]) -> _Drawing:
+    """In the engraver's units. The first path is the top line of the staff."""
+    drawing = _Drawing()
+    for element in line.iter():
+        if element.tag == "text":
+            x, y, size = _numbers(element, "x", "y", "font-size")
+            drawing.texts.append(_Text(element.text or "", x, y, size))
+        elif element.tag != "g":
+            path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
+            drawing.paths.append(path.transformed(_transform(element)))
+            drawing.strokes.append(float(element.get("stroke-width", 0)))
+    return drawing
 
 
 def _outline(shape: Element) -> Path:

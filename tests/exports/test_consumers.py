@@ -12,9 +12,11 @@ from numpy.testing import assert_allclose
 
 from flamenco_ast import save
 from flamenco_ast.data import Notes
+from flamenco_ast.formats import musicxml
 from flamenco_ast.synthesis import synthesise
 from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE, NOTES, RATE
+from tests.score.cantes import SOLEA
 
 
 def test_praat_reads_the_textgrid(labelled, tmp_path):
@@ -63,6 +65,19 @@ def test_musescore_plays_every_pitch_and_shows_the_text(run_program, tmp_path):
     assert opened.findtext(".//metaTag[@name='workTitle']") == "soleá & <polo>"
     assert opened.findtext(".//Lyrics/text") == HOSTILE
     assert not opened.findall(".//TimeSig")
+
+
+def test_musescore_keeps_lines_slurs_small_notes_and_syllables(run_program, tmp_path):
+    (tmp_path / "out.musicxml").write_bytes(musicxml.render(SOLEA, tonic="A"))
+    run_program("mscore3", "-o", tmp_path / "out.mscx", tmp_path / "out.musicxml")
+    opened = ElementTree.parse(tmp_path / "out.mscx")
+    assert opened.findtext(".//KeySig/accidental") == "-1"
+    assert [each.findtext("subtype") for each in opened.iter("LayoutBreak")] == ["line"]
+    assert len(opened.findall(".//Slur")) == 4
+    assert len(opened.findall(".//Chord//small")) == 2
+    lyrics = [(e.findtext("text"), e.find("ticks") is not None) for e in opened.iter("Lyrics")]
+    assert [text for text, _ in lyrics] == ["ma", "re", "de‿a", "gua,", "ay", "yo"]
+    assert [text for text, extended in lyrics if extended] == ["re", "ay", "yo"]
 
 
 def test_musescore_opens_a_score_without_notes(run_program, tmp_path):

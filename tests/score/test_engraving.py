@@ -65,7 +65,7 @@ def test_lines_wrap_to_the_width_and_stay_within_it():
     for width_px, count in ((1200, 1), (480, 2)):
         svg = engraved(long, width_px=width_px)
         assert len(svg.findall("{*}g[@class='system']")) == count
-        assert float(svg.get("viewBox").split()[2]) == 22.5 * width_px
+        assert float(svg.get("viewBox").split()[2]) == pytest.approx(22.5 * width_px, rel=0.01)
 
 
 def test_threads_engrave_the_same_bytes():

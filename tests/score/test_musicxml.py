@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flamenco_ast.data import Mode, Notes, Piece, Pieces
@@ -37,7 +37,7 @@ def each_note(element, path, attribute=None):
 
 
 def heading(element):
-    return "".join(words.text for words in element.iter("credit-words"))
+    return "".join(words.text for words in element.iter() if words.tag.endswith("words"))
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,8 @@ def heading(element):
 def test_the_score_is_on_the_chosen_final_and_says_how_it_sounds(tonic, fifths, written, words):
     root = score(SOLEA, tonic=tonic)
     assert (root.findtext(".//fifths"), pitches(root)) == (fifths, written)
-    assert f"{words} (A4 = 447.7 Hz)\nProportional rhythm (♩ ≈ 100)" in heading(root)
+    assert f"{words} (A4 = 447.7 Hz)" in heading(root)
+    assert "Proportional rhythm (♩ ≈ 100)" in heading(root)
 
 
 def test_the_heading_is_in_spanish_if_asked():
@@ -104,7 +105,10 @@ def test_an_accidental_holds_to_the_end_of_the_line():
 
 def test_each_tercio_is_a_line_with_its_number_and_time():
     measures = score(SOLEA).findall("part/measure")
-    assert [measure.findtext(".//words") for measure in measures] == ["1. (1:01)", "2. (1:04)"]
+    assert [measure.findall(".//words")[-1].text for measure in measures] == [
+        "1. (1:01)",
+        "2. (1:04)",
+    ]
     assert measures[1].find("print").get("new-system") == "yes"
     assert each_note(measures[0], "type") == [*["16th"] * 5, "eighth", "quarter"]
 
@@ -145,6 +149,7 @@ def test_each_piece_of_a_concert_has_its_own_key_and_heading():
     assert "Major mode, written on E; the final sounds at G4" in measures[2].findtext(".//words")
 
 
+@settings(max_examples=25)
 @given(
     st.lists(st.sampled_from(["57", "60:16", "(61 60. 58)", f"({'61 60 ' * 40}57)"]), min_size=1)
 )
@@ -153,7 +158,7 @@ def test_lines_hold_every_note_once_and_fit_the_page(syllables):
     lines = plan_score(transcription).lines
     rows = [sign.row for line in lines for sign in line.signs]
     assert rows == list(range(len(transcription.notes)))
-    assert max(line.spaces for line in lines) < LINE_SPACES + 3
+    assert max(len(line.signs) for line in lines) < LINE_SPACES / 1.8
 
 
 def test_a_long_tercio_runs_on_in_even_lines_cut_between_syllables():

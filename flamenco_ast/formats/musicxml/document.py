@@ -1,6 +1,5 @@
 """The MusicXML itself. Each line of the score is one measure, as long as its notes."""
 
-from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -38,38 +37,35 @@ def render(
     return xml_document(build(plan_score(transcription, tonic=tonic), language), doctype=_DOCTYPE)
 
 
-def build(score: Score, language: str) -> Element:
-    """The root element. Each note's id is "note-" and its row in the transcription."""
-    root = _header(score, language)
-    part, staves = add(root, "part", id="P1"), score.staves
-    staff = None
-    for line in score.lines:
+def build(score: Score, language: str | None = None) -> Element:
+    """The root element. Each note's id is "note-" and its row in the transcription.
+
+    With no `language` it has no headings but the tercios', for an engraving that sets its own.
+    """
+    root, pieces = Element("score-partwise", version="3.1"), score.pieces()
+    if language:
+        _add_header(root, score, language)
+    _add_part_list(root)
+    part, before = add(root, "part", id="P1"), None
+    for piece in pieces:
         measure = _add_measure(part)
-        if line.staff is not staff:
-            _add_attributes(measure, line.staff, before=staff)
-        if line.begins_tercio:
-            heading = headings.tercio_heading(line)
-            if line.staff is not staff and len(staves) > 1:
-                heading += f" {headings.pitch_heading(score, line.staff, language)}"
-            direction = add(measure, "direction", placement="above")
-            add(direction, "direction-type/words", heading, font_size=8)
-        if staff is None:
-            add(measure, "sound", tempo=score.tempo)
-        _add_line(measure, line)
-        staff = line.staff
+        _add_attributes(measure, piece.staff, before=before)
+        if language and before is None:
+            direction = _add_words(measure, headings.rhythm_heading(score, language))
+            add(direction, "sound", tempo=score.tempo)
+        if language and len(pieces) > 1:
+            _add_words(measure, headings.pitch_heading(piece, language))
+        for line in piece.lines:
+            _add_line(measure if line is piece.lines[0] else _add_measure(part), line)
+        before = piece.staff
     if not score.lines:
-        _add_attributes(_add_measure(part), staves[0], before=None)
         _add_rest(part[0], rhythm.VALUES[-1])
-    for measure, style in zip(part, _barlines(score.lines), strict=True):
-        add(measure, "barline/bar-style", style)
+        _add_barline(part[0], "light-heavy")
     return root
 
 
-def _header(score: Score, language: str) -> Element:
-    root, title = (
-        Element("score-partwise", version="3.1"),
-        headings.title(score.transcription, language),
-    )
+def _add_header(root: Element, score: Score, language: str) -> None:
+    title = headings.title(score.transcription, language)
     add(root, "work/work-title", title)
     encoding = add(root, "identification/encoding")
     add(encoding, "software", f"flamenco-ast {__version__}")
@@ -77,12 +73,20 @@ def _header(score: Score, language: str) -> Element:
         add(encoding, "supports", element=element, type="yes")
     add(encoding, "supports", element="print", attribute="new-system", type="yes", value="yes")
     _add_page(add(root, "defaults"))
-    _add_heading(add(root, "credit", page=1), title, headings.subtitles(score, language))
+    # Title and subtitle share a credit, since MuseScore 3 prints a second one over the first.
+    credit = add(root, "credit", page=1)
+    add(credit, "credit-type", "title")
+    place = {"default_x": _PAGE_WIDTH // 2, "default_y": _PAGE_HEIGHT - _MARGIN, "valign": "top"}
+    add(credit, "credit-words", title, font_size=15, justify="center", **place)
+    if len(score.pieces()) == 1:
+        add(credit, "credit-words", f"\n\n{headings.pitch_heading(score, language)}", font_size=10)
+
+
+def _add_part_list(root: Element) -> None:
     part = add(root, "part-list/score-part", id="P1")
     add(part, "part-name", "Cante", print_object="no")
     add(add(part, "score-instrument", id="I1"), "instrument-name", "Voice")
     add(add(part, "midi-instrument", id="I1"), "midi-program", _VOICE_OOHS)
-    return root
 
 
 def _add_page(defaults: Element) -> None:
@@ -93,19 +97,17 @@ def _add_page(defaults: Element) -> None:
     _add_all(add(page, "page-margins", type="both"), **margins)
 
 
-def _add_heading(credit: Element, title: str, subtitles: list[str]) -> None:
-    """All in one credit, since MuseScore 3 prints a second one over the first."""
-    add(credit, "credit-type", "title")
-    place = {"default_x": _PAGE_WIDTH // 2, "default_y": _PAGE_HEIGHT - _MARGIN, "valign": "top"}
-    add(credit, "credit-words", f"{title}\n", font_size=15, justify="center", **place)
-    add(credit, "credit-words", "\n".join(subtitles), font_size=9)
-
-
 def _add_measure(part: Element) -> Element:
     measure = add(part, "measure", number=len(part) + 1, implicit="yes")
     if len(part) > 1:
         add(measure, "print", new_system="yes")
     return measure
+
+
+def _add_words(measure: Element, text: str) -> Element:
+    direction = add(measure, "direction", placement="above")
+    add(direction, "direction-type/words", text, font_size=9)
+    return direction
 
 
 def _add_attributes(measure: Element, staff: Staff, *, before: Staff | None) -> None:
@@ -121,18 +123,13 @@ def _add_attributes(measure: Element, staff: Staff, *, before: Staff | None) -> 
         _add_all(add(attributes, "clef"), **signs)
 
 
-def _barlines(lines: list[Line]) -> list[str]:
-    """Dashed within a tercio, double after a piece, and final at the end."""
-
-    def between(line: Line, following: Line) -> str:
-        if line.staff is not following.staff:
-            return "light-light"
-        return "regular" if line.ends_tercio else "dashed"
-
-    return [*(between(*pair) for pair in pairwise(lines)), "light-heavy"]
+def _add_barline(measure: Element, style: str) -> None:
+    add(add(measure, "barline", location="right"), "bar-style", style)
 
 
 def _add_line(measure: Element, line: Line) -> None:
+    if line.begins_tercio:
+        _add_words(measure, headings.tercio_heading(line))
     signs = line.signs
     slurred = np.array([not (sign.ends_syllable or sign.rest) for sign in signs[:-1]], dtype=bool)
     beams = rhythm.beams([sign.value for sign in signs], slurred)
@@ -148,6 +145,8 @@ def _add_line(measure: Element, line: Line) -> None:
         _add_syllable(note, sign)
         if sign.rest:
             _add_rest(measure, sign.rest)
+    within_piece = "regular" if line.ends_tercio else "dashed"
+    _add_barline(measure, "light-heavy" if line.ends_piece else within_piece)
 
 
 def _add_syllable(note: Element, sign: Sign) -> None:

@@ -3,7 +3,6 @@
 from flamenco_ast.data import Mode
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.formats.musicxml.score import Line, Score
-from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody.spelling import TOQUES, Spelling
 from flamenco_ast.messages import message, translate
@@ -18,19 +17,17 @@ def note_name(spelling: Spelling, midi: int, language: str, *, octave: bool = Tr
     return spelling.name(midi, solfege=language == "es", octave=octave)
 
 
-def subtitles(score: Score, language: str) -> list[str]:
-    """The lines under the title. Of a concert, each piece says its own pitch where it begins."""
-    rhythm = message("score.rhythm", tempo=score.tempo)
+def rhythm_heading(score: Score, language: str) -> str:
+    words = message("score.rhythm", tempo=score.tempo)
     if any(sign.small for line in score.lines for sign in line.signs):
-        rhythm = message("score.with_ornaments", rhythm=rhythm)
-    staves = score.staves
-    pitch = [pitch_heading(score, staves[0], language)] if len(staves) == 1 else []
-    return [*pitch, translate(rhythm, language)]
+        words = message("score.with_ornaments", rhythm=words)
+    return translate(words, language)
 
 
-def pitch_heading(score: Score, staff: Staff, language: str) -> str:
-    """The mode, the final as it is written and as it sounds, and the tuning."""
-    mode, a4_hz = staff.mode, score.transcription.tuning.a4_hz
+def pitch_heading(score: Score, language: str) -> str:
+    """The mode of a piece, its final as it is written and as it sounds, and the tuning."""
+    staff, a4_hz = score.staff, score.transcription.tuning.a4_hz
+    mode = staff.mode
     if mode.name is None or mode.tonic_midi is None:
         return translate(message("score.modeless", a4_hz=a4_hz), language)
     values = {"a4_hz": a4_hz, **mode_words(mode, language)}

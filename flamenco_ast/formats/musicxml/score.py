@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from flamenco_ast.transcription import Transcription
 LINE_SPACES = 120
 
 _SHORTEST_REST_S = 0.2
+_CLEF_SPACES, _ACCIDENTAL_SPACES = 5.5, 1.1
 
 
 class Sign(NamedTuple):
@@ -44,11 +45,7 @@ class Line(NamedTuple):
     start_s: float
     begins_tercio: bool
     ends_tercio: bool
-
-    @property
-    def spaces(self) -> float:
-        """About how long it is, in staff spaces."""
-        return _clef_spaces(self.staff) + _widths(self.signs, self.staff).sum()
+    ends_piece: bool
 
 
 @dataclass(frozen=True)
@@ -57,11 +54,17 @@ class Score:
     tempo: int
     lines: list[Line]
 
+    def pieces(self) -> list["Score"]:
+        """A score for each piece of a concert; otherwise only this one."""
+        groups = groupby(self.lines, key=lambda line: id(line.staff))
+        return [replace(self, lines=list(lines)) for _, lines in groups] or [self]
+
     @property
-    def staves(self) -> list[Staff]:
-        """One for each piece. A score with no notes has one too."""
-        staves = {id(line.staff): line.staff for line in self.lines}
-        return [*staves.values()] or [choose_staff(Notes.empty(), self.transcription.mode)]
+    def staff(self) -> Staff:
+        """That of the first piece. A score with no notes has one too."""
+        if self.lines:
+            return self.lines[0].staff
+        return choose_staff(Notes.empty(), self.transcription.mode)
 
 
 def plan_score(
@@ -97,7 +100,8 @@ def plan_score(
             for part in _wrap(signs, staff, line_spaces):
                 row, ends = part[0].row, part[-1] is signs[-1]
                 tercio, start_s = int(notes.phrase[row]), float(notes.onset[row])
-                lines.append(Line(part, staff, tercio, start_s, row == first, ends))
+                last = ends and (stop == len(notes) or pieces[stop] != pieces[first])
+                lines.append(Line(part, staff, tercio, start_s, row == first, ends, last))
     return Score(known, tempo, lines)
 
 
@@ -134,7 +138,9 @@ def _signs(
 
 def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign]]:
     """Cut a tercio that is too long for a line into even parts, at rests or syllables if it can."""
-    room, ends = line_spaces - _clef_spaces(staff), np.cumsum(_widths(signs, staff))
+    room = line_spaces - _CLEF_SPACES - _ACCIDENTAL_SPACES * abs(staff.spelling.fifths)
+    accidentals = np.array(staff.accidentals([sign.pitch for sign in signs]))
+    ends = np.cumsum([_width(sign) for sign in signs] + _ACCIDENTAL_SPACES * accidentals)
     merit = np.array([3 * bool(s.rest) + 2 * s.ends_syllable + (not s.value.beams) for s in signs])
     cuts, left = [0], 0.0
     while ends[-1] - left > room and cuts[-1] < len(signs) - 1:
@@ -146,15 +152,6 @@ def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign
         cuts.append(int(last) + 1)
         left = ends[last]
     return [signs[first:stop] for first, stop in pairwise([*cuts, len(signs)])]
-
-
-def _clef_spaces(staff: Staff) -> float:
-    return 5.5 + 1.1 * abs(staff.spelling.fifths)
-
-
-def _widths(signs: list[Sign], staff: Staff) -> Array:
-    accidentals = staff.accidentals([sign.pitch for sign in signs])
-    return np.array([_width(sign) for sign in signs]) + 1.1 * np.array(accidentals)
 
 
 def _width(sign: Sign) -> float:

@@ -9,11 +9,11 @@ const COSTS = {
   offOnset: 10,
   onOrnament: 4,
   onShortNote: 2,
-  unusedOnset: 6,
+  unusedOnset: 4,
   unusedTercio: 40,
-  lineInTercio: 14,
-  tercioInLine: 3,
-  tercioInWord: 12,
+  lineInTercio: 20,
+  tercioInLine: 6,
+  tercioInWord: 16,
 };
 const SHORT_S = 0.15;
 
