@@ -11,7 +11,7 @@ from flamenco_ast.data import Array, Audio
 from flamenco_ast.formats.audio import decode_blocks
 from flamenco_ast.transcription import Transcription
 
-_PEAK = 0.9
+PEAK = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +36,7 @@ class Sound:
             products = products + block.samples @ block.samples.T
             peak = max(peak, float(np.abs(block.samples).sum(axis=0).max(initial=0)))
             length += block.samples.shape[1]
-        signs = np.where(products[products.diagonal().argmax()] < 0, -1, 1)
-        weights = (signs * _PEAK / (peak or 1)).astype(np.float32)
+        weights = (in_phase(products) * PEAK / (peak or 1)).astype(np.float32)
         rms = float(np.sqrt(weights @ products @ weights / max(length, 1)))
         return cls(source, start_s, length / block.rate, block.rate, weights, rms)
 
@@ -60,6 +59,11 @@ class Sound:
         rest = np.pad(np.concatenate(pending), (0, margin))
         for start in range(0, count - margin, length):
             yield rest[start : start + length + 2 * margin]
+
+
+def in_phase(products: Array) -> Array:
+    """The sign that puts each channel in phase with the loudest, from their summed products."""
+    return np.where(products[products.diagonal().argmax()] < 0, -1, 1)
 
 
 def _decode(source: Path, start_s: float, duration_s: float) -> Iterator[Audio]:
