@@ -20,12 +20,21 @@ _POLICY = "default-src data: blob: 'unsafe-inline' 'unsafe-eval'"
 
 
 def assemble(
-    template: str, *, title: str, styles: Iterable[str], script: str, fields: Mapping[str, str]
+    template: str,
+    *,
+    title: str,
+    styles: Iterable[str],
+    script: str,
+    fields: Mapping[str, str],
+    served: bool = False,
 ) -> bytes:
-    """A whole page. `fields` go into the template as they are, so they must be escaped already."""
+    """A whole page. `fields` go into the template as they are, so they must be escaped already.
+
+    A page that is `served` may reach its own server.
+    """
     imports = {name: _module_url(source) for name, source in _modules(script).items()}
     page = Template(_read("shell.html")).substitute(
-        policy=_POLICY,
+        policy=f"{_POLICY} 'self'" if served else _POLICY,
         title=escape(title),
         styles="\n".join(_read(f"css/{name}") for name in ("base.css", *styles)),
         body=Template(_read(template)).substitute(fields, title=escape(title)),

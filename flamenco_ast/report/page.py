@@ -1,95 +1,148 @@
-"""The review page, and the data that its scripts read (see assets/js/review.js)."""
+"""The review page, as a file or as the app's editor, and the data that its scripts read.
 
-import hashlib
+The two differ only in where sound comes from and where corrections go; see assets/js/review.js.
+"""
+
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack, Tuning
+from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.text import printable
-from flamenco_ast.formats.writing import describe, end_s, labels
-from flamenco_ast.report import media
+from flamenco_ast.formats.writing import describe, end_s
+from flamenco_ast.melody.scales import DEGREE_NAMES
+from flamenco_ast.melody.spelling import Spelling
+from flamenco_ast.messages import entries, in_languages
+from flamenco_ast.report import drafts, media
 from flamenco_ast.report.assembly import assemble, script_json, to_base64
+from flamenco_ast.report.document import rounded, to_columns, to_document
 from flamenco_ast.report.mistakes import mistakes
 from flamenco_ast.report.sound import Sound
 from flamenco_ast.transcription import Transcription
 
 _FINEST_HOP_S = 0.005
-_SHORTEST_PAGE_S = 0.5
 
 
-def render(transcription: Transcription, *, reference: Notes | None = None) -> bytes:
-    """One HTML file. Without the recording's file it has no spectrogram, and plays notes only."""
-    title, sound = describe(transcription), Sound.of(transcription)
-    start_s = transcription.start_s
+def render(
+    transcription: Transcription,
+    *,
+    reference: Notes | None = None,
+    earlier: Sequence[Notes] = (),
+    replaces: bytes | None = None,
+) -> bytes:
+    """One HTML file. Without the recording's file it has no spectrogram, and plays notes only.
+
+    Args:
+        transcription: What to show.
+        reference: Notes to show too, with the mistakes against them.
+        earlier: Other notes of which the first release may have made this recording's page.
+        replaces: The page that this one will overwrite. Corrections that a browser holds for it,
+            or for a page of `earlier` notes, open in the new page.
+    """
+    sound, start_s = Sound.of(transcription), transcription.start_s
     stop_s = start_s + sound.duration_s if sound else end_s(transcription)
-    shown = _within(transcription.notes, start_s, stop_s)
-    notes, hidden = transcription.notes[shown], transcription.notes[~shown]
-    data = {
-        "fileName": f"{title}.notes.csv",
-        "start": start_s,
-        "end": notes.offset.max(initial=max(stop_s, start_s + _SHORTEST_PAGE_S)),
-        "notes": _notes(notes),
-        "hiddenNotes": _notes(hidden),
-    }
-    # Corrections that a browser has kept belong to exactly these notes of this recording.
-    identity = script_json([data, transcription.audio_sha256])
+    data = _data(transcription, stop_s=stop_s)
+    title, sha256 = data["title"], transcription.audio_sha256
+    key = drafts.draft_key(title, sha256, data["start"], data["end"], data["document"])
+    pages = drafts.earlier_pages(replaces) + [
+        drafts.format_1_page(
+            notes,
+            title=title,
+            start_s=start_s,
+            stop_s=stop_s,
+            audio_sha256=sha256,
+            cents=transcription.tuning.cents,
+        )
+        for notes in (transcription.notes, *earlier)
+    ]
     data |= {
-        "fingerprint": hashlib.sha256(identity.encode()).hexdigest()[:32],
-        "warnings": _warnings(transcription, hidden=len(hidden)),
-        "tuning": _tuning(transcription.tuning),
-        "contour": _contour(transcription.pitch),
-        "rejected": _contour(transcription.rejected),
+        "draftKey": key,
+        "earlier": drafts.worth_keeping(pages, besides=key),
         "sound": sound and media.encode_sound(sound),
         "spectrogram": sound and media.encode_spectrogram(sound),
-        "reference": None,
-        "mistakes": {},
     }
     if reference is not None:
-        reference = reference[_within(reference, start_s, stop_s)]
-        data |= {"reference": _notes(reference), "mistakes": mistakes(reference, notes)}
+        notes, reference = (_within(each, data) for each in (transcription.notes, reference))
+        data |= {"reference": to_columns(reference), "mistakes": mistakes(reference, notes)}
+    return _assemble(data)
+
+
+def render_served(
+    transcription: Transcription,
+    *,
+    version: str,
+    identity: str,
+    library_url: str,
+    formats: Sequence[str],
+) -> bytes:
+    """The app's editor, which asks for the rest at addresses relative to its own.
+
+    No sound is decoded. docs/review.md lists the requests.
+
+    Args:
+        transcription: The notes as they are on disk.
+        version: Names that state, so that a save can be refused once it has changed.
+        identity: Names the recording for good; corrections not yet saved are kept under it.
+        library_url: Where the link back leads.
+        formats: Those that can be exported.
+    """
+    data = _data(transcription, stop_s=end_s(transcription))
+    streamed = transcription.source and {"streamed": True}
+    app = {"version": version, "identity": identity, "library": library_url, "formats": formats}
+    return _assemble(data | {"app": app, "sound": streamed, "spectrogram": streamed})
+
+
+def _assemble(data: dict[str, Any]) -> bytes:
     return assemble(
         "review.html",
-        title=title,
-        styles=["review.css", "controls.css"],
+        title=data["title"],
+        styles=["review.css", "panels.css"],
         script="review.js",
-        fields={"data": script_json(data)},
+        fields={"data": script_json(data), "catalogue": script_json(entries("page"))},
+        served="app" in data,
     )
 
 
-def _within(notes: Notes, start_s: float, stop_s: float) -> Array:
-    return (notes.offset > start_s) & (notes.onset < stop_s)
-
-
-def _warnings(transcription: Transcription, *, hidden: int) -> list[str]:
-    warnings = [printable(text) for text in transcription.warnings]
-    if hidden:
-        warnings.append(f"{hidden} note(s) lie outside this stretch of sound; saving keeps them")
-    return warnings
-
-
-def _notes(notes: Notes) -> dict[str, list[Any]]:
-    """By columns, as precise as in the notes CSV."""
-    confidence = np.full(len(notes), np.nan) if notes.confidence is None else notes.confidence
+def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
+    start_s, tuning = transcription.start_s, transcription.tuning
+    shown = _within(transcription.notes, {"start": start_s, "end": stop_s})
     return {
-        "onset": _rounded(notes.onset, 4),
-        "offset": _rounded(notes.offset, 4),
-        "midi": notes.midi.tolist(),
-        "hz": _rounded(notes.pitch_hz, 3),
-        "sungHz": _rounded(notes.sung_hz, 3),
-        "velocity": notes.velocity.tolist(),
-        "confidence": _rounded(confidence, 3),
-        "label": labels(notes),
+        "title": describe(transcription),
+        "start": start_s,
+        "end": shown.offset.max(initial=max(stop_s, start_s + drafts.SHORTEST_PAGE_S)),
+        "document": to_document(transcription),
+        "warnings": [_in_languages(text) for text in transcription.warnings],
+        "drift": {"times": rounded(tuning.drift_times, 3), "cents": rounded(tuning.drift_cents, 2)},
+        "contour": _contour(transcription.pitch),
+        "rejected": _contour(transcription.rejected),
+        "layout": media.LAYOUT,
+        "degrees": DEGREE_NAMES,
+        "spellings": _spellings(transcription.notes),
+        "reference": None,
+        "mistakes": {},
     }
 
 
-def _tuning(tuning: Tuning) -> dict[str, Any]:
-    return {
-        "cents": float(tuning.cents),
-        "driftTimes": _rounded(tuning.drift_times, 3),
-        "driftCents": _rounded(tuning.drift_cents, 2),
+def _within(notes: Notes, stretch: dict[str, Any]) -> Notes:
+    return notes[(notes.offset > stretch["start"]) & (notes.onset < stretch["end"])]
+
+
+def _in_languages(text: str) -> dict[str, str]:
+    return {language: printable(words) for language, words in in_languages(text).items()}
+
+
+def _spellings(notes: Notes) -> dict[str, Any]:
+    """The letter and the sharps of each pitch class: in each mode on each final, and in none."""
+
+    def table(spelling: Spelling) -> list[tuple[str, int]]:
+        return [spelling.pitch(pitch_class)[:2] for pitch_class in range(12)]
+
+    in_modes = {
+        name: [table(Spelling.of_mode(name, final)) for final in range(12)] for name in DEGREE_NAMES
     }
+    return {**in_modes, "none": table(Spelling.of(None, notes))}
 
 
 def _contour(track: PitchTrack | None) -> dict[str, Any] | None:
@@ -103,8 +156,3 @@ def _contour(track: PitchTrack | None) -> dict[str, Any] | None:
         "hop": float(track.hop_s * stride),
         "cents": to_base64(cents.tobytes()),
     }
-
-
-def _rounded(values: Array, decimals: int) -> list[float | None]:
-    rounded = values.astype(float).round(decimals).tolist()
-    return [None if np.isnan(value) else value for value in rounded]

@@ -1,12 +1,24 @@
 // Gives each command its buttons, its keys and its line in the help.
 
+import { byId, element } from "./dom.js";
+import { t } from "./messages.js";
+
 const KEY_NAMES = { " ": "Space", ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
 const IS_MAC = /Mac|iPad/.test(navigator.userAgent);
+const FIELDS = "select, textarea, input:not([type=checkbox])";
+const ALWAYS = ["Ctrl+S", "Ctrl+Enter"];
+const WHILE_TYPING_LYRICS = ["Ctrl+Z", "Ctrl+Y", "Ctrl+Shift+Z"];
 
-const shown = (key) => (IS_MAC ? key.replace("Ctrl+", "⌘") : key);
+/** As the keyboard of the page's language labels it. */
+function shown(key) {
+  const named = key.replace(/Shift|Space|Enter|Delete|Escape|PageUp|PageDown|Home|End/g, (name) =>
+    t(`page.key_${name}`),
+  );
+  return IS_MAC ? named.replace("Ctrl+", "⌘") : named;
+}
 
 /** A key press as the commands name it. */
-function keyName({ key, ctrlKey, metaKey, shiftKey, altKey }) {
+function keyName({ key = "", ctrlKey, metaKey, shiftKey, altKey }) {
   const name = KEY_NAMES[key] ?? (key.length === 1 ? key.toUpperCase() : key);
   // Which signs and digits need Shift depends on the keyboard's layout.
   const isSign = /^[!-@]$/.test(key);
@@ -14,25 +26,38 @@ function keyName({ key, ctrlKey, metaKey, shiftKey, altKey }) {
   return [...held.filter(Boolean), name].join("+");
 }
 
-/** Whether the focused control has its own use for a key. */
-function isTaken(target, name) {
-  if (name === "Ctrl+S") return false;
-  if (target.closest("dialog, select, [type=text], [type=range]")) return true;
-  return target.matches("button, input") && (name === "Space" || name === "Enter");
-}
-
-function element(tag, text = "") {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-function addHelp(heading, commands) {
-  const list = element("dl");
-  for (const { keys, text } of Object.values(commands).filter((each) => each.keys.length)) {
-    list.append(element("dt", shown(keys[0])), element("dd", text));
+/** Whether a key is no shortcut just now. While lyrics are typed, wherever the focus is, few are. */
+function isTaken(session, target, name) {
+  if (ALWAYS.includes(name)) return false;
+  if (session.panel === "lyrics") {
+    return target.matches("textarea") || !WHILE_TYPING_LYRICS.includes(name);
   }
-  const section = element("section");
-  section.append(element("h2", heading), list);
-  document.querySelector("#help .columns").append(section);
+  if (target.closest(`dialog, ${FIELDS}`)) return true;
+  if (target.closest("#panel") && /^(Escape|↑|↓|Page.*|Home|End)$/.test(name)) return true;
+  return target.matches("a, button, input") && (name === "Space" || name === "Enter");
+}
+
+function helpSection(group, commands) {
+  const lines = Object.entries(commands)
+    .filter(([, { keys }]) => keys.length)
+    .flatMap(([name, { keys }]) => [
+      element("dt", {}, shown(keys[0])),
+      element("dd", {}, t(`page.do_${name}`)),
+    ]);
+  const heading = element("h2", {}, t(`page.help_${group}`));
+  return element("section", { className: "keys" }, heading, element("dl", {}, ...lines));
+}
+
+function describe(groups, commands) {
+  for (const button of document.querySelectorAll("[data-command]")) {
+    const name = button.dataset.command;
+    const [text, key] = [t(`page.do_${name}`), commands[name].keys[0]];
+    button.title = key ? `${text} (${shown(key)})` : text;
+    if ("sign" in button.dataset) button.setAttribute("aria-label", text);
+  }
+  for (const section of document.querySelectorAll("#help .keys")) section.remove();
+  const sections = Object.entries(groups).map((group) => helpSection(...group));
+  document.querySelector("#help .columns").append(...sections);
 }
 
 /** After a click on a control the keys go back to the roll, so that Space always plays. */
@@ -40,13 +65,16 @@ function returnFocus(roll) {
   let byPointer = false;
   window.addEventListener("pointerdown", () => (byPointer = true), true);
   window.addEventListener("keydown", () => (byPointer = false), true);
-  const giveBack = ({ target }) => byPointer && !target.matches("[type=text]") && roll.focus();
-  document.addEventListener("change", giveBack);
-  document.addEventListener("click", (event) => event.target.matches("button") && giveBack(event));
-  document.getElementById("help").addEventListener("close", () => roll.focus());
+  const giveBack = (selector) => (event) => {
+    const isStillThere = [event.target, document.body].includes(document.activeElement);
+    if (byPointer && isStillThere && event.target.matches(selector)) roll.focus();
+  };
+  document.addEventListener("change", giveBack("select, [type=checkbox], [type=range]"));
+  document.addEventListener("click", giveBack("button"));
+  byId("help").addEventListener("close", () => roll.focus());
 }
 
-/** `groups` maps each heading of the help to its commands. */
+/** `groups` maps each section of the help to its commands. */
 export function attachControls(groups, session, roll) {
   const commands = Object.assign({}, ...Object.values(groups));
   const isEnabled = (command) => command.enabled?.() ?? true;
@@ -57,11 +85,10 @@ export function attachControls(groups, session, roll) {
 
   for (const button of document.querySelectorAll("[data-command]")) {
     const command = commands[button.dataset.command];
-    button.title = command.keys.length
-      ? `${command.text} (${shown(command.keys[0])})`
-      : command.text;
     button.addEventListener("click", () => run(command));
     session.addEventListener("change", () => {
+      // A disabled button cannot hold the focus, and the keys would go nowhere.
+      if (!isEnabled(command) && document.activeElement === button) roll.focus();
       button.disabled = !isEnabled(command);
       if (command.pressed) button.setAttribute("aria-pressed", command.pressed());
     });
@@ -70,13 +97,12 @@ export function attachControls(groups, session, roll) {
   document.addEventListener("keydown", (event) => {
     const name = keyName(event);
     const command = Object.values(commands).find(({ keys }) => keys.includes(name));
-    if (!command || isTaken(event.target, name)) return;
+    if (!command || event.defaultPrevented || isTaken(session, event.target, name)) return;
     event.preventDefault();
-    // Leaving the label's field keeps what was typed there.
-    if (event.target.matches("[type=text]")) roll.focus();
     run(command);
   });
 
-  for (const [heading, group] of Object.entries(groups)) addHelp(heading, group);
+  describe(groups, commands);
+  window.addEventListener("languagechange", () => describe(groups, commands));
   returnFocus(roll);
 }

@@ -1,12 +1,12 @@
 // The corrections. Each returns a change, {removed, added, focus}, or null if it would do nothing;
-// `focus` is what to select afterwards. A voice sings one note at a time, so a note that is put
+// `focus` is what to select afterwards, if anything else. A voice sings one note at a time, so a note that is put
 // over others trims them.
 
-import { voice } from "./contour.js";
 import { data } from "./data.js";
-import { extent, overlapping, uniqueId } from "./notes.js";
+import { borderBetween, choiceOf } from "./document.js";
+import { byOnset, extent, inside, middle, overlapping, uniqueId } from "./notes.js";
 import { clamp } from "./numbers.js";
-import { drift, HIGHEST_MIDI, LOWEST_MIDI, rowToHz } from "./pitch.js";
+import { drift, HIGHEST_MIDI, hzToRow, LOWEST_MIDI, rowToHz, voice } from "./pitch.js";
 
 const SHORTEST_S = 0.02;
 const TOUCHING_S = 0.002;
@@ -25,9 +25,10 @@ function retimed(note, onset, offset) {
   return { ...note, edited: true, onset: tick(onset), offset: tick(offset), sungHz };
 }
 
-function shifted(note, semitones) {
-  return { ...note, midi: note.midi + semitones, hz: note.hz * 2 ** (semitones / 12) };
-}
+const shifted = (note, semitones) => ({ ...note, midi: note.midi + semitones });
+
+/** A part cut from a note, which goes on with the same syllable. */
+const continuation = (note) => ({ ...note, id: uniqueId(), label: "", opens: note.opens && false });
 
 /** What is left of a note around those that cover it, which are in order of onset. */
 function remains(note, covering) {
@@ -36,10 +37,11 @@ function remains(note, covering) {
   return starts
     .map((start, at) => retimed(note, start, ends[at]))
     .filter((part) => length(part) >= SHORTEST_S - 1e-9)
-    .map((part, at) => (at ? { ...part, id: uniqueId() } : part));
+    .map((part, at) => (at ? continuation(part) : part));
 }
 
-function placing(notes, removed, placed) {
+/** Put notes, which are in order of onset, in place of those `removed` and over the others. */
+export function placing(notes, removed, placed) {
   const gone = new Set(removed);
   const change = { removed: [...removed], added: [...placed], focus: placed };
   for (const note of overlapping(notes, extent(placed)).filter((each) => !gone.has(each))) {
@@ -90,7 +92,7 @@ export const canSplit = (note, time) =>
 export function split(note, time) {
   if (!canSplit(note, time)) return null;
   const first = checked(retimed(note, note.onset, time));
-  const second = { ...checked(retimed(note, time, note.offset)), id: uniqueId(), label: "" };
+  const second = continuation(checked(retimed(note, time, note.offset)));
   return { removed: [note], added: [first, second], focus: [second] };
 }
 
@@ -102,7 +104,12 @@ export function merge(notes, chosen) {
   for (const note of chosen) seconds.set(note.midi, (seconds.get(note.midi) ?? 0) + length(note));
   const main = chosen.reduce((a, b) => (seconds.get(b.midi) > seconds.get(a.midi) ? b : a));
   const labels = chosen.map((note) => note.label).filter(Boolean);
-  const merged = { ...checked(retimed(main, start, end)), label: labels.join(" ") };
+  const merged = {
+    ...checked(retimed(main, start, end)),
+    label: labels.join(" "),
+    opens: chosen.some((note) => note.opens) || chosen[0].opens,
+    ornament: main.ornament && chosen.every((note) => note.ornament),
+  };
   return placing(notes, chosen, [merged]);
 }
 
@@ -116,8 +123,8 @@ export function add(notes, { start, end, row, fallbackRow }) {
   if (offset - start < SHORTEST_S) return null;
   const wanted = row ?? voice.medianRow(start, offset) ?? fallbackRow;
   const midi = clamp(Math.round(wanted - drift(start)), LOWEST_MIDI, HIGHEST_MIDI);
-  const hz = rowToHz(midi + drift(start));
-  const note = { id: uniqueId(), midi, hz, sungHz: hz, velocity: NEW_VELOCITY, label: "" };
+  const [bend, sungHz] = [drift(start), rowToHz(midi + drift(start))];
+  const note = { id: uniqueId(), midi, bend, sungHz, velocity: NEW_VELOCITY, label: "" };
   return placing(notes, [], [checked(retimed(note, start, offset))]);
 }
 
@@ -125,5 +132,99 @@ export const remove = (chosen) => replacing(chosen, []);
 
 export const confirm = (chosen) => replacing(chosen, chosen.map(checked));
 
-export const relabel = (note, label) =>
-  label === note.label ? null : replacing([note], [{ ...note, edited: true, label }]);
+/** A note with a label begins a syllable, if the melody has syllables at all. */
+const labelled = ({ hasSyllables }, note, label, opens = Boolean(label || note.opens)) => ({
+  ...note,
+  edited: true,
+  label,
+  opens: hasSyllables ? opens : undefined,
+});
+
+export const relabel = (melody, note, label) =>
+  label === note.label ? null : replacing([note], [labelled(melody, note, label)]);
+
+/** Give consecutive notes a label each. Those whose label is empty prolong a syllable. */
+export function layLabels(melody, notes, labels) {
+  const covered = notes.slice(0, labels.length);
+  const added = covered.map((note, at) => labelled(melody, note, labels[at], Boolean(labels[at])));
+  return { removed: covered, added, focus: added.slice(0, 1) };
+}
+
+/** Set "opens" or "ornament" on the notes, or clear it if they all have it. */
+export function toggle(chosen, mark) {
+  const isOn = !chosen.every((note) => note[mark]);
+  const marked = chosen.map((note) => ({ ...note, edited: true, [mark]: isOn }));
+  return replacing(chosen, marked);
+}
+
+/** Begin a tercio at a note, or join the one that begins there to the one before. */
+export function toggleTercio(melody, note) {
+  const { allNotes, borders } = melody;
+  const before = allNotes[allNotes.indexOf(note) - 1];
+  if (!before) return null;
+  const between = borders.filter(({ onset }) => onset > middle(before) && onset <= middle(note));
+  const first = borders.length ? [] : [{ id: uniqueId(), kind: "tercio", onset: 0 }];
+  const added = between.length ? [] : [...first, borderBetween(before, note)];
+  return { removed: between, added, focus: [note] };
+}
+
+export function setAside(chosen) {
+  const aside = chosen.map((note) => ({
+    ...note,
+    edited: true,
+    kind: "aside",
+    reason: note.reason ?? "jaleo",
+  }));
+  return replacing(chosen, aside);
+}
+
+export function takeBack(notes, aside) {
+  const back = aside.map(({ kind, ...note }) => checked(note));
+  return placing(notes, aside, back);
+}
+
+/** Overrule a piece's mode with {mode, final}, or with null leave it to the analysis again. */
+export function chooseMode(piece, wanted) {
+  const removed = piece.choice ? [piece.choice] : [];
+  return { removed, added: wanted ? [choiceOf(piece, wanted)] : [] };
+}
+
+/**
+ * Move the rows to another tuning. Notes keep their names unless `renaming`: then an uncorrected
+ * one changes by as many rows as the row nearest to what was sung does.
+ */
+export function retune(melody, cents, { renaming }) {
+  const { tuning } = melody;
+  if (cents === tuning.cents) return null;
+  const nearest = (note, at) => Math.round(hzToRow(note.sungHz, at) - note.bend);
+  const steps = (note) => nearest(note, cents) - nearest(note, tuning.cents);
+  const isRenamed = (note) => renaming && note.sungHz && note.confidence !== 1 && steps(note) !== 0;
+  const renamed = [...melody.allNotes, ...melody.aside].filter(isRenamed);
+  return {
+    removed: [tuning, ...renamed],
+    added: [{ ...tuning, cents }, ...renamed.map((note) => shifted(note, steps(note)))],
+  };
+}
+
+/** Put `fresh` notes in place of those in a stretch, around all that `isPersonal` is true of. */
+export function redo(melody, stretch, fresh, isPersonal) {
+  const stale = inside(melody.notes, stretch).filter((note) => !isPersonal(note));
+  const gone = new Set(stale);
+  const kept = [
+    ...melody.notes.filter((note) => !gone.has(note)),
+    ...melody.aside.filter(isPersonal),
+  ];
+  const added = inside(fresh, stretch).flatMap((note) => {
+    const covering = overlapping(kept, { start: note.onset, end: note.offset }).sort(byOnset);
+    // A sliver that is left beside a corrected note is that note's old edge.
+    const parts = covering.length ? remains(note, covering) : [note];
+    return parts
+      .filter((part) => length(part) >= Math.min(length(note) / 2, NEW_NOTE_S))
+      .map((part) => ({ ...part, edited: false, redone: true }));
+  });
+  const isSungNow = ({ onset, offset }) => inside(added, { start: onset, end: offset }).length > 0;
+  const overruled = inside(melody.aside, stretch).filter(
+    (note) => !isPersonal(note) && isSungNow(note),
+  );
+  return { removed: [...stale, ...overruled], added, focus: added };
+}

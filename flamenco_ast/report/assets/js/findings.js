@@ -1,14 +1,38 @@
-// What is worth checking: doubtful notes and, against a reference, each of Molina's categories.
-// A finding is {notes, reference, start, end}.
+// What is worth checking: doubtful notes, what was set aside and, against a reference, each of
+// Molina's categories. A finding is {notes, reference, start, end}.
 
 import { data } from "./data.js";
-import { extent, isDoubtful, originalNotes, overlapping, referenceNotes } from "./notes.js";
+import { originalNotes, referenceNotes } from "./document.js";
+import { t } from "./messages.js";
+import { extent, isDoubtful, overlapping } from "./notes.js";
 
 const finding = (notes, reference) => ({ notes, reference, ...extent([...notes, ...reference]) });
 
 const doubtful = {
-  name: "Doubtful notes",
+  key: "doubtful",
   find: ({ notes }) => notes.filter(isDoubtful).map((note) => finding([note], [])),
+};
+
+const SAME_SHOUT_S = 0.4;
+
+/** Notes that were set aside together, as the shouts or sentences that they were. */
+export function runsOf(aside) {
+  const runs = [];
+  for (const note of aside) {
+    const last = runs.at(-1)?.at(-1);
+    if (last?.reason === note.reason && note.onset - last.offset < SAME_SHOUT_S)
+      runs.at(-1).push(note);
+    else runs.push([note]);
+  }
+  return runs;
+}
+
+export const reasonName = ({ reason }) =>
+  t(`page.reason_${["speech", "string"].includes(reason) ? reason : "jaleo"}`);
+
+const setAside = {
+  key: "aside",
+  find: ({ aside }) => runsOf(aside).map((run) => finding(run, [])),
 };
 
 /** The categories were worked out for the notes as they came, so editing one settles it. */
@@ -24,28 +48,27 @@ function category([name, cases]) {
   const find = ({ untouched, edited }) =>
     all.filter((each) =>
       each.notes.length
-        ? each.notes.every((note) => untouched[note.id])
+        ? each.notes.every((note) => untouched.has(note.id))
         : !overlapping(edited, each).length,
     );
-  return { name, find };
+  return { key: name.toLowerCase().replaceAll(" ", "_"), find, isMistake: true };
 }
 
-function survey(notes) {
-  const untouched = new Uint8Array(originalNotes.length);
-  for (const note of notes) if (!note.edited) untouched[note.id] = 1;
-  return { notes, untouched, edited: notes.filter((note) => note.edited) };
+function survey({ notes, aside }) {
+  const untouched = new Set(notes.filter((note) => !note.edited).map((note) => note.id));
+  return { notes, aside, untouched, edited: notes.filter((note) => note.edited) };
 }
 
 export class Findings {
-  kinds = [doubtful, ...Object.entries(data.mistakes).map(category)];
+  kinds = [doubtful, setAside, ...Object.entries(data.mistakes).map(category)];
   kind = doubtful;
   /** Where the finding last stepped to begins. */
   visited = null;
-  #notes = null;
+  #melody = null;
   #found = new Map();
 
   get areMistakes() {
-    return this.kind !== doubtful;
+    return Boolean(this.kind.isMistake);
   }
 
   choose(kind) {
@@ -53,26 +76,26 @@ export class Findings {
     this.visited = null;
   }
 
-  in(notes, kind = this.kind) {
-    if (notes !== this.#notes) {
-      const surveyed = survey(notes);
-      this.#notes = notes;
+  in(melody, kind = this.kind) {
+    if (melody !== this.#melody) {
+      const surveyed = survey(melody);
+      this.#melody = melody;
       this.#found = new Map(this.kinds.map((each) => [each, each.find(surveyed)]));
     }
     return this.#found.get(kind);
   }
 
   /** The place of the finding last stepped to, or -1. */
-  place(notes) {
-    return this.in(notes).findIndex(
+  place(melody) {
+    return this.in(melody).findIndex(
       (each) => each.start === this.visited?.start && each.end === this.visited?.end,
     );
   }
 
   /** Go to the next (1) or previous (-1) finding, round the ends; at first, from `time`. */
-  step(notes, direction, time) {
-    const found = this.in(notes);
-    const place = this.place(notes);
+  step(melody, direction, time) {
+    const found = this.in(melody);
+    const place = this.place(melody);
     const from = this.visited?.start ?? time;
     const ahead = found.filter((each) => each.start < from).length;
     const next = place < 0 ? ahead - (direction < 0) : place + direction;

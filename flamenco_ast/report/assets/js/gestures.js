@@ -1,29 +1,33 @@
 // What the mouse does on the roll.
 
-import { data } from "./data.js";
-import { onDrag, pointIn } from "./drag.js";
+import { data, preferences } from "./data.js";
+import { onDrag, pointIn } from "./dom.js";
 import { noteBox } from "./draw-notes.js";
 import * as edits from "./edits.js";
 import { extent, overlapping } from "./notes.js";
 import { clamp } from "./numbers.js";
-import { rowToHz } from "./pitch.js";
-import { GUTTER, RULER } from "./viewport.js";
+import { GUTTER, RULER, TOP } from "./viewport.js";
 
 const EDGE = 5;
 // Transposing by hand wobbles sideways, which must not move the note in time.
 const SIDEWAYS_SLOP = 8;
 const SHORTEST_REGION_S = 0.05;
+const FEWEST_DRAWN_ROWS = 2;
 const WHEEL_LINE = 30;
 
+const isOnRows = (view, { x, y }) => x >= GUTTER && y >= TOP && y <= view.height;
+
 /** The note under a point, and its "onset" or "offset" if the point is on that edge. */
-function hit({ viewport: view, notes }, { x, y }) {
-  if (x < GUTTER || y < RULER) return {};
+function hit({ viewport: view, melody }, { x, y }) {
+  if (!isOnRows(view, { x, y })) return {};
+  const notes = preferences.aside ? [...melody.notes, ...melody.aside] : melody.notes;
   const near = overlapping(notes, { start: view.timeAt(x - EDGE), end: view.timeAt(x + EDGE) })
     .map((note) => ({ note, box: noteBox(view, note, 1) }))
     .filter(({ box }) => y >= box.y && y <= box.y + box.height);
   const found = near.find(({ box }) => x >= box.x && x < box.x + box.width) ?? near[0];
   if (!found) return {};
   const { note, box } = found;
+  if (note.kind === "aside") return { note };
   const grip = Math.min(EDGE, box.width / 4);
   if (x < box.x + grip) return { note, edge: "onset" };
   return x > box.x + box.width - grip ? { note, edge: "offset" } : { note };
@@ -51,7 +55,7 @@ function moving(session, player, note, from) {
   let [heard, isSideways] = [0, false];
   return editing(session, ({ x, y }) => {
     const semitones = Math.round(view.rowAt(y) - row);
-    if (semitones !== heard) player.audition(note.hz * 2 ** (semitones / 12));
+    if (semitones !== heard) player.audition({ ...note, midi: note.midi + semitones });
     heard = semitones;
     isSideways ||= Math.abs(x - from.x) > SIDEWAYS_SLOP;
     const seconds = isSideways ? view.timeAt(x) - time : 0;
@@ -68,7 +72,10 @@ function resizing(session, note, edge, from) {
 }
 
 function pressNote(session, player, { note, edge }, from) {
-  const { chosen, selected, notes } = session;
+  const { selected } = session;
+  const isAside = note.kind === "aside";
+  const notes = isAside ? session.melody.aside : session.notes;
+  const chosen = notes.filter((each) => selected.has(each.id));
   if (from.shift) {
     session.select(overlapping(notes, extent([note, ...chosen])));
     return {};
@@ -81,22 +88,29 @@ function pressNote(session, player, { note, edge }, from) {
   const click = () => {
     session.select([note]);
     if (!player.isPlaying) session.setCursor(session.viewport.timeAt(from.x));
-    player.audition(note.hz);
+    player.audition(note);
   };
+  if (isAside) return { click };
   const drag = edge ? resizing(session, note, edge, from) : moving(session, player, note, from);
   return { ...drag, click };
+}
+
+/** The rows that a drag has crossed, or null if it has stayed level. */
+function rowsBetween(view, ...heights) {
+  const rows = heights.map((y) => Math.round(view.rowAt(clamp(y, TOP, view.height))));
+  const [low, high] = [Math.min(...rows), Math.max(...rows)];
+  return high - low >= FEWEST_DRAWN_ROWS ? { low, high } : null;
 }
 
 function pressBackground(session, player, from) {
   const timeAt = (x) => clamp(session.viewport.timeAt(x), data.start, data.end);
   const anchor = timeAt(from.x);
   return {
-    move({ x }) {
+    move({ x, y }) {
       const [start, end] = [Math.min(anchor, timeAt(x)), Math.max(anchor, timeAt(x))];
-      const isInside = ({ onset, offset }) =>
-        onset + offset > 2 * start && onset + offset < 2 * end;
-      session.region = end - start >= SHORTEST_REGION_S ? { start, end } : null;
-      session.select(session.notes.filter(isInside));
+      session.selectRegion({ start, end });
+      if (end - start < SHORTEST_REGION_S) session.region = null;
+      if (session.panel === "redo") session.pitchRange = rowsBetween(session.viewport, from.y, y);
     },
     drop: () => player.seek(session.region?.start ?? anchor),
     click() {
@@ -108,11 +122,36 @@ function pressBackground(session, player, from) {
   };
 }
 
+function pressTercios(session, player, from) {
+  const background = pressBackground(session, player, from);
+  const time = session.viewport.timeAt(from.x);
+  const tercio = session.melody.tercios.find(({ start, end }) => start <= time && time <= end);
+  const click = () => {
+    session.selectRegion(tercio);
+    player.seek(tercio.start);
+  };
+  return tercio ? { ...background, click } : background;
+}
+
+function pressLyrics(session, from) {
+  const time = session.viewport.timeAt(from.x + EDGE);
+  const { notes, melody } = session;
+  const begun = notes.filter((note) => note.onset <= time);
+  const isSyllable = (note) => !melody.hasSyllables || note.label || melody.beginsSyllable(note);
+  const note = begun.findLast(isSyllable) ?? notes[0];
+  return {
+    click() {
+      session.select(note ? [note] : []);
+      session.showPanel("lyrics");
+    },
+  };
+}
+
 function pressNames(session, player, from) {
   const { viewport: view } = session;
   const { low } = view;
   return {
-    click: () => player.audition(rowToHz(Math.round(view.rowAt(from.y)))),
+    click: () => player.audition({ midi: Math.round(view.rowAt(from.y)) }),
     move({ y }) {
       view.showRows(low + (y - from.y) / view.rowHeight);
       session.changed();
@@ -121,11 +160,12 @@ function pressNames(session, player, from) {
 }
 
 function doubleClick(session, point) {
-  if (point.x < GUTTER || point.y < RULER) return;
   const { viewport: view, notes } = session;
+  if (!isOnRows(view, point)) return;
   const { note } = hit(session, point);
   const [start, row] = [view.timeAt(point.x), view.rowAt(point.y)];
-  session.apply(note ? edits.split(note, start) : edits.add(notes, { start, row }));
+  if (note?.kind === "aside") session.apply(edits.takeBack(notes, [note]));
+  else session.apply(note ? edits.split(note, start) : edits.add(notes, { start, row }));
 }
 
 function wheel(view, { x, y, control }, event) {
@@ -139,24 +179,29 @@ function wheel(view, { x, y, control }, event) {
   else view.show(view.start + pixels / view.pixelsPerSecond);
 }
 
-export function attachGestures(element, session, player) {
-  onDrag(element, (from) => {
-    // A label that is being typed is kept first, since that replaces its note.
-    element.focus();
-    const target = hit(session, from);
-    if (target.note) return pressNote(session, player, target, from);
-    return (from.x < GUTTER ? pressNames : pressBackground)(session, player, from);
+function press(session, player, from) {
+  const target = hit(session, from);
+  if (target.note) return pressNote(session, player, target, from);
+  if (from.x < GUTTER) return pressNames(session, player, from);
+  if (from.y > session.viewport.height) return pressLyrics(session, from);
+  return (from.y > RULER && from.y < TOP ? pressTercios : pressBackground)(session, player, from);
+}
+
+export function attachGestures(roll, session, player) {
+  onDrag(roll, (from) => {
+    session.isDragging = true;
+    return { ...press(session, player, from), end: () => (session.isDragging = false) };
   });
-  element.addEventListener("dblclick", (event) => doubleClick(session, pointIn(element, event)));
-  element.addEventListener("pointermove", (event) => {
+  roll.addEventListener("dblclick", (event) => doubleClick(session, pointIn(roll, event)));
+  roll.addEventListener("pointermove", (event) => {
     if (event.buttons) return;
-    const { note, edge } = hit(session, pointIn(element, event));
-    element.style.cursor = (edge && "ew-resize") || (note && "grab") || "";
+    const { note, edge } = hit(session, pointIn(roll, event));
+    roll.style.cursor = (edge && "ew-resize") || (note && "grab") || "";
   });
   const onWheel = (event) => {
     event.preventDefault();
-    wheel(session.viewport, pointIn(element, event), event);
+    wheel(session.viewport, pointIn(roll, event), event);
     session.changed();
   };
-  element.addEventListener("wheel", onWheel, { passive: false });
+  roll.addEventListener("wheel", onWheel, { passive: false });
 }

@@ -1,23 +1,26 @@
-// The notes as they stand, and the changes that led there. A change is {removed, added}.
+// The items as they stand (see document.js), and the changes that led there. A change is
+// {removed, added}.
 
-import { originalNotes, uniqueId } from "./notes.js";
+import { byOnset, uniqueId } from "./notes.js";
 
-const UNTOUCHED = "original";
+export const UNTOUCHED = "original";
 
-export function withChange(notes, { removed, added }) {
-  const gone = new Set(removed.map((note) => note.id));
-  return [...notes.filter((note) => !gone.has(note.id)), ...added].sort(
-    (a, b) => a.onset - b.onset,
-  );
+export function withChange(items, { removed, added }) {
+  const gone = new Set(removed.map((item) => item.id));
+  return [...items.filter((item) => !gone.has(item.id)), ...added].sort(byOnset);
 }
 
 export class History {
-  notes = originalNotes;
   done = [];
   undone = [];
   /** Names the present state, so that undoing back to a saved state counts as saved. */
   revision = UNTOUCHED;
   savedRevision = UNTOUCHED;
+  #originals;
+
+  constructor(originals) {
+    this.items = this.#originals = originals;
+  }
 
   get isSaved() {
     return this.revision === this.savedRevision;
@@ -27,25 +30,16 @@ export class History {
     return this.revision === UNTOUCHED;
   }
 
-  /** The one change that turns the original notes into these. */
-  get difference() {
-    const kept = new Set(this.notes.filter((note) => !note.edited).map((note) => note.id));
-    return {
-      removed: originalNotes.filter((note) => !kept.has(note.id)),
-      added: this.notes.filter((note) => note.edited),
-    };
-  }
-
   apply({ removed, added }) {
     this.undone = [{ removed, added, before: this.revision, after: uniqueId() }];
     this.redo();
   }
 
-  /** Returns the notes that came back. */
+  /** Returns the items that came back. */
   undo() {
     const change = this.done.pop();
     this.undone.push(change);
-    this.notes = withChange(this.notes, { removed: change.added, added: change.removed });
+    this.items = withChange(this.items, { removed: change.added, added: change.removed });
     this.revision = change.before;
     return change.removed;
   }
@@ -53,16 +47,19 @@ export class History {
   redo() {
     const change = this.undone.pop();
     this.done.push(change);
-    this.notes = withChange(this.notes, change);
+    this.items = withChange(this.items, change);
     this.revision = change.after;
     return change.added;
   }
 
   /** What `restore` needs, with at most `steps` to undo and to redo. */
   snapshot(steps) {
-    const { removed, added } = this.difference;
+    const [before, now] = [new Set(this.#originals), new Set(this.items)];
     return {
-      difference: { removed: removed.map(({ id }) => ({ id })), added },
+      difference: {
+        removed: this.#originals.filter((item) => !now.has(item)).map(({ id }) => ({ id })),
+        added: this.items.filter((item) => !before.has(item)),
+      },
       done: steps ? this.done.slice(-steps) : [],
       undone: steps ? this.undone.slice(-steps) : [],
       revision: this.revision,
@@ -71,7 +68,7 @@ export class History {
   }
 
   restore({ difference, done, undone, revision, savedRevision }) {
-    const notes = withChange(originalNotes, difference);
-    Object.assign(this, { notes, done, undone, revision, savedRevision });
+    const items = withChange(this.#originals, difference);
+    Object.assign(this, { items, done, undone, revision, savedRevision });
   }
 }

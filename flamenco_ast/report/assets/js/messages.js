@@ -42,6 +42,8 @@ export function addMessages(entries) {
   Object.assign(catalogue, entries);
 }
 
+export const has = (code) => Object.hasOwn(catalogue, code);
+
 /** The entry `code`, filled in. Of Python's formats, only `{name:.2f}` is followed. */
 export function t(code, values = {}) {
   const entry = catalogue[code]?.[current];

@@ -1,29 +1,25 @@
-// Notes are never changed in place: {id, onset, offset, midi, hz, sungHz, velocity, confidence,
-// label}, and `edited` on those that a person has made or touched.
+// Notes are never changed in place: {id, onset, offset, midi, bend, sungHz, velocity, confidence,
+// label}. `bend` is how many semitones its pitch lies above its row, so that it follows the tuning.
+// Analysed notes have `opens` (it begins a syllable) and `ornament`, and those that a person has
+// made or touched have `edited`.
 
-import { data } from "./data.js";
-import { hzToRow } from "./pitch.js";
+import { hzToRow, rowOf } from "./pitch.js";
 
 const DOUBTFUL_CONFIDENCE = 0.5;
 const DOUBTFUL_SEMITONES = 0.5;
 
-function fromColumns(columns) {
-  const names = Object.keys(columns);
-  return columns.onset.map((_, id) => ({
-    id,
-    ...Object.fromEntries(names.map((name) => [name, columns[name][id]])),
-  }));
-}
-
-export const originalNotes = fromColumns(data.notes);
-/** Those outside the page's stretch of the recording, which are saved as they came. */
-export const hiddenNotes = fromColumns(data.hiddenNotes);
-export const referenceNotes = data.reference ? fromColumns(data.reference) : [];
-
 export const uniqueId = () => Math.random().toString(36).slice(2);
+
+export const byOnset = (a, b) => a.onset - b.onset;
+
+export const middle = (note) => (note.onset + note.offset) / 2;
 
 export const overlapping = (notes, { start, end }) =>
   notes.filter((note) => note.offset > start && note.onset < end);
+
+/** Those that lie more inside a stretch than outside it. */
+export const inside = (notes, { start, end }) =>
+  notes.filter((note) => middle(note) > start && middle(note) < end);
 
 /** The stretch of time that some notes cover. */
 export const extent = (notes) => ({
@@ -32,10 +28,13 @@ export const extent = (notes) => ({
 });
 
 /** How many semitones above its assigned pitch a note was sung. */
-export const deviation = (note) => (note.sungHz ? hzToRow(note.sungHz) - hzToRow(note.hz) : 0);
+export const deviation = (note) => (note.sungHz ? hzToRow(note.sungHz) - rowOf(note) : 0);
 
 /** A note without a confidence is in doubt if it was sung nearer to another semitone. */
 export const isDoubtful = (note) =>
   note.confidence === null
     ? Math.abs(deviation(note)) > DOUBTFUL_SEMITONES
     : note.confidence < DOUBTFUL_CONFIDENCE;
+
+/** Whether a note shows a person's hand, even after it has been through a file. */
+export const isCorrected = (note) => note.confidence === 1 || note.label !== "";

@@ -17,4 +17,16 @@ export function clock(seconds, decimals = 2) {
 
 export const signed = (value) => `${value < -0.5 ? "−" : "+"}${Math.abs(Math.round(value))}`;
 
-export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const range = (first, last) =>
+  Array.from({ length: last - first + 1 }, (_, at) => first + at);
+
+/** How many of some values in rising order are at most `value`. */
+export function countUpTo(sorted, value) {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,15 +1,15 @@
-// The strip that shows the whole recording, and the window on it that the roll shows.
+// Where one is: the strip that shows the whole recording, its window, and the cursor.
 
-import { blankContext, colours } from "./canvas.js";
+import { blankContext, colours, Marks } from "./canvas.js";
 import { data } from "./data.js";
-import { onDrag } from "./drag.js";
-import { Marks } from "./marks.js";
-import { isDoubtful } from "./notes.js";
-import { clamp } from "./numbers.js";
+import { byId, changeDetector, onDrag, setText } from "./dom.js";
+import { colourOf } from "./draw-notes.js";
+import { t } from "./messages.js";
+import { clamp, clock } from "./numbers.js";
 
 const MARK = 3;
 
-export const shareOfWhole = (time) => (time - data.start) / (data.end - data.start);
+const shareOfWhole = (time) => (time - data.start) / (data.end - data.start);
 
 function draw(canvas, session, spectrogram, { low, rows }) {
   const { clientWidth: width, clientHeight: height } = canvas;
@@ -24,22 +24,22 @@ function draw(canvas, session, spectrogram, { low, rows }) {
   context.globalAlpha = 0.6;
   spectrogram.drawWhole(context, view);
   context.globalAlpha = 1;
-  for (const note of session.notes) {
+  for (const note of [...session.melody.aside, ...session.notes]) {
     const y = clamp(view.y(note.midi) - MARK / 2, 0, height - MARK);
-    mark(note.onset, note.offset, y, isDoubtful(note) ? colours.doubtful : colours.note);
+    mark(note.onset, note.offset, y, colourOf(note));
   }
   if (session.findings.areMistakes) {
-    for (const { start, end } of session.findings.in(session.notes)) {
+    for (const { start, end } of session.findings.in(session.melody)) {
       mark(start, end, 0, colours.mistake);
     }
   }
   marks.draw(context);
 }
 
-function followPointer(element, session) {
+function followPointer(strip, session) {
   const view = session.viewport;
-  const timeAt = (x) => data.start + (x / element.clientWidth) * (data.end - data.start);
-  onDrag(element, (from) => {
+  const timeAt = (x) => data.start + (x / strip.clientWidth) * (data.end - data.start);
+  onDrag(strip, (from) => {
     const grip = view.includes(timeAt(from.x)) ? timeAt(from.x) - view.start : view.seconds / 2;
     const move = ({ x }) => {
       view.show(timeAt(x) - grip);
@@ -50,19 +50,45 @@ function followPointer(element, session) {
   });
 }
 
-export function showOverview(element, session, spectrogram) {
+export function showOverview(strip, session, spectrogram) {
   const { low, rows } = session.viewport;
-  const frame = element.querySelector(".window");
-  let drawnFor = [];
+  const frame = strip.querySelector(".window");
+  const hasChanged = changeDetector();
   session.addEventListener("change", () => {
-    const { viewport: view, notes, findings } = session;
-    const state = [notes, findings.kind, view.width, spectrogram.hasWhole];
-    if (state.some((each, at) => each !== drawnFor[at])) {
-      draw(element.querySelector("canvas"), session, spectrogram, { low, rows });
+    const { viewport: view, melody, findings } = session;
+    if (hasChanged(melody, findings.kind, innerWidth, spectrogram.hasWhole)) {
+      draw(strip.querySelector("canvas"), session, spectrogram, { low, rows });
     }
-    drawnFor = state;
     frame.style.left = `${100 * shareOfWhole(view.start)}%`;
     frame.style.width = `${100 * (shareOfWhole(view.end) - shareOfWhole(view.start))}%`;
   });
-  followPointer(element, session);
+  followPointer(strip, session);
+}
+
+/** On the roll and on the overview. It is an element, so moving it repaints no canvas. */
+export function showCursor(session, player) {
+  const { viewport: view } = session;
+  const onRoll = document.querySelector("#roll .cursor");
+  const onOverview = document.querySelector("#overview .cursor");
+  let [frame, lastTime] = [0, session.cursor];
+
+  function update() {
+    const { time, isPlaying } = player;
+    // Turn the page as the cursor leaves it, but let people who have scrolled away look around.
+    if (isPlaying && view.includes(lastTime) && !view.includes(time)) {
+      view.show(time - view.seconds / 20);
+      session.changed();
+    }
+    lastTime = time;
+    onRoll.hidden = !view.includes(time);
+    onRoll.style.transform = `translateX(${view.x(time)}px)`;
+    onOverview.style.transform = `translateX(${innerWidth * shareOfWhole(time)}px)`;
+    setText(byId("time"), clock(time));
+    setText(byId("play"), isPlaying ? t("page.pause") : t("page.play"));
+    session.dispatchEvent(new Event("time"));
+    cancelAnimationFrame(frame);
+    if (isPlaying) frame = requestAnimationFrame(update);
+  }
+
+  session.addEventListener("change", update);
 }

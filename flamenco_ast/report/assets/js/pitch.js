@@ -1,31 +1,97 @@
-// Pitch in hertz, as a name, and as a row of the roll: a MIDI number in the recording's own tuning.
+// Pitch in hertz, as a name, as a degree, and as a row of the roll: a MIDI number in the recording's
+// own tuning. A piece is {mode, final}, both null if it has no mode.
 
-import { data } from "./data.js";
+import { data, fromBase64, preferences } from "./data.js";
+import { language } from "./messages.js";
+import { clamp, countUpTo, quantile } from "./numbers.js";
 
-const NAMES = {
-  letters: ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"],
-  solfege: ["Do", "Do#", "Re", "Re#", "Mi", "Fa", "Fa#", "Sol", "Sol#", "La", "La#", "Si"],
-};
+const SHARPS = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+const SOLFEGE = { C: "Do", D: "Re", E: "Mi", F: "Fa", G: "Sol", A: "La", B: "Si" };
 
 export const LOWEST_MIDI = 12;
 export const HIGHEST_MIDI = 120;
 
-export const noteName = (midi, naming = "letters") =>
-  `${NAMES[naming][midi % 12]}${Math.floor(midi / 12) - 1}`;
+/** How far the rows lie from A4 = 440 Hz. The session keeps it up to date. */
+export const tuning = { cents: data.document.tuning };
 
-export const isBlackKey = (midi) => NAMES.letters[midi % 12].length > 1;
+export const midiToRow = (midi, cents = tuning.cents) => midi - cents / 100;
 
-export const midiToRow = (midi) => midi - data.tuning.cents / 100;
+export const hzToRow = (hz, cents) => midiToRow(69 + 12 * Math.log2(hz / 440), cents);
 
-export const hzToRow = (hz) => midiToRow(69 + 12 * Math.log2(hz / 440));
+export const rowToHz = (row, cents = tuning.cents) => 440 * 2 ** ((row + cents / 100 - 69) / 12);
 
-export const rowToHz = (row) => 440 * 2 ** ((row + data.tuning.cents / 100 - 69) / 12);
+export const rowOf = (note) => note.midi + note.bend;
+
+export const hzOf = (note, cents) => rowToHz(rowOf(note), cents);
 
 /** How many semitones the singer's tuning has drifted from the rows at some time. */
 export function drift(time) {
-  const { driftTimes: times, driftCents: cents } = data.tuning;
-  const after = times.findIndex((each) => each > time);
-  if (after <= 0) return (cents.at(after) ?? 0) / 100;
+  const { times, cents } = data.drift;
+  const after = countUpTo(times, time);
+  if (after === 0 || after === times.length) return (cents[Math.max(after - 1, 0)] ?? 0) / 100;
   const share = (time - times[after - 1]) / (times[after] - times[after - 1]);
   return (cents[after - 1] + share * (cents[after] - cents[after - 1])) / 100;
 }
+
+/** "letters" or "solfege". */
+export function naming() {
+  const sings = language() === "es" || /^(pt|fr|it)\b/.test(navigator.language);
+  return preferences.naming ?? (sings ? "solfege" : "letters");
+}
+
+/** As data files name a pitch, whatever the mode. */
+export const fileName = (midi) => `${SHARPS[midi % 12]}${Math.floor(midi / 12) - 1}`;
+
+/** As melody/spelling.py names it, and so as the figure and the score do. */
+export function noteName(midi, { mode, final }, { withOctave = true } = {}) {
+  const spelling = mode ? data.spellings[mode][final % 12] : data.spellings.none;
+  const [step, alter] = spelling[midi % 12];
+  const signs = (alter > 0 ? "♯" : "♭").repeat(Math.abs(alter));
+  const octave = withOctave ? Math.floor((midi - alter) / 12) - 1 : "";
+  return `${naming() === "solfege" ? SOLFEGE[step] : step}${signs}${octave}`;
+}
+
+/** As data files name a degree: "1", "#3", or "" without a mode. */
+export const degree = (midi, { mode, final }) =>
+  mode ? data.degrees[mode][(midi - final + 132) % 12] : "";
+
+export const degreeName = (midi, piece) => degree(midi, piece).replace("#", "♯").replace("b", "♭");
+
+/** Whether a row is drawn dark: off the mode's scale when rows are degrees, or else a black key. */
+export const isChromatic = (midi, piece) =>
+  (preferences.degrees && piece.mode ? degree(midi, piece) : SHARPS[midi % 12]).length > 1;
+
+class Contour {
+  constructor(track) {
+    this.start = track?.start ?? 0;
+    this.hop = track?.hop ?? 1;
+    this.cents = new Uint16Array(fromBase64(track?.cents ?? ""));
+  }
+
+  get isEmpty() {
+    return this.cents.length === 0;
+  }
+
+  frameAt(time) {
+    return clamp(Math.round((time - this.start) / this.hop), 0, this.cents.length);
+  }
+
+  timeOf(frame) {
+    return this.start + frame * this.hop;
+  }
+
+  /** Undefined where the frame is unvoiced. */
+  rowOf(frame) {
+    return this.cents[frame] ? midiToRow(this.cents[frame] / 100) : undefined;
+  }
+
+  /** Undefined if the whole stretch is unvoiced. */
+  medianRow(start, end) {
+    const voiced = this.cents.subarray(this.frameAt(start), this.frameAt(end)).filter(Boolean);
+    return voiced.length ? midiToRow(quantile(voiced, 0.5) / 100) : undefined;
+  }
+}
+
+export const voice = new Contour(data.contour);
+/** The contours that were rejected as guitar. */
+export const guitar = new Contour(data.rejected);

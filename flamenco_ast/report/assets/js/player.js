@@ -1,26 +1,91 @@
 // Playback. The recording and the notes are made grain by grain from one position, so they cannot
 // drift apart at any speed, and a correction is heard the next time round a loop.
 
-import { data } from "./data.js";
-import { Output } from "./output.js";
-import { preferences } from "./preferences.js";
-import { RATE, Recording } from "./recording.js";
-import { GRAIN, Stretcher } from "./stretch.js";
-import { playNotes } from "./synth.js";
+import { data, preferences } from "./data.js";
+import { t } from "./messages.js";
+import { GRAIN, ORIGIN, playNotes, RATE, Recording, Stretcher } from "./sound.js";
 
+const HEADROOM = 0.7;
+const START_DELAY_S = 0.1;
 const LOOKAHEAD_S = 0.3;
 const POLL_MS = 30;
 const AUDITION_S = 0.3;
 
 const wait = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
-const toSample = (time) => Math.round((time - data.start) * RATE);
-const toTime = (sample) => data.start + sample / RATE;
+const toSample = (time) => Math.round((time - ORIGIN) * RATE);
+const toTime = (sample) => ORIGIN + sample / RATE;
+
+/** The loudspeaker: a queue of sound on two tracks, the recording and the notes. */
+class Output {
+  context = new AudioContext({ sampleRate: RATE });
+  #splitter = new ChannelSplitterNode(this.context, { numberOfOutputs: 2 });
+  #gains = [0, 1].map((track) => {
+    const gain = new GainNode(this.context, { gain: 0 });
+    this.#splitter.connect(gain, track).connect(this.context.destination);
+    return gain.gain;
+  });
+  #sources = new Set();
+  #nextSample = 0;
+
+  /** The time on the queue's clock of what is heard now. */
+  get now() {
+    return this.context.currentTime - (this.context.outputLatency || 0);
+  }
+
+  get queuedSeconds() {
+    return this.#nextSample / RATE - this.context.currentTime;
+  }
+
+  setVolumes(volumes) {
+    for (const [track, gain] of this.#gains.entries()) {
+      gain.setTargetAtTime(HEADROOM * volumes[track], this.context.currentTime, 0.01);
+    }
+  }
+
+  /** Play two tracks of equal length after what is queued. Returns when they will start. */
+  enqueue(tracks) {
+    if (this.queuedSeconds <= 0) {
+      this.#nextSample = Math.ceil((this.context.currentTime + START_DELAY_S) * RATE);
+    }
+    const source = this.#source(tracks);
+    const time = this.#nextSample / RATE;
+    source.connect(this.#splitter);
+    source.onended = () => this.#sources.delete(source);
+    source.start(time);
+    this.#sources.add(source);
+    this.#nextSample += tracks[0].length;
+    return time;
+  }
+
+  /** Play a sound at once, past the queue and its volumes. Returns its node. */
+  sound(samples) {
+    const source = this.#source([samples]);
+    source.connect(this.context.destination);
+    source.start();
+    return source;
+  }
+
+  silence() {
+    for (const source of this.#sources) source.stop();
+    this.#sources.clear();
+    this.#nextSample = 0;
+  }
+
+  #source(tracks) {
+    const buffer = this.context.createBuffer(tracks.length, tracks[0].length, RATE);
+    for (const [track, samples] of tracks.entries()) buffer.copyToChannel(samples, track);
+    return new AudioBufferSourceNode(this.context, { buffer });
+  }
+}
 
 export class Player {
   speed = 1;
   /** "recording", "notes" or "both". */
   hearing = data.sound ? "both" : "notes";
   wantsLoop = false;
+  /** What `playOther` is playing, or null. */
+  other = null;
+  #otherNode = null;
   #session;
   #output = null;
   #recording = null;
@@ -49,19 +114,18 @@ export class Player {
 
   play({ start, end = data.end }) {
     this.#open().silence();
+    this.#stopOther();
     const { loop } = this;
     this.#session.setCursor(loop && (start < loop.start || start >= loop.end) ? loop.start : start);
     this.#queued = [];
-    this.#feed(this.#queued, end).catch((error) => {
-      this.pause();
-      this.#session.notify(`The recording cannot be played: ${error.message}`);
-    });
+    this.#feed(this.#queued, end).catch((error) => this.#fail(error));
   }
 
   pause() {
     this.#session.setCursor(this.time);
     this.#queued = null;
     this.#output?.silence();
+    this.#stopOther();
   }
 
   seek(time) {
@@ -70,16 +134,44 @@ export class Player {
   }
 
   /** Sound one pitch briefly, unless something is playing. */
-  audition(hz) {
+  audition({ midi, bend = 0 }) {
     if (this.isPlaying) return;
-    const note = { onset: 0, offset: AUDITION_S, hz, velocity: 80 };
+    const note = { onset: 0, offset: AUDITION_S, midi, bend, velocity: 80 };
     const samples = playNotes([note], 0, Math.round(AUDITION_S * RATE));
     this.#open().sound(samples.map((value) => value * preferences.volume));
+  }
+
+  /** Play {url, start, end}, a stretch of another recording in the app, until `pause`. */
+  async playOther(other) {
+    this.pause();
+    const output = this.#open();
+    const [first, last] = [other.start, other.end].map(toSample);
+    const isWanted = () => this.other === other;
+    this.other = other;
+    try {
+      const samples = await new Recording(output.context, other.url).read(first, last - first);
+      if (!isWanted()) return;
+      this.#otherNode = output.sound(samples.map((value) => HEADROOM * value));
+      this.#otherNode.onended = () => isWanted() && this.pause();
+    } catch (error) {
+      this.#fail(error);
+    }
   }
 
   updateVolumes() {
     const notes = this.hearing === "recording" ? 0 : preferences.volume;
     this.#output?.setVolumes([this.hearing === "notes" ? 0 : 1, notes]);
+  }
+
+  #stopOther() {
+    this.#otherNode?.stop();
+    this.other = this.#otherNode = null;
+  }
+
+  #fail(error) {
+    this.pause();
+    this.#recording = null; // or it would keep the piece that failed
+    this.#session.notify(() => t("page.cannot_play", { cause: error.message }));
   }
 
   /** Browsers allow sound only after a click or a key, so the output is opened on first use. */

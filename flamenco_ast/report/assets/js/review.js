@@ -1,49 +1,89 @@
 // The review page: makes its parts and connects them.
 
-import { editCommands } from "./commands-edit.js";
-import { listenCommands } from "./commands-listen.js";
-import { moveCommands } from "./commands-move.js";
+import {
+  attachExports,
+  attachHistory,
+  attachLibraryLink,
+  attachRedo,
+  attachSearch,
+} from "./app-panels.js";
+import { AppStore } from "./app-store.js";
+import { attachSettings, showNotices, showStatus } from "./bars.js";
+import { editCommands, listenCommands, moveCommands, panelCommands } from "./commands.js";
 import { attachControls } from "./controls.js";
-import { showCursor } from "./cursor.js";
-import { data } from "./data.js";
+import { data, preferences, setPreference } from "./data.js";
+import { byId } from "./dom.js";
+import { FileStore } from "./file-store.js";
 import { attachGestures } from "./gestures.js";
-import { attachLabel } from "./label.js";
-import { showOverview } from "./overview.js";
+import { attachLyrics } from "./lyrics.js";
+import { say, t, translatePage } from "./messages.js";
+import { showCursor, showOverview } from "./overview.js";
+import { attachMode, attachPanels, attachTuning } from "./panels.js";
 import { Player } from "./player.js";
 import { showRoll } from "./roll.js";
 import { Session } from "./session.js";
-import { attachSettings } from "./settings.js";
 import { Spectrogram } from "./spectrogram.js";
-import { showStatus } from "./status.js";
+import { attachStaff } from "./staff.js";
+
+for (const each of document.querySelectorAll(`[data-only=${data.app ? "file" : "app"}]`))
+  each.remove();
+translatePage();
 
 // Exported for the tests and the benchmark, which import this module in the page.
 export const session = new Session();
 export const player = new Player(session);
+export const spectrogram = new Spectrogram(() => session.changed());
 
-const roll = document.getElementById("roll");
-const spectrogram = new Spectrogram(() => session.changed());
+showNotices(session);
+const outside = session.melody.allNotes.length - session.notes.length;
+if (outside) session.notify(() => t("page.notes_outside", { count: outside }));
+session.notify(...data.warnings.map((warning) => () => say(warning)));
+
+const store = new (data.app ? AppStore : FileStore)(session);
+const roll = byId("roll");
 const commands = {
-  Listen: listenCommands(session, player),
-  "Select and move": moveCommands(session, player),
-  Correct: editCommands(session, player),
+  listen: listenCommands(session, player),
+  tools: panelCommands(session, store),
+  move: moveCommands(session, player),
+  correct: editCommands(session, player),
 };
 
 showRoll(roll, session, spectrogram);
-showOverview(document.getElementById("overview"), session, spectrogram);
+showOverview(byId("overview"), session, spectrogram);
 showCursor(session, player);
-showStatus(session);
+showStatus(session, store);
 attachGestures(roll, session, player);
 attachControls(commands, session, roll);
 attachSettings(session, player);
-attachLabel(document.getElementById("label"), session, roll);
+attachPanels(session, roll);
+attachMode(session);
+attachTuning(session);
+attachLyrics(session, player, roll);
 
-window.addEventListener("beforeunload", (event) => session.isKept || event.preventDefault());
+if (data.app) {
+  attachLibraryLink(store);
+  attachRedo(session, store);
+  attachStaff(session, player, roll);
+  attachSearch(session, player, store);
+  attachHistory(session, store);
+  attachExports(session, store);
+  // Whoever works with the score open finds it open in the next recording.
+  if (preferences.staff) session.showPanel("score");
+  session.addEventListener("panel", () => setPreference("staff", session.panel === "score"));
+}
 
-const wasCorrected = session.wasRestored && !session.history.isUntouched;
-const notices = [
-  ...(wasCorrected ? ["Your earlier corrections are back; Help has a button to discard them"] : []),
-  ...data.warnings,
-];
-if (notices.length) session.notify(notices.join(" · "));
+/** An address that ends in #t=12.3,18 opens on that stretch. */
+function followAddress() {
+  const times = /^#t=(\d+\.?\d*),(\d+\.?\d*)$/.exec(location.hash)?.slice(1).map(Number);
+  const [start, end] = [Math.max(times?.[0], data.start), Math.min(times?.[1], data.end)];
+  if (!(end > start)) return;
+  session.selectRegion({ start, end });
+  session.viewport.frame({ start, end });
+  session.setCursor(start);
+}
+
+window.addEventListener("hashchange", followAddress);
+window.addEventListener("beforeunload", (event) => store.isKept || event.preventDefault());
+followAddress();
 roll.focus();
 session.changed();

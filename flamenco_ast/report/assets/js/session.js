@@ -1,36 +1,52 @@
-// Everything that the page knows and the user can change. Views listen for "change".
+// Everything that the page knows and the user can change. Views listen for "change", and the store
+// for "edit".
 
-import { downloadCsv } from "./csv.js";
 import { data } from "./data.js";
-import { onDraftFromAnotherTab, restoreDraft, storeDraft } from "./draft.js";
+import { Melody, originalItems, referenceNotes } from "./document.js";
 import { Findings } from "./findings.js";
 import { History, withChange } from "./history.js";
-import { hiddenNotes, referenceNotes } from "./notes.js";
+import { changeTo } from "./merging.js";
+import { inside } from "./notes.js";
 import { clamp } from "./numbers.js";
+import { tuning } from "./pitch.js";
 import { Viewport } from "./viewport.js";
 
 export class Session extends EventTarget {
-  history = new History();
+  history = new History(originalItems);
   findings = new Findings();
-  /** The ids of the selected notes. */
+  /** The pieces and their modes, as the analysis last found them. */
+  estimates = data.document.pieces;
+  /** The ids of the selected notes, whether in the melody or set aside. */
   selected = new Set();
   /** The selected stretch of time, {start, end}, or null. */
   region = null;
-  /** False while there are corrections that closing the page would lose. */
-  isKept = true;
+  /** The rows to redo the region within, {low, high}, or null. */
+  pitchRange = null;
+  /** The name of the open panel, or null. */
+  panel = null;
+  /** While the pointer is down, nothing else may change the notes under it. */
+  isDragging = false;
+  #melody = null;
   #preview = null;
   #frame = 0;
 
   constructor() {
     super();
-    this.wasRestored = restoreDraft(this.history);
     this.viewport = new Viewport([...this.notes, ...referenceNotes]);
     this.cursor = this.viewport.start;
-    onDraftFromAnotherTab(() => restoreDraft(this.history) && this.changed());
+  }
+
+  get melody() {
+    const { items } = this.history;
+    if (items !== this.#melody?.items || this.estimates !== this.#melody.estimates) {
+      this.#melody = new Melody(items, this.estimates);
+      tuning.cents = this.#melody.tuning.cents;
+    }
+    return this.#melody;
   }
 
   get notes() {
-    return this.history.notes;
+    return this.melody.notes;
   }
 
   /** The notes as a drag in progress would leave them. */
@@ -42,6 +58,15 @@ export class Session extends EventTarget {
     return this.notes.filter((note) => this.selected.has(note.id));
   }
 
+  get chosenAside() {
+    return this.melody.aside.filter((note) => this.selected.has(note.id));
+  }
+
+  /** The piece in the middle of the view. */
+  get piece() {
+    return this.melody.pieceAt(this.viewport.start + this.viewport.seconds / 2);
+  }
+
   /** Tell the views, once before the next frame however often it is called. */
   changed() {
     this.#frame ||= requestAnimationFrame(() => {
@@ -50,13 +75,27 @@ export class Session extends EventTarget {
     });
   }
 
-  notify(message) {
-    this.dispatchEvent(new CustomEvent("notice", { detail: message }));
+  /** Show a notice. Each of `texts` is a function, so that it follows the language. */
+  notify(...texts) {
+    this.dispatchEvent(new CustomEvent("notice", { detail: texts }));
+  }
+
+  /** Open a panel by its name, or close the open one with null. */
+  showPanel(name) {
+    this.panel = name;
+    this.dispatchEvent(new Event("panel"));
+    this.changed();
   }
 
   select(notes) {
     this.selected = new Set(notes.map((note) => note.id));
     this.changed();
+  }
+
+  /** Select a stretch of time and the notes in it. */
+  selectRegion({ start, end }) {
+    this.region = { start, end };
+    this.select(inside([...this.notes, ...this.melody.aside], this.region));
   }
 
   setCursor(time) {
@@ -69,35 +108,31 @@ export class Session extends EventTarget {
     this.changed();
   }
 
-  apply(change) {
+  /** `isSweeping` asks the app to keep the state before it in the history. */
+  apply(change, { isSweeping = false } = {}) {
     if (!change) return;
     this.history.apply(change);
-    this.select(change.focus);
-    this.#keep();
+    if (change.focus) this.select(change.focus);
+    this.#edited(isSweeping);
+  }
+
+  /** Take on other items, as one step that can be undone. */
+  become(items) {
+    this.apply(changeTo(this.history.items, items), { isSweeping: true });
   }
 
   /** "undo" or "redo", and show where it happened. */
   travel(direction) {
-    const notes = this.history[direction]();
+    const notes = this.history[direction]().filter((item) => item.midi !== undefined);
     this.select(notes);
-    if (notes.length) this.viewport.reveal(notes[0]);
-    this.#keep();
-  }
-
-  save() {
-    downloadCsv(withChange(this.notes, { removed: [], added: hiddenNotes }), data.fileName);
-    this.history.savedRevision = this.history.revision;
-    this.#keep();
-    this.changed();
-  }
-
-  #keep() {
-    const wasKept = this.isKept;
-    this.isKept = storeDraft(this.history) || this.history.isSaved;
-    if (wasKept && !this.isKept) {
-      this.notify(
-        "This browser cannot keep your corrections: save them before you close the page.",
-      );
+    if (notes.length && !notes.some(({ onset }) => this.viewport.includes(onset))) {
+      this.viewport.reveal(notes[0]);
     }
+    this.#edited(false);
+  }
+
+  #edited(isSweeping) {
+    this.dispatchEvent(new CustomEvent("edit", { detail: { isSweeping } }));
+    this.changed();
   }
 }

@@ -1,60 +1,78 @@
-// Drawing the spectrogram: tiles close up, and one small picture of the whole from afar.
+// Drawing the spectrogram: tiles close up and, in a file, one small picture of the whole from afar.
 
 import { data } from "./data.js";
+import { range } from "./numbers.js";
 import { midiToRow } from "./pitch.js";
+import { ORIGIN, PIECE_COUNT } from "./sound.js";
 
-const MOST_TILES = 8;
+const MOST_TILES = data.app ? 15 : 8;
+// A browser opens few connections to the app, and saving must always find one free.
+const MOST_LOADING = 2;
+
+const isReady = (image) => Boolean(image?.complete && image.naturalWidth);
 
 export class Spectrogram {
-  #images = new Map();
+  #tiles = new Map();
+  #whole = null;
+  #loading = 0;
   #onLoad;
 
   constructor(onLoad) {
     this.#onLoad = onLoad;
+    if (data.spectrogram?.whole) this.#whole = this.#load(data.spectrogram.whole);
   }
 
   get hasWhole() {
-    return this.#images.get("whole")?.complete;
+    return isReady(this.#whole);
+  }
+
+  /** Whether no picture is on its way. */
+  get isSettled() {
+    return this.#loading === 0;
   }
 
   /** `view` gives the visible `start` and `end`, and places times by `x` and rows by `y`. */
   draw(context, view) {
     if (!data.spectrogram) return;
-    const { tiles, tileSeconds } = data.spectrogram;
-    const first = Math.floor((view.start - data.start) / tileSeconds);
-    const last = Math.min(Math.floor((view.end - data.start) / tileSeconds), tiles.length - 1);
-    const wanted = last - first < MOST_TILES ? tiles.slice(first, last + 1) : [];
-    const images = wanted.map((url, at) => this.#image(first + at, url));
-    if (images.length && images.every((image) => image.complete)) {
-      for (const [at, image] of images.entries()) this.#place(context, view, image, first + at, 1);
-    } else {
-      this.drawWhole(context, view);
-    }
-    for (const key of this.#images.keys()) {
-      if (Math.abs(key - first) > 2 * MOST_TILES) this.#images.delete(key);
+    const indexAt = (time) => Math.floor((time - ORIGIN) / data.layout.pieceSeconds);
+    const [first, last] = [indexAt(view.start), Math.min(indexAt(view.end), PIECE_COUNT - 1)];
+    const wanted = last - first < MOST_TILES ? range(first, last) : [];
+    const ready = wanted.filter((index) => isReady(this.#tile(index)));
+    if (!ready.length || ready.length < wanted.length) this.drawWhole(context, view);
+    for (const index of ready) this.#place(context, view, this.#tiles.get(index), index, 1);
+    if (data.app && wanted.length && last + 1 < PIECE_COUNT) this.#tile(last + 1);
+    for (const index of this.#tiles.keys()) {
+      if (Math.abs(index - first) > MOST_TILES) this.#tiles.delete(index);
     }
   }
 
   drawWhole(context, view) {
-    if (!data.spectrogram) return;
-    const image = this.#image("whole", data.spectrogram.whole);
-    if (image.complete) this.#place(context, view, image, 0, data.spectrogram.tiles.length);
+    if (this.hasWhole) this.#place(context, view, this.#whole, 0, PIECE_COUNT);
   }
 
   #place(context, view, image, firstTile, tileCount) {
-    const { tileSeconds, lowest, highest } = data.spectrogram;
+    const { pieceSeconds, lowest, highest } = data.layout;
     // On whole pixels, or a seam shows between tiles.
     const [left, right] = [firstTile, firstTile + tileCount].map((tile) =>
-      Math.round(view.x(data.start + tile * tileSeconds)),
+      Math.round(view.x(ORIGIN + tile * pieceSeconds)),
     );
     const [top, bottom] = [highest, lowest].map((midi) => view.y(midiToRow(midi)));
     context.drawImage(image, left, top, right - left, bottom - top);
   }
 
-  #image(key, url) {
-    if (!this.#images.has(key)) {
-      this.#images.set(key, Object.assign(new Image(), { onload: this.#onLoad, src: url }));
+  #tile(index) {
+    if (!this.#tiles.has(index) && this.#loading < MOST_LOADING) {
+      this.#tiles.set(index, this.#load(data.spectrogram.tiles?.[index] ?? `tile/${index}`));
     }
-    return this.#images.get(key);
+    return this.#tiles.get(index);
+  }
+
+  #load(src) {
+    const done = () => {
+      this.#loading -= 1;
+      this.#onLoad();
+    };
+    this.#loading += 1;
+    return Object.assign(new Image(), { onload: done, onerror: done, src });
   }
 }

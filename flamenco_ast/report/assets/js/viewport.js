@@ -4,8 +4,11 @@ import { data } from "./data.js";
 import { clamp, quantile } from "./numbers.js";
 import { HIGHEST_MIDI, LOWEST_MIDI } from "./pitch.js";
 
-export const GUTTER = 52;
-export const RULER = 22;
+export const GUTTER = 68;
+/** Above the rows lie the ruler and the tercios, and below them the lyrics. */
+export const RULER = 20;
+export const TOP = RULER + 20;
+export const LYRICS = 28;
 
 const SHORTEST_S = 0.4;
 const OPENING_S = 9;
@@ -14,6 +17,7 @@ const OPENING_ROWS = 20;
 
 export class Viewport {
   width = 1000;
+  /** Down to the bottom of the rows. */
   height = 500;
 
   /** Opens on the first notes, with the range of the melody in the middle. */
@@ -38,7 +42,7 @@ export class Viewport {
   }
 
   get rowHeight() {
-    return (this.height - RULER) / this.rows;
+    return (this.height - TOP) / this.rows;
   }
 
   x(time) {
@@ -84,11 +88,17 @@ export class Viewport {
     this.showRows(row - share * this.rows);
   }
 
+  /** Show a stretch with a little around it. */
+  frame({ start, end }) {
+    const margin = 0.2 + (end - start) / 10;
+    this.show(start - margin, end - start + 2 * margin);
+  }
+
   /** Scroll only if the note is not already in sight. */
   reveal({ onset, offset, midi }) {
     if (!this.includes(onset) || !this.includes(Math.min(offset, onset + this.seconds / 2))) {
       this.show(onset - this.seconds / 4);
     }
-    this.showRows(clamp(this.low, midi + 1.5 - this.rows, midi - 1.5));
+    if (midi !== undefined) this.showRows(clamp(this.low, midi + 1.5 - this.rows, midi - 1.5));
   }
 }

@@ -1,0 +1,292 @@
+// The tools that only the app has: redoing a stretch, search, history and exports.
+
+import { bindPreference, describeStretch } from "./bars.js";
+import { data, preferences } from "./data.js";
+import { itemsOf, ofKind } from "./document.js";
+import { button, byId, changeDetector, element, setOptions, setText } from "./dom.js";
+import { redo } from "./edits.js";
+import { placeOf } from "./merging.js";
+import { has, language, t } from "./messages.js";
+import { extent, inside, isCorrected } from "./notes.js";
+import { range, signed } from "./numbers.js";
+import { onOpen, whileOpen } from "./panels.js";
+import { noteName } from "./pitch.js";
+import { address, ask, request } from "./server.js";
+
+const SINGABLE = range(36, 88).reverse();
+const HEARD_OF_A_RECORDING_S = 30;
+const HEARD_AROUND_HIT_S = 0.3;
+const ASK_AGAIN_MS = 700;
+const MOST_WANTED_FORMATS = ["score", "musicxml", "csv", "midi", "html", "png", "pdf", "degrees"];
+
+/** Run `work`, which resolves to its last word, with `status` saying how it goes. */
+async function report(status, waiting, work) {
+  setText(status, waiting);
+  status.className = "busy";
+  try {
+    setText(status, (await work()) ?? "");
+    status.className = "";
+  } catch (error) {
+    setText(status, error.message);
+    status.className = "problem";
+  }
+}
+
+/** What follows reads the notes from the disk. */
+async function saved(store) {
+  if (!(await store.save())) throw new Error(store.failure ?? t("page.state_saving"));
+}
+
+function selectedStretch({ region, chosen }) {
+  return region ?? (chosen.length ? extent(chosen) : null);
+}
+
+async function versionItems(id) {
+  const { document } = await ask(`history/${encodeURIComponent(id)}`);
+  return itemsOf(document, { foreign: true });
+}
+
+/**
+ * A test of whether a note is a person's work. A spreadsheet leaves no mark on a note, so one that
+ * was measured just as an automatic note was, but is no longer the same, counts too.
+ */
+function personalTest(automatic) {
+  const written = (note) => `${placeOf(note)}|${note.confidence}|${note.label}|${!!note.ornament}`;
+  const measured = (note) => `${note.sungHz}|${note.velocity}|${note.confidence}`;
+  const [asWritten, asMeasured] = [written, measured].map((key) => new Set(automatic.map(key)));
+  const hasConfidence = automatic.some((note) => typeof note.confidence === "number");
+  return (note) => {
+    if (note.edited) return true;
+    if (note.redone || asWritten.has(written(note))) return false;
+    const isTypedIn = hasConfidence && note.confidence === null;
+    return (
+      note.kind === "aside" || isCorrected(note) || isTypedIn || asMeasured.has(measured(note))
+    );
+  };
+}
+
+export function attachRedo(session, store) {
+  const [low, high, run] = ["redo-low", "redo-high", "redo-run"].map(byId);
+  let isBusy = false;
+
+  async function work() {
+    const stretch = selectedStretch(session);
+    const ornaments = Number(byId("ornaments").value);
+    const body = { ...stretch, ornaments, low: null, high: null, ...session.pitchRange };
+    await saved(store);
+    const [answer, automatic] = await Promise.all([
+      ask("redo", { body }),
+      versionItems("automatic"),
+    ]);
+    const fresh = ofKind(itemsOf(answer.document, { foreign: true }), undefined);
+    const before = inside(session.notes, stretch).length;
+    const change = redo(session.melody, stretch, fresh, personalTest(automatic));
+    session.apply(change, { isSweeping: true });
+    session.region = stretch;
+    const after = inside(session.notes, stretch).length;
+    return t("page.redone", { before, after, kept: Math.max(after - change.added.length, 0) });
+  }
+
+  function setRange() {
+    const rows = [Number(low.value) || SINGABLE.at(-1), Number(high.value) || SINGABLE[0]];
+    const isLimited = low.value || high.value;
+    session.region = selectedStretch(session);
+    session.pitchRange = isLimited ? { low: Math.min(...rows), high: Math.max(...rows) } : null;
+    session.changed();
+  }
+
+  for (const menu of [low, high]) menu.addEventListener("change", setRange);
+  run.addEventListener("click", async () => {
+    if (isBusy) return;
+    isBusy = true;
+    await report(byId("redo-status"), t("page.redoing"), work);
+    isBusy = false;
+  });
+  session.addEventListener("panel", () => (session.pitchRange = null));
+  whileOpen(session, "redo", () => {
+    const stretch = selectedStretch(session);
+    const names = SINGABLE.map((midi) => [midi, noteName(midi, session.piece)]);
+    const options = [["", t("page.no_limit")], ...names];
+    const limit = (midi, end) => (SINGABLE.includes(midi) && midi !== end ? midi : "");
+    setOptions(low, options, limit(session.pitchRange?.low, SINGABLE.at(-1)));
+    setOptions(high, options, limit(session.pitchRange?.high, SINGABLE[0]));
+    setText(byId("redo-stretch"), stretch ? describeStretch(stretch) : t("page.nothing_selected"));
+    run.disabled = !stretch || !data.sound;
+  });
+}
+
+export function attachSearch(session, player, store) {
+  const [list, status, find] = ["hits", "search-status", "find"].map(byId);
+  const isNew = changeDetector();
+  let hits = [];
+  /** Counts the searches, so that a slow one gives way to the next. */
+  let searches = 0;
+
+  async function search(path, parameters) {
+    const mine = ++searches;
+    hits = [];
+    session.changed();
+    await saved(store);
+    let response = await request(path, { parameters });
+    while (response.status === 202 && mine === searches) {
+      const percent = Math.round(100 * (await response.json()).progress);
+      setText(status, t("page.indexing", { percent }));
+      await new Promise((resolve) => setTimeout(resolve, ASK_AGAIN_MS));
+      response = await request(path, { parameters });
+    }
+    const found = await response.json();
+    if (mine !== searches) return status.textContent;
+    hits = found.map((hit) => ({ ...hit, heard: heardOf(hit) }));
+    session.changed();
+    return hits.length ? t("page.hits", { count: hits.length }) : t("page.no_hits");
+  }
+
+  function heardOf({ url, start_s: start, end_s: end }) {
+    const from = Math.max((start ?? 0) - HEARD_AROUND_HIT_S, 0);
+    const to = Math.min((end ?? Infinity) + HEARD_AROUND_HIT_S, from + HEARD_OF_A_RECORDING_S);
+    return { url, start: from, end: to };
+  }
+
+  function showAlignment(hit) {
+    const dialog = byId("alignment");
+    setText(dialog.querySelector("h2"), `${data.title} · ${hit.recording}`);
+    const picture = element("img", {
+      src: address(hit.alignment),
+      alt: t("page.alignment_picture"),
+    });
+    dialog.querySelector("figure").replaceChildren(picture);
+    dialog.showModal();
+  }
+
+  function row(hit) {
+    const stretch = hit.end_s == null ? null : { start: hit.start_s, end: hit.end_s };
+    const href = stretch ? `${hit.url}#t=${stretch.start},${stretch.end}` : hit.url;
+    const facts = [
+      hit.labels,
+      stretch && describeStretch(stretch, 0),
+      hit.transposition && t("page.transposed", { semitones: signed(hit.transposition) }),
+      t("page.distance", { distance: hit.distance }),
+    ];
+    const hear = () => (player.other === hit.heard ? player.pause() : player.playOther(hit.heard));
+    hit.button = button("", hear);
+    const actions = [hit.button, button(t("page.alignment"), () => showAlignment(hit))];
+    return element(
+      "li",
+      {},
+      element("a", { href, target: "_blank", title: t("page.open_hit") }, hit.recording),
+      element("p", { className: "hint" }, facts.filter(Boolean).join(" · ")),
+      element("div", { className: "group" }, ...actions),
+    );
+  }
+
+  const start = (...query) => report(status, t("page.searching"), () => search(...query));
+  byId("similar").addEventListener("click", () => start("similar"));
+  find.addEventListener("click", () => start("find", selectedStretch(session)));
+  whileOpen(session, "search", () => {
+    find.disabled = !selectedStretch(session);
+    byId("find-hint").hidden = !find.disabled;
+    if (isNew(hits, language())) list.replaceChildren(...hits.map(row));
+    for (const hit of hits) {
+      setText(hit.button, player.other === hit.heard ? t("page.stop") : t("page.hear"));
+    }
+  });
+}
+
+export function attachHistory(session, store) {
+  const [list, status] = [byId("versions"), byId("history-status")];
+
+  async function goBack({ id }) {
+    session.become(await versionItems(id));
+    await load();
+    return t("page.went_back");
+  }
+
+  function row(version) {
+    const style = { dateStyle: "medium", timeStyle: "medium" };
+    const time = version.time && new Date(version.time).toLocaleString(language(), style);
+    const count = version.notes != null && t("page.notes", { count: version.notes });
+    return element(
+      "li",
+      {},
+      element("strong", {}, t(`page.version_${version.kind}`)),
+      element("p", { className: "hint" }, [time, count].filter(Boolean).join(" · ")),
+      button(t("page.go_back"), () => report(status, "", () => goBack(version))),
+    );
+  }
+
+  async function load() {
+    await store.save();
+    list.replaceChildren(...(await ask("history")).map(row));
+  }
+
+  const refresh = () => report(status, "", load);
+  onOpen(session, "history", refresh);
+  window.addEventListener("languagechange", () => session.panel === "history" && refresh());
+}
+
+export function attachExports(session, store) {
+  const [list, status] = [byId("formats"), byId("export-status")];
+  const isNew = changeDetector();
+
+  async function download(format) {
+    await saved(store);
+    const response = await request(`export/${format}`, {
+      parameters: { tonic: preferences.tonic },
+    });
+    const name = attachmentName(response) ?? `${data.title}.${format}`;
+    const href = URL.createObjectURL(await response.blob());
+    element("a", { href, download: name }).click();
+    return t("page.downloaded", { name });
+  }
+
+  function print() {
+    // A tab may be opened only in answer to the click itself.
+    const tab = window.open();
+    report(byId("staff-problem"), "", async () => {
+      await saved(store).catch((error) => {
+        tab?.close();
+        throw error;
+      });
+      (tab ?? window).location = address("print", { tonic: preferences.tonic });
+    });
+  }
+
+  function row(format) {
+    const code = `page.format_${format.replace("-", "_")}`;
+    const text = has(code) ? t(code) : format;
+    const start = () => report(status, t("page.exporting"), () => download(format));
+    const made = button(text, start);
+    made.dataset.format = format;
+    return made;
+  }
+
+  const rank = (format) => [...MOST_WANTED_FORMATS, format].indexOf(format);
+  const formats = [...data.app.formats].sort((a, b) => rank(a) - rank(b));
+  const menus = document.querySelectorAll("[name=tonic]");
+  for (const menu of menus) bindPreference(session, menu, "tonic");
+  session.addEventListener("panel", () => {
+    for (const menu of menus) menu.value = preferences.tonic;
+  });
+  byId("print").addEventListener("click", print);
+  whileOpen(session, "export", () => {
+    if (isNew(language())) list.replaceChildren(...formats.map(row));
+  });
+}
+
+function attachmentName(response) {
+  const header = response.headers.get("Content-Disposition") ?? "";
+  const encoded = /filename\*=utf-8''([^;]+)/i.exec(header);
+  return encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(header)?.[1];
+}
+
+/** The link back waits for the last correction, so that the library shows it. */
+export function attachLibraryLink(store) {
+  const link = byId("library");
+  link.href = data.app.library;
+  link.addEventListener("click", async (event) => {
+    if (store.state !== "saving" || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    await store.save();
+    location.href = link.href;
+  });
+}

@@ -1,0 +1,121 @@
+// The engraved staff beside the roll. The app engraves a few tercios at a time, those around the
+// cursor, again after each correction.
+
+import { preferences } from "./data.js";
+import { byId, changeDetector, setText } from "./dom.js";
+import { language, t } from "./messages.js";
+import { countUpTo, range } from "./numbers.js";
+import { whileOpen } from "./panels.js";
+import { ask } from "./server.js";
+
+const TERCIOS_A_SHEET = 10;
+const NOTES_A_SHEET = 200; // where there are no tercios
+
+/** Each is {first, last, piece}: rows of `allNotes`, `last` not included, in one piece. */
+function sheetsOf(melody) {
+  const { allNotes } = melody;
+  const sheets = [];
+  let tercios = 0;
+  for (const [row, note] of allNotes.entries()) {
+    const [sheet, piece] = [sheets.at(-1), melody.pieceAt(note.onset)];
+    tercios += melody.beginsTercio(note);
+    const isFull = melody.tercios.length
+      ? tercios > TERCIOS_A_SHEET
+      : row - sheet?.first >= NOTES_A_SHEET;
+    if (sheet?.piece === piece && !isFull) sheet.last = row + 1;
+    else {
+      sheets.push({ first: row, last: row + 1, piece });
+      tercios = 1;
+    }
+  }
+  return sheets;
+}
+
+export function attachStaff(session, player, roll) {
+  const [paper, problem] = [byId("staff"), byId("staff-problem")];
+  const [isNewMelody, isStale, isNewSpot] = range(0, 2).map(changeDetector);
+  let [sheets, onsets] = [[], []];
+  /** The notes on the paper, each {note, mark}. */
+  let shown = [];
+  let isEngraving = false;
+
+  /** The row of the note that is heard or selected, or else of the one at the cursor. */
+  function currentRow() {
+    const time = player.isPlaying ? player.time : (session.chosen[0]?.onset ?? session.cursor);
+    return Math.max(countUpTo(onsets, time + 1e-6) - 1, 0);
+  }
+
+  const sheetAt = (row) => sheets.find((sheet) => row < sheet.last);
+
+  async function engrave(melody, { first, last, piece }) {
+    isEngraving = true;
+    try {
+      const rows = melody.rows.slice(first, last);
+      const body = {
+        document: melody.toDocument(rows, [piece]),
+        tercios: null,
+        tonic: preferences.tonic || null,
+        width: paper.clientWidth,
+      };
+      const { svg } = await ask("staff", { body });
+      paper.replaceChildren(new DOMParser().parseFromString(svg, "image/svg+xml").documentElement);
+      shown = rows.map((note, row) => ({ note, mark: paper.querySelector(`#note-${row}`) }));
+      setText(problem, "");
+    } catch (error) {
+      setText(problem, error.message);
+    }
+    isEngraving = false;
+    session.changed();
+  }
+
+  function update() {
+    const { melody, selected } = session;
+    if (isNewMelody(melody)) {
+      [sheets, onsets] = [sheetsOf(melody), melody.allNotes.map((note) => note.onset)];
+    }
+    const row = currentRow();
+    const sheet = sheetAt(row);
+    const place = sheets.indexOf(sheet) + 1;
+    byId("sheets").hidden = sheets.length < 2;
+    setText(byId("sheet-place"), t("page.place", { place, total: sheets.length }));
+    const look = [preferences.tonic, language(), paper.clientWidth];
+    if (!isEngraving && isStale(melody.items, sheet?.first, sheet?.piece.final, ...look)) {
+      if (sheet) engrave(melody, sheet);
+      else paper.replaceChildren();
+    }
+    const { id } = melody.allNotes[row] ?? {};
+    if (!isNewSpot(id, selected, shown)) return;
+    for (const { note, mark } of shown) {
+      mark?.classList.toggle("selected", selected.has(note.id));
+      mark?.classList.toggle("current", note.id === id);
+    }
+    paper.querySelector(".current")?.scrollIntoView({ block: "nearest" });
+  }
+
+  function goTo(note) {
+    session.select([note]);
+    session.viewport.reveal(note);
+    player.seek(note.onset);
+  }
+
+  function turn(direction) {
+    const sheet = sheets[sheets.indexOf(sheetAt(currentRow())) + direction];
+    if (sheet) goTo(session.melody.allNotes[sheet.first]);
+  }
+
+  paper.addEventListener("click", ({ clientX: x, clientY: y }) => {
+    const distance = ({ mark }) => {
+      const { left, right, top, bottom } = mark.getBoundingClientRect();
+      return Math.hypot(Math.max(left - x, x - right, 0), Math.max(top - y, y - bottom, 0));
+    };
+    const [nearest] = shown.filter(({ mark }) => mark).sort((a, b) => distance(a) - distance(b));
+    if (!nearest) return;
+    goTo(nearest.note);
+    player.audition(nearest.note);
+    roll.focus();
+  });
+  byId("previous-sheet").addEventListener("click", () => turn(-1));
+  byId("next-sheet").addEventListener("click", () => turn(1));
+  whileOpen(session, "score", update);
+  session.addEventListener("time", () => session.panel === "score" && player.isPlaying && update());
+}
