@@ -98,7 +98,7 @@ def main() -> None:
         opening_s, minutes = time.perf_counter() - started_s, transcription.notes.offset[-1] / 60
         print(f"{count} notes, each wrong against a reference, in {minutes:.0f} minutes:", end=" ")
         print(f"{path.stat().st_size / 1e6:.0f} MB, open in {opening_s:.1f} s\n")
-        page.select_option("#findings", "Any mistake")
+        page.select_option("#findings", "any_mistake")
         page.locator("#roll").click()
         print("| Action | Main thread (ms a frame) | Frame, median (ms) | 95th percentile (ms) |")
         print("|---|--:|--:|--:|", *measure(page), sep="\n")

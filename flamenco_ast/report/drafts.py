@@ -17,7 +17,7 @@ SHORTEST_PAGE_S = 0.5
 
 _DATA = re.compile(rb'<script id="data" type="application/json">(.*?)</script>', re.DOTALL)
 _FORMAT_1_COLUMNS = ("onset", "offset", "midi", "hz", "sungHz", "velocity", "confidence", "label")
-_MOST_EARLIER = 6
+_MOST_EARLIER = 4
 
 
 def draft_key(*identity: object, version: int = 2) -> str:
@@ -28,7 +28,7 @@ def draft_key(*identity: object, version: int = 2) -> str:
 def format_1_page(
     notes: Notes, *, title: str, start_s: float, stop_s: float, audio_sha256: str, cents: float
 ) -> dict[str, Any]:
-    """The page that the first release made of these notes, as `earlier_pages` describes one."""
+    """The page that the first release would have made of these notes."""
 
     def columns(some: Notes) -> dict[str, list[Any]]:
         return {name: each for name, each in to_columns(some).items() if name in _FORMAT_1_COLUMNS}
@@ -42,7 +42,7 @@ def format_1_page(
         "hiddenNotes": columns(notes[~shown]),
     }
     key = draft_key(data, audio_sha256, version=1)
-    return _page(data, key, {"tuning": cents, "notes": data["notes"]})
+    return _page(data, key, {"tuning": cents, "notes": data["notes"]}) | {"supposed": True}
 
 
 def earlier_pages(replaced: bytes | None) -> list[dict[str, Any]]:
@@ -58,13 +58,17 @@ def earlier_pages(replaced: bytes | None) -> list[dict[str, Any]]:
         return []
 
 
-def worth_keeping(pages: list[dict[str, Any]], *, besides: str) -> list[dict[str, Any]]:
-    """Each page once, and of many only the newest and the very first."""
+def worth_keeping(
+    replaced: list[dict[str, Any]], supposed: list[dict[str, Any]], *, besides: str
+) -> list[dict[str, Any]]:
+    """Each page once: the newest and the first of the `replaced`, then the `supposed`."""
+    real = [page for page in replaced if not page.get("supposed") and page["draftKey"] != besides]
+    if len(real) > _MOST_EARLIER:
+        real = [*real[: _MOST_EARLIER - 1], real[-1]]
     firsts: dict[str, dict[str, Any]] = {}
-    for page in pages:
+    for page in [*real, *supposed]:
         firsts.setdefault(page["draftKey"], page)
-    kept = [page for key, page in firsts.items() if key != besides]
-    return kept if len(kept) <= _MOST_EARLIER else [*kept[: _MOST_EARLIER - 1], kept[-1]]
+    return list(firsts.values())
 
 
 def _page(data: dict[str, Any], key: str, document: dict[str, Any]) -> dict[str, Any]:

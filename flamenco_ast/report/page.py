@@ -46,7 +46,7 @@ def render(
     data = _data(transcription, stop_s=stop_s)
     title, sha256 = data["title"], transcription.audio_sha256
     key = drafts.draft_key(title, sha256, data["start"], data["end"], data["document"])
-    pages = drafts.earlier_pages(replaces) + [
+    supposed = [
         drafts.format_1_page(
             notes,
             title=title,
@@ -59,7 +59,7 @@ def render(
     ]
     data |= {
         "draftKey": key,
-        "earlier": drafts.worth_keeping(pages, besides=key),
+        "earlier": drafts.worth_keeping(drafts.earlier_pages(replaces), supposed, besides=key),
         "sound": sound and media.encode_sound(sound),
         "spectrogram": sound and media.encode_spectrogram(sound),
     }

@@ -27,6 +27,11 @@ AudioParam.prototype.setTargetAtTime = function (value, ...rest) {
 """
 _TRACK = """(track) => heard.map((buffer) =>
   btoa(String.fromCharCode(...new Uint8Array(buffer.getChannelData(track).slice().buffer))))"""
+_WAIT = """new Promise((done, fail) => {
+  const check = () => (%s ? done() : setTimeout(check, 20));
+  setTimeout(() => fail(new Error("it never came true")), 60000);
+  check();
+})"""
 _FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -34,7 +39,7 @@ class Review:
     def __init__(self, page, path, downloads):
         self.page, self._downloads = page, downloads
         page.add_init_script(_EAVESDROP)
-        page.goto(path.as_uri())
+        page.goto(path if isinstance(path, str) else path.as_uri())
         self.settle()
 
     def settle(self):
@@ -45,11 +50,22 @@ class Review:
         self.settle()
 
     def ask(self, expression):
-        """The value of an expression over the page's `session`, `player` and `view`."""
+        """The value of an expression over `session`, `player`, `spectrogram` and `view`."""
         return self.page.evaluate(
-            "async () => { const { session, player } = await import('review.js');"
+            "async () => { const { session, player, spectrogram } = await import('review.js');"
             f"const view = session.viewport; return {expression}; }}"
         )
+
+    def wait_until(self, condition):
+        self.settle()
+        self.ask(_WAIT % condition)
+        self.settle()
+
+    def type(self, text):
+        self.page.keyboard.type(text)
+
+    def labels(self):
+        return self.ask("session.notes.map((note) => note.label)")
 
     def text(self, selector):
         self.settle()

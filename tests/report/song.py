@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Tuning
+from flamenco_ast.data import Mode, Notes, Piece, Pieces, PitchTrack, Tuning
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.synthesis.playback import play_notes
@@ -26,6 +26,30 @@ def melody(rows, *, cents=CENTS, **columns):
 NOTES = melody(
     [(0.5, 1.0, 57), (1.0, 1.5, 58), (1.5, 2.5, 60), (3.5, 4.0, 62), (4.5, 5.5, 57)],
     confidence=[0.9, 0.2, 0.9, 0.3, 0.9],
+)
+
+_ON_A = Mode("flamenco", 57, 0.9)
+#: Two tercios with all their analysis, a shout between them and a string after.
+SOLEA = Transcription(
+    melody(
+        [
+            *[(0.5, 1, 57), (1, 1.4, 58), (1.4, 1.5, 60), (1.5, 2, 58)],
+            *[(3, 3.5, 62), (3.5, 4, 60), (4, 4.5, 58), (4.5, 5.5, 57)],
+        ],
+        confidence=[0.9] * 8,
+        phrase=[1, 1, 1, 1, 2, 2, 2, 2],
+        syllable=[1, 2, 2, 3, 4, 4, 5, 5],
+        degree=list("12324321"),
+        ornament=np.arange(8) == 2,
+    ),
+    Tuning(CENTS),
+    title="soleá",
+    duration_s=6.0,
+    mode=_ON_A,
+    pieces=Pieces([Piece(0.5, 5.5, _ON_A)]),
+    set_aside=melody(
+        [(2.2, 2.4, 66), (2.4, 2.7, 63), (5.6, 5.9, 45)], label=["jaleo", "jaleo", "string"]
+    ),
 )
 
 

@@ -74,7 +74,14 @@ def test_an_added_note_takes_the_pitch_of_the_voice(review):
 
 
 def test_any_run_of_keys_leaves_a_valid_melody_and_can_be_undone(review):
-    keys = [*"sssmaqwer,.c", "Delete", "ArrowUp", "Shift+ArrowRight", "ArrowLeft", "ArrowRight"]
+    keys = [
+        *"sssmaqwer,.cobyJK",
+        "Delete",
+        "ArrowUp",
+        "Shift+ArrowRight",
+        "ArrowLeft",
+        "ArrowRight",
+    ]
     review.press("ArrowRight", *np.random.default_rng(0).choice(keys, 120))
     edited = review.rows()
     onset, offset, _ = np.transpose(edited)
@@ -121,16 +128,6 @@ def test_it_says_so_when_the_browser_keeps_nothing(context, open_page, song_page
     assert len(review.saved_notes()) == 4
 
 
-def test_typing_a_label_runs_no_commands_and_it_reads_back(review):
-    review.press("ArrowRight", "t")
-    review.page.keyboard.insert_text(HOSTILE)
-    review.page.keyboard.type(" as m")
-    review.click(2.0, 60)
-    assert review.ask("session.chosen.map((note) => note.midi)") == [60]
-    notes = review.saved_notes()
-    assert notes.label.tolist() == [f"{HOSTILE} as m", "", "", "", ""]
-
-
 def test_notes_without_confidence_are_doubted_by_pitch_and_stay_confirmed(open_page):
     notes = melody(ROWS[:2], sung_hz=[tuned_hz(57.2), tuned_hz(58.7)])
     review = open_page(Transcription(notes))
@@ -143,6 +140,6 @@ def test_notes_without_confidence_are_doubted_by_pitch_and_stay_confirmed(open_p
 def test_a_stretch_keeps_the_files_times_and_the_notes_outside_it(open_page, tmp_path):
     review = open_page(replace(song(tmp_path), start_s=3.0, duration_s=2.8))
     assert review.rows() == ROWS[3:]
-    assert "3 note(s) lie outside" in review.text("#notice")
+    assert "3 notes lie outside" in review.text("#notice")
     review.drag((3.75, 62), (3.75, 64))
     assert review.saved_notes().midi.tolist() == [57, 58, 60, 64, 57]

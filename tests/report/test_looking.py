@@ -23,6 +23,7 @@ def test_each_layer_is_drawn_where_it_belongs(review):
     assert has(review.colours(2.1, 60), [128, 99, 46], within=10), "a note"
     assert has(review.colours(3.75, 62), [86, 49, 48], within=10), "a doubtful note"
     review.page.get_by_label("Spectrogram").check()
+    review.wait_until("spectrogram.isSettled")
     review.press("Control+a", "Delete")
     assert review.colours(2.1, 60)[:, 2].min() > 150, "the spectrogram"
     assert review.colours(2.1, 61.5)[:, 2].max() < 50
@@ -47,7 +48,7 @@ def test_zooming_scrolling_and_the_overview(review):
 
 def test_doubtful_notes_are_stepped_through_under_either_naming(review):
     review.button("Next to check")
-    assert review.text("#selection").startswith("A#3 · 0:01.00 to 0:01.50")
+    assert review.text("#selection").startswith("B♭3 · 0:01.00 to 0:01.50")
     review.page.select_option("#naming", "solfege")
     review.button("Confirm")
     review.press("n")
@@ -60,7 +61,7 @@ def test_mistakes_are_highlighted_stepped_through_and_settled_by_editing(open_pa
     reference = melody([(0, 1, 57), (1, 2, 60), (3, 4, 62), (5, 6, 64), (7, 8, 60)])
     estimate = melody([(0, 1, 58), (1, 1.5, 60), (1.5, 2, 60), (3, 4, 60), (7, 8, 60)])
     review = open_page(Transcription(estimate, duration_s=9), reference=reference)
-    review.page.select_option("#findings", "Only bad pitch")
+    review.page.select_option("#findings", "only_bad_pitch")
     assert review.colours(3.4, 55)[:, 0].min() > review.colours(7.4, 55)[:, 0].min() + 20
     visited = []
     for key in "nnnp":
@@ -69,9 +70,9 @@ def test_mistakes_are_highlighted_stepped_through_and_settled_by_editing(open_pa
     assert visited == [0, 3, 0, 3]
     review.press("ArrowUp", "ArrowUp")
     assert "Only bad pitch (1)" in review.text("#findings")
-    review.page.select_option("#findings", "Split")
+    review.page.select_option("#findings", "split")
     review.press("n", "m")
-    review.page.select_option("#findings", "Not detected")
+    review.page.select_option("#findings", "not_detected")
     review.press("n", "a")
     assert [row[:2] for row in review.rows()] == reference.intervals.tolist()
     assert "Not detected (0)" in review.text("#findings")

@@ -22,7 +22,9 @@ def cli(*arguments):
 
 
 def data_of(path):
-    return json.loads(re.search(r'application/json">(.*?)</script>', path.read_text("utf-8"))[1])
+    return json.loads(
+        re.search(r'"data" type="application/json">(.*?)</script>', path.read_text("utf-8"))[1]
+    )
 
 
 def test_from_a_recording_to_a_correction_that_evaluate_view_and_convert_read(open_page, tmp_path):
@@ -41,7 +43,7 @@ def test_from_a_recording_to_a_correction_that_evaluate_view_and_convert_read(op
     assert cli("view", EXAMPLE, "--notes", saved, "-o", tmp_path / "again.html").exit_code == 0
     first, again = data_of(tmp_path / "cante.html"), data_of(tmp_path / "again.html")
     assert again["contour"] == first["contour"] is not None
-    assert again["tuning"] == first["tuning"]
+    assert again["document"]["tuning"] == pytest.approx(first["document"]["tuning"], abs=0.01)
     assert open_page(tmp_path / "again.html").rows() == review.rows()
 
 

@@ -57,9 +57,9 @@ export const degree = (midi, { mode, final }) =>
 
 export const degreeName = (midi, piece) => degree(midi, piece).replace("#", "♯").replace("b", "♭");
 
-/** Whether a row is drawn dark: off the mode's scale when rows are degrees, or else a black key. */
+/** Whether a row is drawn dark: off the mode's scale or, without a mode, a black key. */
 export const isChromatic = (midi, piece) =>
-  (preferences.degrees && piece.mode ? degree(midi, piece) : SHARPS[midi % 12]).length > 1;
+  (piece.mode ? degree(midi, piece) : SHARPS[midi % 12]).length > 1;
 
 class Contour {
   constructor(track) {

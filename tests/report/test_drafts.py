@@ -1,0 +1,93 @@
+"""Corrections that a browser holds for a page open in the page that takes its place.
+
+draft_format_1.json is what the first release's page of `song` held, what it left in Chromium after
+some corrections and one undo, and the file that it then saved.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from flamenco_ast.melody import analyse
+from flamenco_ast.report import drafts, page
+from tests.report.song import NOTES, melody, song
+
+RELEASE = json.loads(Path(__file__).with_name("draft_format_1.json").read_text("utf-8"))
+OLD_PAGE = (
+    f'<script id="data" type="application/json">{json.dumps(RELEASE["page"])}</script>'.encode()
+)
+DRAFT = [[0.5, 1, 58], [1.5, 2, 60], [2, 2.5, 60], [3.5, 4, 62], [4.5, 5.5, 57]]
+RETRANSCRIBED = melody([(0.52, 1.48, 57), (1.48, 2.5, 60), (4.5, 5.4, 57)], confidence=[0.8] * 3)
+
+
+@pytest.fixture
+def old_browser(context):
+    """Fills the storage once, as the first release left it."""
+    stored = json.dumps(RELEASE["localStorage"])
+    is_first = "location.protocol === 'file:' && !localStorage.length"
+    context.add_init_script(f"if ({is_first}) Object.assign(localStorage, {stored})")
+
+
+@pytest.mark.usefixtures("old_browser")
+def test_the_same_notes_find_their_draft_with_its_undo_and_redo(review):
+    assert review.text("#save-state") == "Unsaved changes"
+    assert review.save().read_text("utf-8") == RELEASE["csv"]
+    review.press("Control+y")
+    review.reload()
+    assert review.rows()[3] == [3.5, 4, 61]
+    review.press(*["Control+z"] * 5)
+    assert [row[2] for row in review.rows()] == NOTES.midi.tolist()
+    assert RELEASE["localStorage"].items() <= review.page.evaluate("({...localStorage})").items()
+
+
+@pytest.mark.usefixtures("old_browser")
+@pytest.mark.parametrize(
+    "known_by", [{"replaces": OLD_PAGE}, {"earlier": [NOTES]}], ids=["page", "notes"]
+)
+def test_the_draft_opens_whole_over_newer_automatic_notes(open_page, tmp_path, known_by):
+    review = open_page(analyse(song(tmp_path, RETRANSCRIBED)), **known_by)
+    assert review.rows() == DRAFT
+    notes = review.saved_notes()
+    assert notes.label[0] == "ay"
+    assert notes.phrase.all()
+    review.press(*["Control+z"] * 5)
+    assert [row[0] for row in review.rows()] == RETRANSCRIBED.onset.tolist()
+
+
+@pytest.mark.usefixtures("old_browser")
+def test_a_draft_never_erases_corrections_that_are_in_the_file(open_page, tmp_path):
+    rows = [*NOTES.intervals[:4].tolist(), [4.5, 5.8]]
+    corrected = melody(
+        [(*times, midi) for times, midi in zip(rows, [57, 58, 60, 62, 55], strict=True)],
+        confidence=[*NOTES.confidence[:4], 1],
+    )
+    review = open_page(song(tmp_path, corrected), replaces=OLD_PAGE)
+    assert review.rows() == [*DRAFT[:4], [4.5, 5.8, 55]]
+
+
+@pytest.mark.usefixtures("old_browser")
+def test_a_draft_is_handed_on_from_page_to_page_and_taken_in_once(open_page, tmp_path):
+    second = open_page(song(tmp_path, RETRANSCRIBED), replaces=OLD_PAGE)
+    second.click(5.0, 57)
+    second.press("Delete")
+    later = replace(RETRANSCRIBED, offset=RETRANSCRIBED.offset - 0.01)
+    third = open_page(song(tmp_path, later), replaces=(tmp_path / "page.html").read_bytes())
+    assert third.rows() == DRAFT[:4]
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"<html>", OLD_PAGE[:-40] + b"</script>", OLD_PAGE.replace(b"notes", b"x")]
+)
+def test_what_is_no_page_has_no_draft(content):
+    assert drafts.earlier_pages(content) == []
+
+
+def test_a_page_remade_many_times_stays_small_and_remembers_the_first(tmp_path):
+    made, known = OLD_PAGE, replace(song(tmp_path), source=None)
+    for step in range(1, 9):
+        made = page.render(replace(known, notes=NOTES.shifted(step / 100)), replaces=made)
+    keys = [each["draftKey"] for each in drafts.earlier_pages(made)]
+    assert len(keys) == 6
+    assert f"1/{RELEASE['page']['fingerprint']}" in keys
