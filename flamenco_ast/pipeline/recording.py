@@ -194,6 +194,8 @@ def _holds_sound(samples: Array) -> bool:
     """Faint sound takes many values; silence takes one, or a few if it is dithered."""
     if not samples.size:
         return False
-    if np.ptp(samples, axis=1).max() > 2 * _DITHER_PEAK:
-        return True
-    return any(len(np.unique(channel)) > _DITHER_LEVELS for channel in samples)
+    for some in (samples[:, ::64], samples):  # nearly always, a few of them settle it
+        if np.ptp(some, axis=1).max() > 2 * _DITHER_PEAK:
+            return True
+    steps = np.count_nonzero(np.diff(np.sort(samples)), axis=1)
+    return bool(steps.max() >= _DITHER_LEVELS)
