@@ -39,11 +39,12 @@ _SUFFIXES = (
     (r"\.jams", Kind.NOTES, "jams"),
     (r"\.(csv|tsv)", Kind.UNKNOWN, "csv"),
     (r"\.svl", Kind.NOTES, "svl"),
-    (r"\.(midi?|smf)", Kind.NOTES, "midi"),
+    (r"\.(midi?|smf|rmi|kar)", Kind.NOTES, "midi"),
     (r"\.textgrid", Kind.NOTES, "textgrid"),
     (r"\.labels\.txt", Kind.NOTES, "csv"),
     (r"\.cante\.csv", Kind.NOTES, "cante"),
     (r"\.(txt|lab)", Kind.UNKNOWN, "csv"),
+    (r"\.(ton|sv)", Kind.NOTES, "svl"),  # A session may have been left before any notes were made.
     (r"\.f0\.corrected", Kind.TRACK, "tonas-f0"),
     (rf"[._](f0|pitch)[._]corrected{_TABLE}", Kind.TRACK, "f0"),
     (rf"([._]f0|\.pitch)({_TABLE})?", Kind.TRACK, "f0"),

@@ -6,7 +6,9 @@ Where a file can be read in several ways, the error names the choices and `forma
 flag by which a command takes a format.
 """
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +16,13 @@ import numpy as np
 from flamenco_ast.data import Notes, PitchTrack, Segments
 from flamenco_ast.errors import ConfigError, InputError, reason, suggest
 from flamenco_ast.formats.annotation_names import parse_name
-from flamenco_ast.formats.readers import jams, midi, svl, tables, textgrid
+from flamenco_ast.formats.readers import delimited, jams, midi, svl, textgrid
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import PITCHES, SKIP, role_of
+from flamenco_ast.formats.readers.layouts import is_track
 from flamenco_ast.formats.table import heading, quoted
+from flamenco_ast.formats.text import refuse_recording
+from flamenco_ast.messages import about, message
 
 __all__ = ["FORMATS", "read_annotation", "read_notes", "read_pitch", "read_regions"]
 
@@ -38,8 +43,18 @@ FORMATS: dict[str, str | None] = {
     "tonas-f0": "time,-,hz",
 }
 
-_BY_CONTENT = {b"MThd": "midi", b"{": "jams", b"<": "svl", b'File type = "ooTextFile': "textgrid"}
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+#: What the first bytes show: of binary formats, and then of text.
+_BY_BYTES = {rb"MThd|RIFF....RMID|\0.{64}Midi.{59}MThd": "midi", rb"BZh[1-9]": "svl"}
+_BY_TEXT = {rb"\{": "jams", rb"<": "svl", rb'(File type *= *)?"ooTextFile': "textgrid"}
+#: Files that people bring by mistake, and what to tell them.
+_MISTAKES = {
+    rb"PK\x03\x04.*(container\.xml|\.msc|\.mss|musicxml)": "annotations.is_score",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "annotations.is_workbook",
+    rb"\x1f\x8b|\xfd7zXZ|7z\xbc\xaf|Rar!": "annotations.is_compressed",
+    rb"SQLite format 3\0": "annotations.is_project",
+    rb"ooBinaryFile": "annotations.textgrid_broken",
+    rb"%PDF-|\x89PNG|\xff\xd8\xff|\{\\rtf|(?i:\s*<!DOCTYPE html)": "annotations.is_document",
+}
 
 
 def read_annotation(
@@ -52,9 +67,18 @@ def read_annotation(
 def read_notes(
     path: str | Path, *, format: str | None = None, format_option: str = "format"
 ) -> Notes:
+    """The notes in a table, a MIDI file or an annotation of another program.
+
+    `format` is a key of `FORMATS` or a table's columns in order, such as "onset,duration,midi";
+    without it the file's name and content decide. An error that asks for a format calls it
+    `format_option`. Whatever is left out or chosen among several is logged as a warning.
+
+    Raises InputError for a file that cannot be read, or that could be read in several ways, and
+    ConfigError for an unknown format.
+    """
     notes = _read(Path(path), format, format_option, prefer_track=False)
     if isinstance(notes, PitchTrack):
-        raise InputError(f"{path}: holds a pitch track, not notes with an offset or a duration")
+        raise InputError(about(path, message("annotations.holds_track")))
     return notes
 
 
@@ -64,7 +88,7 @@ def read_pitch(
     """A track at the file's own hop. Frames that the file leaves out are unvoiced."""
     track = _read(Path(path), format, format_option, prefer_track=True)
     if isinstance(track, Notes):
-        raise InputError(f"{path}: holds notes, not a pitch track of times and Hz")
+        raise InputError(about(path, message("annotations.holds_notes")))
     return track
 
 
@@ -73,19 +97,21 @@ def read_regions(path: str | Path, *, labels: Collection[str] | None = None) -> 
 
     With `labels`, only those that have one of them, whatever the letter case or accents.
     """
+    _head(Path(path))
     try:
-        regions, texts = tables.read_regions(Path(path))
+        regions, texts = delimited.read_regions(Path(path))
     except AmbiguousError as error:
-        raise InputError(f"{path}: not Audacity labels or a table of start, end, label") from error
+        raise InputError(about(path, message("annotations.not_regions"))) from error
     keep = regions.duration > 0  # Audacity also has labels that mark an instant.
     if labels is not None and len(regions):
         wanted = set(map(heading, labels))
         keep &= np.array([heading(text) in wanted for text in texts])
         if not keep.any():
-            raise InputError(
-                f"{path}: no region is labelled {' or '.join(map(quoted, labels))}; "
-                f"it has {', '.join(map(quoted, sorted(set(texts))[:8]))}"
+            present = map(quoted, sorted(set(texts))[:8])
+            problem = message(
+                "annotations.no_region", wanted=_either(map(quoted, labels)), present=present
             )
+            raise InputError(about(path, problem))
     return regions[keep][np.argsort(regions.onset[keep], kind="stable")]
 
 
@@ -94,7 +120,9 @@ def check_format(format: str) -> str:
     format = format.strip().lower()
     if "," not in format:
         if format not in FORMATS:
-            raise ConfigError(f"unknown annotation format '{format}'; {suggest(format, FORMATS)}")
+            raise ConfigError(
+                message("annotations.unknown_format", name=format, hint=suggest(format, FORMATS))
+            )
         return format
     titles = [title.strip() for title in format.split(",") if title.strip() != SKIP]
     roles = [role_of(title) for title in titles]
@@ -105,17 +133,14 @@ def check_format(format: str) -> str:
         or not {*PITCHES, "label"} & set(roles)
         or any(title.endswith("ms") for title in titles)
     ):
-        raise ConfigError(
-            f"'{format}' does not list columns: name onset or time; offset or duration for notes; "
-            "midi, hz or name; and - for a column to skip"
-        )
+        raise ConfigError(message("annotations.not_columns", name=format))
     return format
 
 
 def is_track_format(format: str) -> bool:
     """Whether only a pitch track can be in this format."""
     layout = _layout(check_format(format))
-    return layout is not None and not {"offset", "duration"} & set(layout)
+    return layout is not None and is_track(layout)
 
 
 def _layout(format: str) -> tuple[str, ...] | None:
@@ -124,29 +149,51 @@ def _layout(format: str) -> tuple[str, ...] | None:
 
 
 def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) -> Notes | PitchTrack:
-    name = check_format(format) if format else _recognise(path)
-    if name == "jams":
-        return jams.read(path, prefer_track=prefer_track)
-    if reader := {"midi": midi, "svl": svl, "textgrid": textgrid}.get(name):
-        return reader.read(path)
+    name = format and check_format(format)
+    head = _head(path)
+    name = name or _recognise(path, head)
+    if name in ("jams", "svl"):
+        return (jams if name == "jams" else svl).read(path, prefer_track=prefer_track)
+    if name in ("midi", "textgrid"):
+        return (midi if name == "midi" else textgrid).read(path)
     layout = _layout(name)
     try:
-        return tables.read(path, layout=layout) if format else tables.read(path, expected=layout)
+        return (
+            delimited.read(path, layout=layout) if format else delimited.read(path, expected=layout)
+        )
     except AmbiguousError as error:
-        choices = " or ".join(f"{option} {choice}" for choice in error.formats)
-        raise InputError(f"{error}; to say which columns to read, give {choices}") from error
+        choices = _either(f"{option} {choice}" for choice in error.formats)
+        raise InputError(message("annotations.say_which", doubt=error, choices=choices)) from error
 
 
-def _recognise(path: Path) -> str:
+def _head(path: Path) -> bytes:
+    """The first bytes, unless they show a file that holds no annotation."""
     try:
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise InputError(about(path, message("annotations.not_a_file")))
         with path.open("rb") as file:
             head = file.read(256)
     except OSError as error:
-        raise InputError(f"{path}: {reason(error)}") from error
-    if head.startswith(_WORKBOOKS):
-        raise InputError(f"{path}: is a workbook or an archive; save the table as CSV")
+        raise InputError(about(path, reason(error))) from error
+    refuse_recording(path)
+    if code := _matching(_MISTAKES, head):
+        raise InputError(about(path, message(code)))
+    return head
+
+
+def _recognise(path: Path, head: bytes) -> str:
     # Dropping zeros and the byte-order mark leaves the start of UTF-16 text as ASCII.
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
-    by_content = (name for mark, name in _BY_CONTENT.items() if start.startswith(mark))
     named = parse_name(path)
-    return next(by_content, named.format if named else "csv")
+    by_content = _matching(_BY_BYTES, head) or _matching(_BY_TEXT, start)
+    return by_content or (named.format if named else "csv")
+
+
+def _matching(patterns: dict[bytes, str], head: bytes) -> str | None:
+    return next((name for mark, name in patterns.items() if re.match(mark, head, re.DOTALL)), None)
+
+
+def _either(choices: Iterable[str]) -> str:
+    return reduce(
+        lambda first, last: message("annotations.either", first=first, last=last), choices
+    )

@@ -6,6 +6,7 @@ It has no header and no third column, so that Tony and mir_eval take it as it is
 import io
 
 from flamenco_ast.errors import OutputError
+from flamenco_ast.messages import about, message
 from flamenco_ast.transcription import Transcription
 
 _BLOCK_FRAMES = 1 << 16
@@ -14,7 +15,7 @@ _BLOCK_FRAMES = 1 << 16
 def render(transcription: Transcription) -> bytes:
     track = transcription.pitch
     if track is None:
-        raise OutputError(f"{transcription.title}: notes alone have no pitch contour to write")
+        raise OutputError(about(transcription.title, message("annotations.no_contour")))
     times, text = track.times, io.BytesIO()
     for start in range(0, len(track), _BLOCK_FRAMES):
         block = slice(start, start + _BLOCK_FRAMES)

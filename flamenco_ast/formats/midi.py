@@ -14,6 +14,7 @@ from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.text import printable
+from flamenco_ast.messages import about, message
 from flamenco_ast.transcription import Transcription
 
 _TICKS_PER_BEAT = 960
@@ -23,24 +24,30 @@ _BEND_RANGE_SEMITONES = 2
 _BEND_STEPS = 8192
 # RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
 _SET_BEND_RANGE = ((101, 0), (100, 0), (6, _BEND_RANGE_SEMITONES), (38, 0), (101, 127), (100, 127))
+_PLAIN_MARKS = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u201a\u02bc\u2032", "'")
+    | dict.fromkeys("\u201c\u201d\u201e\u2033", '"')
+    | dict.fromkeys("\u2009\u200a\u202f", " ")
+    | {"\u2026": "...", "\u2212": "-", "\u203f": "_", "\u200b": ""}
+)
 
 
 def render(transcription: Transcription) -> bytes:
     notes = transcription.notes
     if np.any((notes.midi < 0) | (notes.midi > 127) | (notes.onset < 0)):
-        raise OutputError(f"{transcription.title}: MIDI holds only notes 0 to 127, from time 0 on")
+        raise OutputError(about(transcription.title, message("annotations.midi_range")))
     track = mido.MidiTrack(
         [
-            mido.MetaMessage("track_name", name=_latin1(transcription.title)),
+            mido.MetaMessage("track_name", name=_encoded(transcription.title)),
             mido.MetaMessage("set_tempo", tempo=_MICROSECONDS_PER_BEAT),
             *(mido.Message("control_change", control=c, value=v) for c, v in _SET_BEND_RANGE),
         ]
     )
     previous = 0
     # The sort is stable, so at one tick a note ends before the next one's bend and start.
-    for tick, message in sorted(_events(notes), key=lambda event: event[0]):
-        message.time, previous = tick - previous, tick
-        track.append(message)
+    for tick, event in sorted(_events(notes), key=lambda event: event[0]):
+        event.time, previous = tick - previous, tick
+        track.append(event)
     track.append(mido.Message("pitchwheel", pitch=0))
     file = io.BytesIO()
     mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(file=file)
@@ -57,12 +64,18 @@ def _events(notes: Notes) -> Iterator[tuple[int, mido.Message]]:
         if index == 0 or bends[index] != bends[index - 1]:
             yield start, mido.Message("pitchwheel", pitch=bends[index])
         if notes.label is not None and notes.label[index]:
-            yield start, mido.MetaMessage("lyrics", text=_latin1(str(notes.label[index])))
+            yield start, mido.MetaMessage("lyrics", text=_encoded(str(notes.label[index])))
         yield start, mido.Message("note_on", note=note, velocity=velocity)
         yield max(end, start + 1), mido.Message("note_off", note=note)
 
 
-def _latin1(text: str) -> str:
-    """`text` in MIDI's alphabet, with dashes as hyphens and other strangers as question marks."""
-    plain = ("-" if unicodedata.category(char) == "Pd" else char for char in printable(text))
-    return "".join(plain).encode("latin-1", "replace").decode("latin-1")
+def _encoded(text: str) -> str:
+    """`text` as mido takes it, a character for each byte.
+
+    Every program reads Latin-1, so typographic marks become its plain ones. Text that has other
+    letters is written in UTF-8, which loses nothing and which newer programs recognise.
+    """
+    text = printable(text)
+    plain = "".join("-" if unicodedata.category(char) == "Pd" else char for char in text)
+    plain = plain.translate(_PLAIN_MARKS)
+    return plain if max(plain, default="") <= "\xff" else text.encode().decode("latin-1")

@@ -13,22 +13,27 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.text import printable, read_text
+from flamenco_ast.messages import about, message
+
+MAX_ROWS, MAX_CELLS = 250_000, 6_000_000
 
 _DELIMITERS = "\t;|, "  # A comma or a space may also stand inside a cell, so they come last.
-_SAMPLE_LINES = 200
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 100_000
+_FILLED_LINE = re.compile(r"[^\s,;].*")
 _DECLARED_DELIMITER = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"#+\s+\S")  # Not "#1.wav", nor a spreadsheet's "#VALUE!" or "####".
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d+)([eE][+-]?\d+)?")
 _ONLY_DIGITS = re.compile(r"[0-9.-]*")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,\s'])\d{3}((?P=group)\d{3})*(?!(?P=group))[.,]\d+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
-_ONE_CELL = re.compile(r'(?:"(?P<quoted>(?:[^"]|"")*)"|(?P<bare>[^;"]*));*')
+_ONE_CELL = re.compile(r'(?:"(?P<quoted>(?:[^"]++|"")*+)"|(?P<bare>[^;"]*));*')
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--undefined--"})
 
 
@@ -51,13 +56,26 @@ class Table:
     path: Path
     rows: tuple[Row, ...]
     header: Row | None = None
+    delimiter: str = ","
+    margin: int = 0  #: How many empty columns stand to its left.
+
+    def continued(self, text: str, line: int) -> "Table":
+        """More lines of the same file, of which the first has this number."""
+        rows = _split(
+            _unwrapped(text) if self.delimiter != ";" else text, self.delimiter, self.path
+        )
+        cut = (Row(row.line + line - 1, row.cells[self.margin :]) for row in rows)
+        return replace(self, rows=tuple(row for row in cut if row.cells))
+
+    def without_first_column(self) -> "Table":
+        return replace(self, rows=tuple(Row(row.line, row.cells[1:]) for row in self.rows))
 
     def below_header(self, is_header: Callable[[Row], bool]) -> "Table | None":
         """The rows below the first that `is_header` accepts, or None if it accepts none."""
         for index, row in enumerate(self.rows[:_SAMPLE_LINES]):
             if is_header(row):
                 body = tuple(row for row in self.rows[index + 1 :] if not row.is_comment)
-                return replace(self, header=row, rows=body)._within_header(len(row.cells))
+                return replace(self, header=row, rows=body)._within_header(row)
         return None
 
     def number(self, row: Row, column: int) -> float:
@@ -67,13 +85,9 @@ class Table:
         if value is None:
             if cell.lower() in _MISSING:
                 return math.nan
-            raise self.error(row, f"{quoted(cell)} is not a number")
+            raise self.error(row, message("annotations.not_a_number", cell=quoted(cell)))
         if (match := _MAYBE_THOUSANDS.fullmatch(cell)) and self._decimal_marks - {match["mark"]}:
-            raise self.error(
-                row,
-                f"{quoted(cell)} may be a decimal or thousands, as other numbers use the other "
-                "mark; write them all with one decimal mark and no thousands separator",
-            )
+            raise self.error(row, message("annotations.thousands", cell=quoted(cell)))
         return value
 
     def numbers(self, column: int, *, clock: bool = False) -> list[float]:
@@ -93,8 +107,11 @@ class Table:
             return 3600 * float(hours) + 60 * float(minutes) + float(seconds.replace(",", "."))
         return self.number(row, column)
 
+    def place(self, row: Row) -> str:
+        return about(self.path, message("annotations.at_line", line=row.line))
+
     def error(self, row: Row, problem: str) -> InputError:
-        return InputError(f"{self.path}: line {row.line}: {problem}")
+        return InputError(about(self.place(row), problem))
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
@@ -104,26 +121,39 @@ class Table:
         counts = {mark: sum(mark in cell for cell in sure) for mark in ".,"}
         return {mark for mark, count in counts.items() if count == max(counts.values()) > 0}
 
-    def _within_header(self, width: int) -> "Table":
-        # Unquoted decimal commas shift every later cell, and show as numbers past the header.
+    def _within_header(self, header: Row) -> "Table":
+        """Unquoted decimal commas shift every later cell, and show as numbers past the header."""
+        width = len(header.cells)
+        if "bend" in heading(header.cells[-1]):  # Basic Pitch writes one for each frame of a note.
+            return replace(self, rows=tuple(Row(row.line, row.cells[:width]) for row in self.rows))
         for row in self.rows:
             if any(parse_number(cell) is not None for cell in row.cells[width:]):
-                raise self.error(row, f"has {len(row.cells)} cells, but the header has {width}")
+                problem = message(
+                    "annotations.wider_than_header", cells=len(row.cells), usual=width
+                )
+                raise self.error(row, problem)
         return self
 
 
 def read_table(path: Path, *, delimiter: str | None = None) -> Table:
     """Every row of the file, its title and header among them: see `Table.below_header`."""
-    text = read_text(path)
+    return parse_table(read_text(path), path, delimiter=delimiter)
+
+
+def parse_table(text: str, path: Path, *, delimiter: str | None = None) -> Table:
+    """As `read_table`, of text that came from `path`."""
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    try:
-        text = text if delimiter else _unwrapped(text)
-        rows = _split(text, delimiter or _find_delimiter(text))
-    except csv.Error as error:
-        raise InputError(f"{path}: not a table: {reason(error)}") from error
-    return Table(path, _without_margin(rows))
+    text = text.rstrip(",; \t\n") + "\n"  # A spreadsheet may save a million empty rows.
+    _check_size(text, path)
+    text = text if delimiter else _unwrapped(text)
+    delimiter = delimiter or _find_delimiter(text, path)
+    rows = _split(text, delimiter, path)
+    # A table need not start in column A.
+    margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
+    rows = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    return Table(path, tuple(rows), delimiter=delimiter, margin=margin)
 
 
 def parse_number(cell: str) -> float | None:
@@ -148,6 +178,16 @@ def quoted(cell: str) -> str:
     return f"'{printable(cell if len(cell) <= 40 else cell[:37] + '...')}'"
 
 
+def _check_size(text: str, path: Path) -> None:
+    lines = text.count("\n")
+    if lines > 4 * MAX_ROWS or (
+        lines > MAX_ROWS and any(islice(_FILLED_LINE.finditer(text), MAX_ROWS, None))
+    ):
+        raise InputError(about(path, message("annotations.too_many_rows", limit=MAX_ROWS)))
+    if sum(map(text.count, _DELIMITERS)) > MAX_CELLS:
+        raise InputError(about(path, message("annotations.too_many_values", limit=MAX_CELLS)))
+
+
 def _unwrapped(text: str) -> str:
     """Spanish Excel opens a comma-separated file into one column, and saves each line as a cell."""
     if ";" not in text and '"' not in text:
@@ -160,13 +200,17 @@ def _unwrapped(text: str) -> str:
     return "\n".join(cells)
 
 
-def _find_delimiter(text: str) -> str:
+def _find_delimiter(text: str, path: Path) -> str:
     """The one by which most rows start with two numbers, or else by which most rows are split."""
     lines = [line for line in text.split("\n", 10 * _SAMPLE_LINES)[:-1] if line.strip()]
     sample = "\n".join(lines[:_SAMPLE_LINES]) if len(lines) > _SAMPLE_LINES else text
 
     def merit(delimiter: str) -> tuple[int, int]:
-        rows = [row for row in _split(sample, delimiter) if not row.is_comment]
+        rows = [
+            row
+            for row in _split(sample[:_SAMPLE_CHARACTERS], delimiter, path)
+            if not row.is_comment
+        ]
         filled = [[cell for cell in row.cells if cell] for row in rows]
         split = [cells for cells in filled if len(cells) > 1]
         numeric = sum(None not in map(parse_number, cells[:2]) for cells in split)
@@ -177,11 +221,15 @@ def _find_delimiter(text: str) -> str:
     return max(_DELIMITERS, key=merit)
 
 
-def _split(text: str, delimiter: str) -> list[Row]:
-    try:
+def _split(text: str, delimiter: str, path: Path) -> list[Row]:
+    # Audacity and people write quotation marks without escaping them.
+    with suppress(csv.Error):
         return list(_rows(text, delimiter, quoting=True))
-    except csv.Error:  # Audacity and people write quotation marks without escaping them.
+    try:
         return list(_rows(text, delimiter, quoting=False))
+    except csv.Error as error:
+        problem = message("annotations.not_a_table", cause=reason(error))
+        raise InputError(about(path, problem)) from error
 
 
 def _rows(text: str, delimiter: str, *, quoting: bool) -> Iterator[Row]:
@@ -204,9 +252,3 @@ def _rows(text: str, delimiter: str, *, quoting: bool) -> Iterator[Row]:
         if cells:
             yield Row(line, tuple(cells))
         line = reader.line_num + 1
-
-
-def _without_margin(rows: list[Row]) -> tuple[Row, ...]:
-    """Drop the empty columns to the left of a table that does not start in column A."""
-    margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
-    return tuple(Row(row.line, row.cells[margin:]) for row in rows) if margin else tuple(rows)

@@ -8,13 +8,14 @@ from collections.abc import Iterator, Sequence
 from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.writing import end_s, labels, one_at_a_time
+from flamenco_ast.messages import message
 from flamenco_ast.transcription import Transcription
 
 _DECIMALS = 6
 
 
 def render(transcription: Transcription) -> bytes:
-    notes = one_at_a_time(transcription, holder="a TextGrid")
+    notes = one_at_a_time(transcription, holder=message("annotations.a_textgrid"))
     tiers = {
         "notes": [midi_to_name(midi) for midi in notes.midi],
         "pitch_hz": [f"{hz:.2f}" for hz in notes.pitch_hz],

@@ -9,6 +9,7 @@ import numpy as np
 from flamenco_ast.data import Array
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.writing import describe
+from flamenco_ast.messages import about, message
 from flamenco_ast.transcription import Transcription
 
 
@@ -25,9 +26,6 @@ def encode_wav(blocks: Iterable[Array], *, rate: int, channels: int) -> bytes:
 def render_voice(transcription: Transcription) -> bytes:
     """The separated voice, from the start of the transcribed stretch."""
     if (voice := transcription.voice) is None:
-        raise OutputError(
-            f"{describe(transcription)}: there is no separated voice to write; "
-            "it takes a pipeline with a separation stage, such as the preset 'separation'"
-        )
+        raise OutputError(about(describe(transcription), message("annotations.no_voice")))
     peak = np.abs(voice.samples).max(initial=1)
     return encode_wav([voice.samples[np.newaxis] / peak], rate=voice.rate, channels=1)

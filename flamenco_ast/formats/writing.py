@@ -8,6 +8,7 @@ import numpy as np
 from flamenco_ast.data import Notes
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.text import printable
+from flamenco_ast.messages import about, message
 from flamenco_ast.transcription import Transcription
 
 _SIMULTANEOUS_S = 1e-4
@@ -34,10 +35,8 @@ def one_at_a_time(transcription: Transcription, *, holder: str) -> Notes:
     """The notes, each ending where the next begins at the latest."""
     notes = transcription.notes
     if len(together := notes.onset[:-1][np.diff(notes.onset) < _SIMULTANEOUS_S]):
-        raise OutputError(
-            f"{describe(transcription)}: two notes start at {together[0]:.3f} s, "
-            f"and {holder} holds one at a time"
-        )
+        problem = message("annotations.simultaneous", time_s=together[0], holder=holder)
+        raise OutputError(about(describe(transcription), problem))
     return replace(notes, offset=np.minimum(notes.offset, np.append(notes.onset[1:], np.inf)))
 
 

@@ -70,7 +70,7 @@ def test_midi_stays_with_the_notes_to_the_end_of_an_hour(tmp_path):
 def test_any_title_fits_a_midi_file(tmp_path):
     title = "solea\u0301 \N{EN DASH} 歌"
     (path := tmp_path / "a.mid").write_bytes(midi.render(Transcription(TWO_NOTES, title=title)))
-    assert mido.MidiFile(path).tracks[0].name == "soleá - ?"
+    assert mido.MidiFile(path).tracks[0].name.encode("latin-1").decode() == "soleá \N{EN DASH} 歌"
 
 
 def test_the_run_file_reads_back(tmp_path):

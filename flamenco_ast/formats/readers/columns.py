@@ -9,16 +9,20 @@ from typing import Self
 import numpy as np
 
 from flamenco_ast.data import Array
-from flamenco_ast.formats.readers.checks import MAX_MIDI, AmbiguousError
+from flamenco_ast.errors import InputError
+from flamenco_ast.formats.readers.checks import MAX_MIDI, AmbiguousError, Locate
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, quoted
+from flamenco_ast.messages import about, message
 
 SKIP = "-"
 TIMES = ("onset", "offset", "duration")
 PITCHES = ("midi", "hz", "name")
 
 _HEADINGS = {
-    "onset": "onset onsets start begin time timestamp t tmin onset_time start_time inicio tiempo",
-    "offset": "offset offsets end stop tmax offset_time end_time fin final",
+    "onset": "onset onsets start begin time times timestamp t tmin xmin onset_time start_time "
+    "starttime begin_time t_start inicio tiempo",
+    "offset": "offset offsets end stop tmax xmax offset_time end_time endtime stop_time t_end "
+    "fin final",
     "duration": "duration dur length duracion",
     "midi": "midi midi_pitch pitch_midi midi_note note_midi midi_number note_number nota_midi",
     "hz": "hz pitch_hz frequency frequency_hz freq f0 f0_hz frecuencia frecuencia_hz value_hz",
@@ -26,11 +30,16 @@ _HEADINGS = {
     "pitch": "pitch value note nota altura tono",  # In a unit that only the values can show.
     "sung_hz": "sung_hz",
     "velocity": "velocity",
-    "confidence": "confidence confianza",
+    "confidence": "confidence confianza periodicity voiced_prob voiced_probs",
+    "voiced": "voiced voicing voiced_flag is_voiced",
     "label": "label text lyric syllable etiqueta texto silaba",
 }
 _ROLES = {title: role for role, titles in _HEADINGS.items() for title in titles.split()}
 _TIME_UNITS = dict.fromkeys(["s", "sec", "secs", "seconds", "seg", "segundos"], 1.0) | {"ms": 1e-3}
+_COUNTED_UNITS = frozenset(
+    "frame frames sample samples tick ticks beat beats muestra muestras".split()
+)
+_LONGEST_USUAL_S = 40  # Notes or frames that mostly take this long are counted in something else.
 _LOWEST_NOTE_HZ = 65  # C2, the lowest that a bass reaches.
 _LOWEST_MELODY_HZ = 81
 _SHEET_ERROR = re.compile(r"#\S*[!?]|#N/[AD]")
@@ -57,6 +66,8 @@ class Columns:
         """By the table's own header, if it has one that names a time and something else."""
         above_data = takewhile(lambda row: row.is_comment or _count_numbers(row) < 2, table.rows)
         known = [row for row in above_data if _is_header(row)]
+        if not known:
+            _refuse_counted_times(table)
         if not known or not (body := table.below_header(lambda row: row is known[-1])):
             return None
         roles = tuple(map(role_of, known[-1].cells))
@@ -68,7 +79,9 @@ class Columns:
         for role in set(roles) - {SKIP}:
             if roles.count(role) > 1:
                 same = (c for c, r in zip(known[-1].cells, roles, strict=True) if r == role)
-                raise table.error(known[-1], f"{' and '.join(map(quoted, same))} mean the same")
+                first, second, *_ = map(quoted, same)
+                problem = message("annotations.same_columns", first=first, second=second)
+                raise table.error(known[-1], problem)
         return cls(body, roles)
 
     def __len__(self) -> int:
@@ -80,13 +93,17 @@ class Columns:
     def renamed(self, old: str, new: str) -> Self:
         return replace(self, roles=tuple(new if role == old else role for role in self.roles))
 
-    def locate(self, index: int) -> str:
-        return f"{self.table.path}: line {self.table.rows[index].line}"
+    @property
+    def locate(self) -> Locate:
+        rows = self.table.rows
+        return Locate(self.table.path, lambda i: message("annotations.at_line", line=rows[i].line))
 
     def texts(self, role: str) -> list[str]:
         if role not in self:
             return [""] * len(self)
         column = self.roles.index(role)
+        if role == "label" and column == len(self.roles) - 1:
+            return [self._rest_of(row, column) for row in self.table.rows]
         return [row.cell(column) for row in self.table.rows]
 
     def numbers(self, role: str) -> Array:
@@ -96,8 +113,45 @@ class Columns:
         column, table = self.roles.index(role), self.table
         if role not in TIMES:
             return np.array(table.numbers(column))
-        unit = heading(table.header.cell(column)).rpartition("_")[2] if table.header else "s"
-        return np.array(table.numbers(column, clock=True)) * _TIME_UNITS.get(unit, 1.0)
+        return np.array(table.numbers(column, clock=True)) * self.unit_s(role)
+
+    def unit_s(self, role: str) -> float:
+        header = self.table.header
+        unit = heading(header.cell(self.roles.index(role))).rpartition("_")[2] if header else "s"
+        return _TIME_UNITS.get(unit, 1.0)
+
+    def check_seconds(self) -> None:
+        """Refuse times that can only be samples, milliseconds or the numbers of frames."""
+        onset = self.numbers("onset")
+        if len(onset) < 2 or (onset % 1 != 0).any():
+            return
+        step = np.median(np.diff(np.sort(onset)))
+        if "offset" in self or "duration" in self:
+            end = self.numbers("offset") - onset if "offset" in self else self.numbers("duration")
+            is_counted = step >= _LONGEST_USUAL_S and np.median(end) >= _LONGEST_USUAL_S
+        else:
+            is_counted = step >= 1 and len(onset) > 3
+        if is_counted:
+            raise InputError(about(self.table.path, message("annotations.not_seconds")))
+
+    def unknown_end(self) -> str | None:
+        """The title of a column that is not understood, but holds the ends of notes."""
+        header, onset = self.table.header, self.numbers("onset")
+        for column, role in enumerate(self.roles if header and len(onset) > 1 else ()):
+            cells = [parse_number(row.cell(column)) for row in self.table.rows[:100]]
+            if header and role == SKIP and None not in cells:
+                ends, starts = np.array(cells), onset[: len(cells)]
+                in_turn = (ends > starts).all() and (ends[:-1] <= starts[1:] + 0.05).all()
+                if in_turn and np.median(np.diff(starts)) > 0.06:
+                    return header.cell(column)
+        return None
+
+    def _rest_of(self, row: Row, column: int) -> str:
+        """A label with the delimiter in it, and no quotation marks, runs on into further cells."""
+        words = row.cells[column:]
+        if len(words) < 2 or any(parse_number(word) is not None for word in words[1:]):
+            return row.cell(column)
+        return f"{self.table.delimiter.strip()} ".join(filter(None, words))
 
 
 def data_rows(table: Table, *, layout_known: bool) -> Table:
@@ -106,16 +160,14 @@ def data_rows(table: Table, *, layout_known: bool) -> Table:
     rows = tuple(row for row in table.rows[len(titles) :] if not row.is_comment)
     last = next((row for row in reversed(titles) if not row.is_comment), None)
     if last and not layout_known and (not rows or len(last.cells) >= len(rows[0].cells)):
-        raise AmbiguousError(
-            f"{table.path}: line {last.line}: {quoted(', '.join(last.cells))} is neither numbers "
-            "nor a header with columns such as onset, offset and midi",
-            "onset,offset,midi",
-        )
+        problem = message("annotations.unknown_header", cells=quoted(", ".join(last.cells)))
+        raise AmbiguousError(about(table.place(last), problem), "onset,offset,midi")
     return replace(table, rows=rows)
 
 
 def pitch_units(values: Array) -> Sequence[str]:
     """Which of "midi" and "hz" the pitches of sung notes can be in."""
+    values = values[values > 0]  # The others are rests.
     if np.nanmax(values, initial=0) > MAX_MIDI:
         return ["hz"]
     too_low = np.nanmin(values, initial=MAX_MIDI) < _LOWEST_NOTE_HZ or below_any_voice(values)
@@ -125,6 +177,17 @@ def pitch_units(values: Array) -> Sequence[str]:
 def below_any_voice(hz: Array) -> bool:
     """Whether a whole melody lies so low that its values are more likely MIDI numbers."""
     return bool(0 < np.nanmax(hz, initial=0) <= _LOWEST_MELODY_HZ)
+
+
+def _refuse_counted_times(table: Table) -> None:
+    """A header whose times are in samples, as Sonic Visualiser can write, or in beats."""
+    for row in takewhile(lambda row: _count_numbers(row) < 2, table.rows[:100]):
+        if not any(role_of(cell) in ("pitch", *PITCHES) for cell in row.cells):
+            continue
+        for cell in row.cells:
+            stem, _, unit = heading(cell).rpartition("_")
+            if unit in _COUNTED_UNITS and (not stem or _ROLES.get(stem) in TIMES):
+                raise table.error(row, message("annotations.counted_times", title=quoted(cell)))
 
 
 def _is_header(row: Row) -> bool:

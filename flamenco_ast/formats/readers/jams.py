@@ -11,87 +11,111 @@ from flamenco_ast.data import Array, Notes, PitchTrack
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.text import read_text
+from flamenco_ast.messages import about, message
 
 _log = logging.getLogger(__name__)
-_Observations = list[dict[str, Any]]
+_Columns = dict[str, list[Any]]
+
+MAX_BYTES = 128_000_000
+MAX_VALUES = 12_000_000
 
 _NOTES = ("note_hz", "note_midi")
 _TRACKS = ("pitch_contour", "pitch_hz")
 
 
 def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
+    """The first annotation that is not empty, in the first of the namespaces that has one."""
     annotations = _load(path)
-    for namespace in (*_TRACKS, *_NOTES) if prefer_track else (*_NOTES, *_TRACKS):
-        if found := [each for each in annotations if each.get("namespace") == namespace]:
-            if len(found) > 1:
-                _log.warning(
-                    "%s: the first of its %d %s annotations is read", path, len(found), namespace
-                )
-            build = _notes if namespace in _NOTES else _track
-            try:
-                return build(found[0], path)
-            except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
-                problem = f"its {namespace} annotation is malformed: {reason(error)}"
-                raise InputError(f"{path}: {problem}") from error
-    raise InputError(f"{path}: has no annotation of {', '.join(_NOTES + _TRACKS)}")
+    for namespaces in (_TRACKS, _NOTES) if prefer_track else (_NOTES, _TRACKS):
+        found = [each for name in namespaces for each in annotations if each["namespace"] == name]
+        if not found:
+            continue
+        filled = [each for each in found if each.get("data")] or found[:1]
+        name = filled[0]["namespace"]
+        if len(filled) > 1:
+            problem = message("annotations.several_annotations", total=len(filled), namespace=name)
+            _log.warning(about(path, problem))
+        try:
+            return (_notes if namespaces is _NOTES else _track)(filled[0], path)
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
+            problem = message("annotations.jams_malformed", namespace=name, cause=reason(error))
+            raise InputError(about(path, problem)) from error
+    raise InputError(about(path, message("annotations.jams_none", namespaces=_NOTES + _TRACKS)))
 
 
 def _load(path: Path) -> list[dict[str, Any]]:
+    text = read_text(path, limit=MAX_BYTES)
+    # An object or a list takes several times the memory of a number.
+    if text.count(",") > MAX_VALUES or text.count("{") + text.count("[") > MAX_VALUES // 4:
+        raise InputError(about(path, message("annotations.too_many_values", limit=MAX_VALUES)))
     try:
-        document = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {reason(error)}") from error
+        document = json.loads(text)
+    except RecursionError as error:
+        raise InputError(about(path, message("annotations.too_deep"))) from error
+    except ValueError as error:
+        problem = message("annotations.invalid", format="JSON", cause=reason(error))
+        raise InputError(about(path, problem)) from error
     annotations = document.get("annotations") if isinstance(document, dict) else None
     if not isinstance(annotations, list):
-        raise InputError(f"{path}: not a JAMS file: it has no list of annotations")
-    return [each for each in annotations if isinstance(each, dict)]
+        raise InputError(about(path, message("annotations.not_jams")))
+    return [each for each in annotations if isinstance(each, dict) and "namespace" in each]
 
 
-def _observations(data: Any) -> _Observations:
+def _columns(data: Any, *needed: str) -> _Columns:
     """JAMS stores dense annotations as columns, and the others as rows."""
-    if isinstance(data, dict):
-        return [dict(zip(data, row, strict=True)) for row in zip(*data.values(), strict=True)]
-    return list(data)
+    if not isinstance(data, dict):
+        columns = {key: [row[key] for row in data] for key in needed}
+        return columns | {"confidence": [row.get("confidence") for row in data]}
+    columns = {key: data[key] for key in needed}
+    columns["confidence"] = data.get("confidence") or [None] * len(data["time"])
+    if len(set(map(len, columns.values()))) > 1:
+        raise ValueError(", ".join(f"{len(column)} {key}" for key, column in columns.items()))
+    return columns
 
 
-def _column(observations: _Observations, key: str) -> Array:
-    return np.array([float(each[key]) for each in observations])
+def _numbers(values: list[Any]) -> Array:
+    return np.fromiter(map(float, values), float, len(values))
 
 
-def _confidence(observations: _Observations) -> Array | None:
-    values = [each.get("confidence") for each in observations]
-    known = [isinstance(value, int | float) and 0 <= value <= 1 for value in values]
-    return (
-        np.array([v if ok else np.nan for v, ok in zip(values, known, strict=True)])
-        if any(known)
-        else None
-    )
+def _confidence(values: list[Any]) -> Array | None:
+    known = (v if isinstance(v, int | float) and 0 <= v <= 1 else np.nan for v in values)
+    column = np.fromiter(known, float, len(values))
+    return None if np.isnan(column).all() else column
 
 
-def _labels(annotation: dict[str, Any], count: int) -> Array | None:
+def _labels(annotation: dict[str, Any], count: int) -> list[str]:
     """The namespaces have no place for a label, so ours keep them in the sandbox."""
     labels = (annotation.get("sandbox") or {}).get("labels")
     fits = isinstance(labels, list) and len(labels) == count
-    return checks.label_column([str(label) for label in labels or ()]) if fits else None
+    return ["" if label is None else str(label) for label in labels or ()] if fits else []
 
 
 def _notes(annotation: dict[str, Any], path: Path) -> Notes:
-    observations, namespace = _observations(annotation["data"]), annotation["namespace"]
-    locate = checks.numbered(path, "note")
-    onset, duration, pitch = (_column(observations, key) for key in ("time", "duration", "value"))
-    hz = checks.checked_hz(pitch, locate) if namespace == "note_midi" else pitch
-    extras = {"confidence": _confidence(observations), "label": _labels(annotation, len(onset))}
-    return checks.checked_notes(onset, onset + duration, hz, locate, **extras)
+    keys = "time", "duration", "value"
+    columns, locate = (
+        _columns(annotation["data"], *keys),
+        checks.numbered(path, "annotations.at_note"),
+    )
+    checks.check_note_count(path, len(columns["time"]))
+    onset, duration, pitch = (_numbers(columns[key]) for key in keys)
+    return checks.checked_notes(
+        onset,
+        onset + duration,
+        checks.checked_hz(pitch, locate) if annotation["namespace"] == "note_midi" else pitch,
+        locate,
+        confidence=_confidence(columns["confidence"]),
+        label=checks.label_column(_labels(annotation, len(onset)), locate),
+    )
 
 
 def _track(annotation: dict[str, Any], path: Path) -> PitchTrack:
-    observations, namespace = _observations(annotation["data"]), annotation["namespace"]
-    values = [each["value"] for each in observations]
-    if namespace == "pitch_contour":
+    columns = _columns(annotation["data"], "time", "value")
+    values = columns["value"]
+    if annotation["namespace"] == "pitch_contour":
         values = [value["frequency"] if value.get("voiced", True) else 0 for value in values]
     return checks.checked_track(
-        _column(observations, "time"),
-        [float(value or 0) for value in values],
-        checks.numbered(path, "frame"),
-        confidence=_confidence(observations),
+        _numbers(columns["time"]),
+        _numbers([value or 0 for value in values]),
+        checks.numbered(path, "annotations.at_frame"),
+        confidence=_confidence(columns["confidence"]),
     )

@@ -14,17 +14,18 @@ from flamenco_ast.formats.readers.checks import (
 from flamenco_ast.formats.readers.pitch_names import Pitch, parse_pitch
 from flamenco_ast.formats.readers.tuning import whole_midi
 from flamenco_ast.formats.table import quoted
+from flamenco_ast.messages import about, message
 
 
 def labelled_notes(onset: ArrayLike, offset: ArrayLike, texts: list[str], locate: Locate) -> Notes:
-    pitches = [named_pitch(text, locate(index)) for index, text in enumerate(texts)]
+    pitches = [named_pitch(text, locate, index) for index, text in enumerate(texts)]
     hz = checked_hz([pitch.midi for pitch in pitches], locate)
     midi = whole_midi(np.array([pitch.key for pitch in pitches]), hz, np.asarray(onset))
-    label = label_column([pitch.rest for pitch in pitches])
+    label = label_column([pitch.rest for pitch in pitches], locate)
     return checked_notes(onset, offset, hz, locate, midi=midi, label=label)
 
 
-def named_pitch(text: str, place: str) -> Pitch:
+def named_pitch(text: str, locate: Locate, index: int) -> Pitch:
     if pitch := parse_pitch(text):
         return pitch
-    raise InputError(f"{place}: {quoted(text)} is not a pitch such as C#4, Sib3 +12c or 220 Hz")
+    raise InputError(about(locate(index), message("annotations.not_a_name", text=quoted(text))))

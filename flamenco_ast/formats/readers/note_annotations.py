@@ -12,10 +12,12 @@ import numpy as np
 
 from flamenco_ast.data import Array
 from flamenco_ast.errors import InputError
+from flamenco_ast.formats.readers.checks import label_column
 from flamenco_ast.formats.readers.columns import SKIP, Columns
 from flamenco_ast.formats.table import heading, parse_number, quoted
 from flamenco_ast.formats.text import from_spreadsheet_text
 from flamenco_ast.melody.scales import DEGREE_NAMES, parse_choice
+from flamenco_ast.messages import about, message
 
 _log = logging.getLogger(__name__)
 
@@ -43,20 +45,25 @@ def annotation_columns(columns: Columns) -> dict[str, Array | None]:
         if None not in values:
             return np.array(values)
         row = values.index(None)
-        problem = "%s: %s is not understood under %s, so that column is not used"
-        _log.warning(problem, columns.locate(row), quoted(cells[name][row]), name)
+        problem = message("annotations.unused_column", cell=quoted(cells[name][row]), column=name)
+        _log.warning(about(columns.locate(row), problem))
         return None
 
     # Degrees follow from the pitch and the mode, so a stranger among them is no loss.
     degrees = [cell if cell in _DEGREES else "" for cell in cells.get("degree", ())]
     return {
-        "label": None if labels is None else np.array([*map(from_spreadsheet_text, labels)], str),
+        "label": None if labels is None else _labels(labels, columns),
         "phrase": column("phrase", _number),
         "syllable": column("syllable", _number),
         "degree": np.array(degrees) if any(degrees) else None,
         "ornament": column("ornament", _truth),
         "chosen_mode": _choices(cells.get("chosen_mode", ()), columns),
     }
+
+
+def _labels(cells: list[str], columns: Columns) -> Array:
+    labels = label_column([from_spreadsheet_text(cell) for cell in cells], columns.locate)
+    return np.full(len(cells), "") if labels is None else labels
 
 
 def _cells_by_heading(columns: Columns) -> dict[str, list[str]]:
@@ -88,5 +95,5 @@ def _choices(cells: Sequence[str], columns: Columns) -> Array | None:
         try:
             parse_choice(cell)
         except ValueError as error:
-            raise InputError(f"{columns.locate(cells.index(cell))}: {error}") from error
+            raise InputError(about(columns.locate(cells.index(cell)), error)) from error
     return np.array(cells) if any(cells) else None

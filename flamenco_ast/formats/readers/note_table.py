@@ -19,6 +19,7 @@ from flamenco_ast.formats.readers.labels import named_pitch
 from flamenco_ast.formats.readers.note_annotations import annotation_columns
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
+from flamenco_ast.messages import about, message
 
 _log = logging.getLogger(__name__)
 
@@ -31,15 +32,14 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
     offset = _offsets(columns, onset, trusted)
     midi, hz = _pitches(columns, onset, trusted)
     if "midi" not in columns and below_any_voice(columns.numbers("hz")):
-        problem = (
-            "%s: its pitches are read as Hz, but are too low for a voice; are they MIDI numbers?"
-        )
-        _log.warning(problem, columns.table.path)
+        _log.warning(about(columns.table.path, message("annotations.notes_too_low")))
     sung_hz, velocity, confidence = map(columns.numbers, ("sung_hz", "velocity", "confidence"))
     checks.check_hz(np.where(sung_hz == 0, np.nan, sung_hz), columns.locate)
     for name, values, most in (("velocity", velocity, 127), ("confidence", confidence, 1)):
-        problem = f"the {name} {{}} is not between 0 and {most}"
-        checks.require(~((values < 0) | (values > most)), values, problem, columns.locate)
+        valid = ~((values < 0) | (values > most))
+        checks.require(
+            valid, values, "annotations.out_of_range", columns.locate, name=name, most=most
+        )
     if np.nanmax(velocity, initial=0) < 1:  # Some programs give it as a share of the loudest.
         velocity = 127 * velocity
     return checks.checked_notes(
@@ -61,12 +61,9 @@ def _offsets(columns: Columns, onset: Array, trusted: Collection[str]) -> Array:
         return _first_known(summed, stated)
     if "offset" not in trusted and (differ := abs(stated - summed) > _ROUNDING_S).any():
         row = int(differ.argmax())
-        raise AmbiguousError(
-            f"{columns.locate(row)}: the offset is {stated[row]:g} but onset plus duration is "
-            f"{summed[row]:g}; empty the cell that is out of date",
-            "onset,offset,midi",
-            "onset,duration,midi",
-        )
+        problem = message("annotations.ends_differ", offset=stated[row], summed=summed[row])
+        choices = "onset,offset,midi", "onset,duration,midi"
+        raise AmbiguousError(about(columns.locate(row), problem), *choices)
     return _first_known(stated, summed)
 
 
@@ -91,7 +88,7 @@ def _pitches(columns: Columns, onset: Array, trusted: Collection[str]) -> tuple[
         _refuse_pitches(columns, stale)
     retuned = midi_to_hz(written + np.where(written % 1 == 0, tuning, 0))
     hz = np.where(agreed | np.isnan(written), hz, retuned)
-    checks.require(~np.isnan(hz), hz, "the pitch is missing", columns.locate)
+    checks.require_pitch(hz, columns.locate)
     return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz
 
 
@@ -99,7 +96,7 @@ def _named_midi(columns: Columns) -> Array:
     if ("midi" in columns or "hz" in columns) and not any(map(parse_pitch, columns.texts("name"))):
         return np.full(len(columns), np.nan)  # The column names something else.
     texts = enumerate(columns.texts("name"))
-    return np.array([named_pitch(t, columns.locate(i)).midi if t else np.nan for i, t in texts])
+    return np.array([named_pitch(t, columns.locate, i).midi if t else np.nan for i, t in texts])
 
 
 def _edited(columns: Columns, numbered: Array, named: Array, sounded: Array) -> Array:
@@ -109,11 +106,10 @@ def _edited(columns: Columns, numbered: Array, named: Array, sounded: Array) -> 
     _refuse_pitches(columns, differ & (old_number == old_name))
     for column, rows in (("midi", differ & old_name), ("name", differ & old_number)):
         if rows.any():
-            others = f" and in {rows.sum() - 1} more" if rows.sum() > 1 else ""
-            place = columns.locate(int(rows.argmax()))
-            _log.warning(
-                "%s: only %s was changed here%s; the pitch follows it", place, column, others
-            )
+            problem = message("annotations.one_cell_changed", column=column)
+            if others := rows.sum() - 1:
+                problem = message("annotations.cells_changed", column=column, others=others)
+            _log.warning(about(columns.locate(int(rows.argmax())), problem))
     return np.where(old_name, numbered, named)
 
 
@@ -123,9 +119,9 @@ def _refuse_pitches(columns: Columns, conflicts: Array) -> None:
         cells = {role: columns.texts(role)[row] for role in ("midi", "name", "hz")}
         stated = {role: cell for role, cell in cells.items() if cell}
         shown = {"midi": "MIDI {}", "name": "{}", "hz": "{} Hz"}
+        pitches = [shown[role].format(cell) for role, cell in stated.items()]
         raise AmbiguousError(
-            f"{columns.locate(row)}: {', '.join(shown[r].format(c) for r, c in stated.items())} "
-            "are not the same pitch; empty the cells that are out of date",
+            about(columns.locate(row), message("annotations.pitches_differ", pitches=pitches)),
             *(f"onset,offset,{role}" for role in stated),
         )
 

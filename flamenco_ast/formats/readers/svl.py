@@ -1,9 +1,15 @@
-"""Notes or a pitch track from a layer of Sonic Visualiser or Tony. Its times are in samples."""
+"""Notes or a pitch track from a layer or a session of Sonic Visualiser or Tony.
 
+A session is the same XML as a layer, compressed with bzip2. Times are in samples.
+"""
+
+import bz2
+import logging
 import math
 import re
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -11,28 +17,39 @@ from flamenco_ast.data import DEFAULT_VELOCITY, Array, Notes, PitchTrack
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.table import parse_number
-from flamenco_ast.formats.text import read_text
+from flamenco_ast.formats.text import check_size, decoded, read_bytes
+from flamenco_ast.messages import about, message
+
+_log = logging.getLogger(__name__)
+
+MAX_BYTES = 64_000_000
+MAX_ELEMENTS = 1_500_000
+
+_NOTES, _TRACK = "3", "2"  # as a model's dimensions
+_UNPITCHED = ("region", "text", "box", "image", "path")
+_SCORES = ("score-partwise", "score-timewise", "museScore", "mei")
 
 
-def read(path: Path) -> Notes | PitchTrack:
-    model, points = _layer(path)
+def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
+    model, points = _layer(path, _document(path), prefer_track=prefer_track)
     rate = parse_number(model.get("sampleRate", ""))
     if rate is None or rate <= 0:
-        raise InputError(f"{path}: the layer has no sample rate")
-    locate = checks.numbered(path, "point")
+        raise InputError(about(path, message("annotations.svl_no_rate")))
+    locate = checks.numbered(path, "annotations.at_point")
+    if model.get("dimensions") == _NOTES:
+        checks.check_note_count(path, len(points))
     times, values = _column(points, "frame") / rate, _column(points, "value")
-    if model.get("dimensions") == "2":
+    if model.get("dimensions") == _TRACK:
         return checks.checked_track(times, values, locate)
-    # As in Sonic Visualiser, a note layer is in MIDI numbers unless its unit says hertz.
-    in_hz = model.get("units", "").lower().startswith("hz")
     level = np.nan_to_num(127 * _column(points, "level"), nan=DEFAULT_VELOCITY)
     return checks.checked_notes(
         times,
         times + _column(points, "duration") / rate,
-        values if in_hz else checks.checked_hz(values, locate),
+        # As in Sonic Visualiser, a note layer is in MIDI numbers unless its unit says hertz.
+        values if _is_in_hz(model) else checks.checked_hz(values, locate),
         locate,
         velocity=level.round().clip(1, 127).astype(int),
-        label=checks.label_column([_label(point.get("label", "")) for point in points]),
+        label=checks.label_column([_label(point.get("label", "")) for point in points], locate),
     )
 
 
@@ -41,20 +58,58 @@ def _label(text: str) -> str:
     return "" if re.fullmatch(r"[A-G]#?-?\d", text) else text
 
 
-def _layer(path: Path) -> tuple[ElementTree.Element, list[ElementTree.Element]]:
+def _document(path: Path) -> Element:
+    raw = read_bytes(path, limit=MAX_BYTES)
+    if raw.startswith(b"BZh"):
+        unpacker = bz2.BZ2Decompressor()
+        try:
+            raw = unpacker.decompress(raw, MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(about(path, message("annotations.session_damaged"))) from error
+        check_size(path, len(raw), MAX_BYTES)
+        if not unpacker.eof:
+            raise InputError(about(path, message("annotations.session_damaged")))
+    text = decoded(raw, path).lstrip()
+    if text.count("<") > MAX_ELEMENTS or text.count("=") > 5 * MAX_ELEMENTS:
+        raise InputError(about(path, message("annotations.too_many_values", limit=MAX_ELEMENTS)))
+    if "<!ENTITY" in text or "<!ATTLIST" in text:  # A few of them can expand to any size.
+        raise InputError(about(path, message("annotations.xml_entities")))
     try:
-        root = ElementTree.fromstring(read_text(path).lstrip())
+        return ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
-        raise InputError(f"{path}: not valid XML: {reason(error)}") from error
-    datasets = {dataset.get("id"): dataset for dataset in root.iter("dataset")}
-    for model in sorted(root.iter("model"), key=lambda model: model.get("dimensions") != "3"):
-        pitched = model.get("subtype") not in ("region", "text", "box", "image", "path")
-        if pitched and model.get("type") == "sparse" and model.get("dimensions") in ("2", "3"):
-            dataset = datasets.get(model.get("dataset"))
-            return model, [] if dataset is None else dataset.findall("point")
-    raise InputError(f"{path}: has no layer of notes or of time values")
+        problem = message("annotations.invalid", format="XML", cause=reason(error))
+        raise InputError(about(path, problem)) from error
 
 
-def _column(points: list[ElementTree.Element], key: str) -> Array:
+def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, list[Element]]:
+    """The first layer of notes that has any, or else of time values; or the other way round."""
+    points = {dataset.get("id"): dataset.findall("point") for dataset in root.iter("dataset")}
+    layers = [
+        (model, points.get(model.get("dataset"), []))
+        for model in root.iter("model")
+        if model.get("type") == "sparse"
+        and model.get("dimensions") in (_NOTES, _TRACK)
+        and model.get("subtype") not in _UNPITCHED
+    ]
+    if not layers:
+        is_score = root.tag.rpartition("}")[2] in _SCORES
+        code = "annotations.is_score" if is_score else "annotations.svl_no_layer"
+        raise InputError(about(path, message(code)))
+
+    def rank(layer: tuple[Element, list[Element]]) -> tuple[bool, ...]:
+        is_track = layer[0].get("dimensions") == _TRACK
+        return is_track != prefer_track, not layer[1], is_track and not _is_in_hz(layer[0])
+
+    best = min(layers, key=rank)
+    if best[1] and (total := sum(rank(layer) == rank(best) for layer in layers)) > 1:
+        _log.warning(about(path, message("annotations.several_layers", total=total)))
+    return best
+
+
+def _is_in_hz(model: Element) -> bool:
+    return model.get("units", "").lower().startswith("hz")
+
+
+def _column(points: list[Element], key: str) -> Array:
     values = (parse_number(point.get(key, "")) for point in points)
     return np.array([math.nan if value is None else value for value in values])

@@ -13,17 +13,21 @@ import numpy as np
 from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.errors import InputError
-from flamenco_ast.formats.readers.checks import label_column
+from flamenco_ast.formats.readers.checks import MAX_NOTES, Locate, check_note_count, label_column
 from flamenco_ast.formats.readers.labels import labelled_notes
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
-from flamenco_ast.formats.table import parse_number
+from flamenco_ast.formats.table import parse_number, quoted
 from flamenco_ast.formats.text import read_text
+from flamenco_ast.messages import about, message
 
 _log = logging.getLogger(__name__)
 
+MAX_BYTES = 64_000_000
+MAX_INTERVALS = 7 * MAX_NOTES  # Our three tiers, with a rest before every note.
+
 # Praat reads only the strings and the free-standing numbers; all else is commentary.
-_TOKEN = re.compile(r'"((?:[^"]|"")*)"|![^\n]*|(?<!\S)(-?\d+\.?\d*(?:[eE][+-]?\d+)?)(?!\S)')
+_TOKEN = re.compile(r'"((?:[^"]++|"")*+)"|![^\n]*|(?<!\S)(-?\d++\.?\d*+(?:[eE][+-]?\d+)?)(?!\S)')
 
 
 class _Interval(NamedTuple):
@@ -32,24 +36,48 @@ class _Interval(NamedTuple):
     text: str
 
 
+class _Tier(NamedTuple):
+    name: str  #: In lower case.
+    intervals: list[_Interval]  #: Those that have text.
+
+
 def read(path: Path) -> Notes:
-    """The tier called "notes", or else the first that holds pitches."""
+    """The first tier called "notes", or else the first that holds pitches."""
     tiers = _read_tiers(path)
-    pitched = (t for t in tiers.values() if t and all(parse_pitch(each.text) for each in t))
-    intervals = tiers["notes"] if "notes" in tiers else next(pitched, None)
-    if intervals is None:
-        raise InputError(f"{path}: has no tier called 'notes', and none of pitches such as C#4")
+
+    def called(name: str) -> list[_Tier]:
+        return [tier for tier in tiers if tier.name == name]
+
+    pitched = (t for t in tiers if t.intervals and all(parse_pitch(i.text) for i in t.intervals))
+    if not (candidates := called("notes") or list(pitched)):
+        raise InputError(about(path, message("annotations.textgrid_no_notes")))
+    intervals = _first(candidates, path)
+    check_note_count(path, len(intervals))
     notes = labelled_notes(
         [interval.start_s for interval in intervals],
         [interval.end_s for interval in intervals],
         [interval.text for interval in intervals],
-        lambda index: f"{path}: the interval at {intervals[index].start_s:g} s",
+        Locate(path, lambda i: message("annotations.at_interval", start_s=intervals[i].start_s)),
     )
-    if "label" in tiers:
-        notes = replace(notes, label=label_column(_texts_during(notes, tiers["label"])))
-    if "pitch_hz" in tiers:
-        notes = _tuned(notes, _texts_during(notes, tiers["pitch_hz"]), path)
+    if found := called("label"):
+        locate = Locate(path, lambda i: message("annotations.at_interval", start_s=notes.onset[i]))
+        notes = replace(
+            notes, label=label_column(_texts_during(notes, _first(found, path)), locate)
+        )
+    if found := called("pitch_hz"):
+        notes = _tuned(notes, _texts_during(notes, _first(found, path)), path)
     return notes
+
+
+def _first(tiers: list[_Tier], path: Path) -> list[_Interval]:
+    """The intervals of the first that has any."""
+    filled = [tier for tier in tiers if tier.intervals]
+    if len(filled) > 1:
+        name = quoted(filled[0].name)
+        _log.warning(
+            about(path, message("annotations.several_tiers", total=len(filled), name=name))
+        )
+    return filled[0].intervals if filled else []
 
 
 def _texts_during(notes: Notes, tier: list[_Interval]) -> list[str]:
@@ -67,32 +95,38 @@ def _tuned(notes: Notes, texts: list[str], path: Path) -> Notes:
     stated = np.array([parse_number(text) or np.nan for text in texts])
     agreed = agreeing(notes.midi, stated, notes.onset)
     if (stale := ~agreed & ~np.isnan(stated)).any():
-        problem = "%s: pitch_hz differs from the name of %d notes, first at %g s; the name is read"
-        _log.warning(problem, path, stale.sum(), notes.onset[stale][0])
+        first_s = notes.onset[stale][0]
+        _log.warning(
+            about(path, message("annotations.stale_hz", count=stale.sum(), first_s=first_s))
+        )
     tuning = tuning_semitones(notes.midi, stated, notes.onset, agreed)
     hz = np.where(agreed, stated, midi_to_hz(notes.midi + tuning))
     return replace(notes, pitch_hz=hz, sung_hz=hz)
 
 
-def _read_tiers(path: Path) -> dict[str, list[_Interval]]:
-    """The intervals that have text, by the name of their tier in lower case."""
-    found = (match for match in _TOKEN.finditer(read_text(path)) if match.lastindex)
+def _read_tiers(path: Path) -> list[_Tier]:
+    """The tiers of intervals, in order."""
+    text = read_text(path, limit=MAX_BYTES)
+    found = (match for match in _TOKEN.finditer(text) if match.lastindex)
     tokens = (match[match.lastindex or 0].replace('""', '"') for match in found)
+    tiers, total = [], 0
     try:
-        _, kind, _, _, count = _take(tokens, 5)
-        if kind != "TextGrid":
-            raise ValueError(kind)
-        return dict(_tier(tokens) for _ in range(int(count)))
+        file_type, kind = _take(tokens, 2)
+        if not kind.startswith("TextGrid") and file_type.startswith("ooText"):
+            name = quoted(kind.partition(" ")[0])
+            raise InputError(about(path, message("annotations.other_praat_object", name=name)))
+        for _ in range(int(_take(tokens, 3)[2])):
+            kind, name, _, _, count = _take(tokens, 5)
+            if (total := total + max(int(count), 1)) > MAX_INTERVALS:
+                problem = message("annotations.too_many_values", limit=MAX_INTERVALS)
+                raise InputError(about(path, problem))
+            items = [_take(tokens, 3 if kind == "IntervalTier" else 2) for _ in range(int(count))]
+            if kind == "IntervalTier":
+                spans = (_Interval(float(a), float(b), words.strip()) for a, b, words in items)
+                tiers.append(_Tier(name.strip().lower(), [span for span in spans if span.text]))
     except ValueError as error:
-        raise InputError(f"{path}: not a whole TextGrid; save it from Praat as text") from error
-
-
-def _tier(tokens: Iterator[str]) -> tuple[str, list[_Interval]]:
-    kind, name, _, _, count = _take(tokens, 5)
-    items = [_take(tokens, 3 if kind == "IntervalTier" else 2) for _ in range(int(count))]
-    spans = items if kind == "IntervalTier" else []
-    intervals = [_Interval(float(start), float(end), text.strip()) for start, end, text in spans]
-    return name.strip().lower(), [interval for interval in intervals if interval.text]
+        raise InputError(about(path, message("annotations.textgrid_broken"))) from error
+    return tiers
 
 
 def _take(tokens: Iterator[str], count: int) -> list[str]:
