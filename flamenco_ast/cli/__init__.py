@@ -12,6 +12,7 @@ from flamenco_ast.errors import ConfigError, FlamencoError
 from flamenco_ast.version import __version__
 
 _COMMANDS = (
+    "app",
     "transcribe",
     "run",
     "view",

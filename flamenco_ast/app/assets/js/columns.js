@@ -1,0 +1,113 @@
+// The list's columns: how each is headed, sorted and shown.
+
+import { t } from "../../../report/assets/js/messages.js";
+import { clock, element } from "./common.js";
+import { shelf } from "./shelf.js";
+
+const STATUSES = {
+  failed: "library.status_failed",
+  working: "library.status_working",
+  waiting: "library.status_waiting",
+  pending: "library.status_pending",
+  edited: "library.status_edited",
+  ok: "library.status_ok",
+};
+const MODES = {
+  flamenco: "library.mode_flamenco",
+  major: "library.mode_major",
+  minor: "library.mode_minor",
+};
+/** A bar is full from this share of doubtful notes on. */
+const FULL_BAR = 0.5;
+
+export const hasNotes = (row) => row.status === "ok" || row.status === "edited";
+
+export const editorOf = (row) => shelf.path(`recordings/${row.id}/`);
+
+export const modeOf = (row) => (Object.hasOwn(MODES, row.mode) ? t(MODES[row.mode]) : null);
+
+function fillName(cell, row) {
+  const link = () => element("a", { href: editorOf(row), tabIndex: -1 }, row.name);
+  cell.append(hasNotes(row) ? link() : row.name);
+  cell.title = row.name;
+}
+
+function fillStatus(cell, row) {
+  cell.append(t(STATUSES[shelf.statusOf(row)]));
+  cell.classList.add("status");
+  cell.classList.toggle("warned", hasNotes(row) && row.messages.length > 0);
+  cell.title = row.messages.join("\n");
+}
+
+function fillDoubt(cell, row) {
+  if (!row.notes) return;
+  const share = row.doubtful / row.notes;
+  cell.append(t("library.percent", { value: Math.ceil(100 * share) }));
+  cell.classList.add("doubt");
+  cell.style.setProperty("--share", `${(100 * share) / FULL_BAR}%`);
+  cell.title = t("library.doubtful_count", { count: row.doubtful, notes: row.notes });
+}
+
+const plain = (text) => (cell, row) => cell.append(text(row) ?? "");
+
+/** Each has an id, a title, a width in em, a `key` to sort by and a way to `fill` a cell. */
+function standard() {
+  return [
+    { id: "name", title: t("library.recording"), key: (row) => row.name, fill: fillName },
+    {
+      id: "status",
+      title: t("library.status"),
+      width: 9.5,
+      key: (row) => Object.keys(STATUSES).indexOf(shelf.statusOf(row)),
+      fill: fillStatus,
+    },
+    { id: "mode", title: t("library.mode"), width: 6.5, key: modeOf, fill: plain(modeOf) },
+    {
+      id: "final",
+      title: t("library.final"),
+      hint: t("library.final_hint"),
+      width: 5.5,
+      key: (row) => row.finalClass,
+      fill: plain((row) => row.final),
+    },
+    {
+      id: "length",
+      title: t("library.length"),
+      width: 7.5,
+      numeric: true,
+      key: (row) => row.duration,
+      fill: plain((row) => (row.duration === null ? null : clock(row.duration))),
+    },
+    {
+      id: "tercios",
+      title: t("library.tercios"),
+      hint: t("library.tercios_hint"),
+      width: 6.5,
+      numeric: true,
+      key: (row) => row.tercios,
+      fill: plain((row) => row.tercios),
+    },
+    {
+      id: "doubtful",
+      title: t("library.doubtful"),
+      hint: t("library.doubtful_hint"),
+      width: 9,
+      numeric: true,
+      key: (row) => (row.notes ? row.doubtful / row.notes : null),
+      fill: fillDoubt,
+    },
+  ];
+}
+
+function own(title, index) {
+  const key = (row) => shelf.labels.cells[row.id]?.[index] || null;
+  const fill = (cell, row) => {
+    cell.textContent = key(row);
+    cell.title = key(row) ?? "";
+    cell.classList.add("own");
+    cell.dataset.hint = t("library.type_here");
+  };
+  return { id: `own:${title}`, title, width: 10.5, own: true, key, fill };
+}
+
+export const columns = () => [...standard(), ...shelf.labels.columns.map(own)];

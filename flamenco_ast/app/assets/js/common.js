@@ -1,0 +1,65 @@
+// What every part of the library uses: the server, the catalogue, and elements that hold only text.
+
+import { language, t } from "../../../report/assets/js/messages.js";
+
+export const byId = (id) => document.getElementById(id);
+
+/** Strings among the children become text, never markup. */
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export const button = (text, onclick) => element("button", { type: "button", onclick }, text);
+
+export const address = (path, query = {}) =>
+  `${path}?${new URLSearchParams({ ...query, lang: language() })}`;
+
+/** The server has stopped, or has started again with another key. */
+export class Unreachable extends Error {
+  constructor() {
+    super(t("library.unreachable"));
+  }
+}
+
+/** The server's answer, or an Error whose message is for people. A file is sent as it is. */
+export async function ask(method, path, values = {}) {
+  const body = values instanceof Blob ? values : JSON.stringify(values);
+  const asked =
+    method === "GET" ? fetch(address(path, values)) : fetch(address(path), { method, body });
+  const response = await asked.catch(() => null);
+  if (!response?.headers.get("Content-Type")?.includes("json") && !response?.ok) {
+    throw new Unreachable();
+  }
+  const answer = response.status === 204 ? null : await response.json();
+  if (!response.ok) throw new Error(answer.error);
+  return answer;
+}
+
+/** Do something, and show in the dialog why it failed if it does. */
+export async function attemptIn(dialog, action) {
+  const problem = dialog.querySelector(".problem");
+  problem.textContent = "";
+  try {
+    await action();
+  } catch (error) {
+    problem.textContent = error.message;
+  }
+}
+
+export function onSubmit(form, action) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    action();
+  });
+}
+
+/** Seconds as 3:07 or 1:03:07. */
+export function clock(seconds) {
+  const whole = Math.round(seconds);
+  const two = (count) => String(count % 60).padStart(2, "0");
+  const minutes = Math.floor(whole / 60);
+  const lead = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes)}`;
+  return `${lead}:${two(whole)}`;
+}

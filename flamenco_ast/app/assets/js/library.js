@@ -1,0 +1,132 @@
+// The library's window: where its scripts start, and where its parts are joined.
+
+import {
+  LANGUAGES,
+  language,
+  setLanguage,
+  t,
+  translatePage,
+} from "../../../report/assets/js/messages.js";
+import { ask, byId, element } from "./common.js";
+import { openExport } from "./exporting.js";
+import { openFind } from "./finding.js";
+import { grid } from "./grid.js";
+import { choice } from "./listing.js";
+import { complain, tell } from "./notices.js";
+import { openColumns } from "./own-columns.js";
+import { openPicker } from "./picker.js";
+import { showProgress } from "./progress.js";
+import { shelf } from "./shelf.js";
+import { acceptFiles } from "./uploads.js";
+
+let desk = null;
+
+function showFolder() {
+  const { folder, rows, news } = shelf;
+  document.body.classList.toggle("has-folder", Boolean(folder));
+  document.title = folder ? `${folder.name} · flamenco-ast` : "flamenco-ast";
+  byId("folder-name").textContent = folder?.name ?? "flamenco-ast";
+  byId("folder-name").title = folder?.path ?? "";
+  const isEmpty = !folder || (news && !news.reading && !rows.size);
+  byId("welcome").hidden = !isEmpty;
+  byId("shelf").hidden = isEmpty;
+  byId("open-find").disabled = byId("open-export").disabled = !rows.size;
+  const terms = { path: folder?.path ?? desk.dropFolder, limit_gb: desk.uploadLimit / 1e9 };
+  byId("drop-terms").textContent = t("library.drop_terms", terms);
+  byId("help-results").textContent = folder ? t("library.results", { path: folder.results }) : "";
+}
+
+function showListing() {
+  const [count, shown] = [shelf.rows.size, grid.rows.length];
+  const counted = t(shown === count ? "library.count" : "library.count_of", { count, shown });
+  byId("count").textContent = count ? counted : t("library.reading");
+  byId("no-match").hidden = shown > 0 || !count;
+  const row = grid.current;
+  const messages = row?.messages.map((text) => `${row.name}: ${text}`).join("\n");
+  const details = messages || t("library.hint", { limit_gb: desk.uploadLimit / 1e9 });
+  if (byId("details").textContent !== details) byId("details").textContent = details;
+  byId("details").classList.toggle("bad", row?.status === "failed");
+  byId("retry").hidden = !(row?.status === "failed" && row.canRetry);
+}
+
+function connectFilters() {
+  const controls = { words: "filter", status: "status-filter", mode: "mode-filter" };
+  for (const [name, id] of Object.entries(controls)) {
+    byId(id).value = choice[name];
+    byId(id).addEventListener("input", ({ target }) => {
+      choice[name] = target.value;
+      byId("scroller").scrollTop = 0;
+      grid.update();
+    });
+  }
+  byId("filter").addEventListener("keydown", (event) => {
+    if (event.key === "ArrowDown" || event.key === "Enter") byId("grid").focus();
+  });
+  addEventListener("keydown", (event) => {
+    if (event.key !== "/" || document.activeElement.matches("input, dialog *")) return;
+    event.preventDefault();
+    byId("filter").select();
+  });
+}
+
+function connectLanguage() {
+  const menu = byId("language");
+  menu.append(...Object.entries(LANGUAGES).map(([code, name]) => new Option(name, code)));
+  menu.value = language();
+  menu.onchange = () => setLanguage(menu.value);
+  addEventListener("languagechange", () => {
+    showFolder();
+    shelf.reload();
+  });
+}
+
+async function quit() {
+  if (shelf.news?.transcribing && !confirm(t("library.quit_busy"))) return;
+  shelf.stop();
+  shelf.folder = null;
+  await ask("POST", "quit").catch(() => null);
+  const farewell = element("p", { role: "status" }, t("library.closed"));
+  document.body.replaceChildren(element("main", { id: "welcome" }, farewell));
+}
+
+function connectButtons() {
+  const actions = {
+    add: () => byId("files").click(),
+    "welcome-files": () => byId("files").click(),
+    "welcome-folder": openPicker,
+    "change-folder": openPicker,
+    "open-find": openFind,
+    "open-export": openExport,
+    "open-columns": openColumns,
+    "open-help": () => byId("help").showModal(),
+    retry: () => shelf.send("POST", "transcription", { id: grid.current.id }).catch(complain),
+    quit,
+  };
+  for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
+}
+
+async function start() {
+  translatePage();
+  desk = await ask("GET", "desk", { folder: location.hash.slice(1) });
+  acceptFiles(desk);
+  connectLanguage();
+  connectButtons();
+  connectFilters();
+  grid.addEventListener("change", showListing);
+  shelf.addEventListener("change", ({ detail }) => {
+    showFolder();
+    showProgress();
+    if (detail.rowsChanged) grid.update();
+  });
+  // Coming back from the editor may bring this page out of the browser's memory.
+  addEventListener("pageshow", (event) => event.persisted && shelf.refresh());
+  if (desk.folder) await shelf.open(desk.folder);
+  else showFolder();
+  if (desk.problem) tell(desk.problem, { bad: true });
+  if (grid.current) {
+    grid.reveal();
+    byId("grid").focus({ preventScroll: true });
+  }
+}
+
+start().catch(complain);

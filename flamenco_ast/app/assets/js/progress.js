@@ -1,0 +1,53 @@
+// Showing what the server is doing in the folder, and what it needs from the user.
+
+import { t } from "../../../report/assets/js/messages.js";
+import { address, button, element } from "./common.js";
+import { Bar, complain, notify, withdrawOthers } from "./notices.js";
+import { shelf } from "./shelf.js";
+
+const order = (method, path, values) => () => shelf.send(method, path, values).catch(complain);
+
+const transcribing = new Bar("transcribing", order("DELETE", "transcription"));
+const exporting = new Bar("exporting", order("DELETE", "export"));
+
+function show(bar, activity, words) {
+  if (!activity) return bar.hide();
+  const { share, done, total, name, secondsLeft } = activity;
+  const parts = [words({ number: Math.min(done + 1, total), total })];
+  if (secondsLeft > 60) parts.push(t("library.time_left", { count: Math.round(secondsLeft / 60) }));
+  bar.show(share, [...parts, name].filter(Boolean).join(" · "));
+}
+
+/** Each as the arguments of `notify`. */
+function* notices({ news, failure }) {
+  if (failure) yield ["failure", failure.message, { bad: true, lasting: true }];
+  if (failure || !news) return;
+  for (const text of news.problems) yield [text, text, { bad: true }];
+  if (news.pending && !news.transcribing) {
+    const action = button(t("library.resume"), order("POST", "transcription"));
+    yield ["pending", t("library.pending", { count: news.pending }), { action, lasting: true }];
+  }
+  for (const path of news.elsewhere) {
+    const action = button(t("library.allow"), order("POST", "allowed", { path }));
+    yield [path, t("library.elsewhere", { path }), { action }];
+  }
+  if (news.exported?.files) {
+    const { number, files } = news.exported;
+    const action = element("a", { href: address(shelf.path("export")), download: "" });
+    action.append(t("library.download"));
+    const text = t("library.exported", { count: files, path: shelf.folder.results });
+    yield [`export ${number}`, text, { action }];
+  }
+}
+
+export function showProgress() {
+  const news = shelf.failure ? null : shelf.news;
+  show(transcribing, news?.transcribing, (values) => t("library.transcribing", values));
+  show(exporting, news?.exporting, (values) => t("library.exporting", values));
+  const current = [...notices(shelf)].map(([key, ...rest]) => [`news ${key}`, ...rest]);
+  withdrawOthers(
+    "news ",
+    current.map(([key]) => key),
+  );
+  for (const notice of current) notify(...notice);
+}

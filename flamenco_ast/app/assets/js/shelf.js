@@ -1,0 +1,84 @@
+// The open folder as the server last told it. It fires "change" when there is news.
+
+import { ask } from "./common.js";
+
+const BUSY_MS = 500;
+const IDLE_MS = 2000;
+
+class Shelf extends EventTarget {
+  /** {id, name, path, results}, or null before one is chosen. */
+  folder = null;
+  rows = new Map();
+  /** The user's own columns, and their cells by the row's id. */
+  labels = { columns: [], cells: {} };
+  /** The server's last answer, or the Error that came instead. */
+  news = null;
+  failure = null;
+  #since = {};
+  #turn = 0;
+  #timer = null;
+
+  open(folder) {
+    this.folder = folder;
+    this.rows = new Map();
+    this.labels = { columns: [], cells: {} };
+    this.news = null;
+    history.replaceState(history.state, "", `#${folder.id}`);
+    return this.reload();
+  }
+
+  /** A row's status, which for one that is not done depends on what the server is doing. */
+  statusOf(row) {
+    if (row.status !== "pending" || !this.news?.transcribing) return row.status;
+    return this.news.working.includes(row.source) ? "working" : "waiting";
+  }
+
+  path(rest) {
+    return `folders/${this.folder.id}/${rest}`;
+  }
+
+  /** Ask the server to do something in this folder, and show the result. */
+  async send(method, rest, values) {
+    const answer = await ask(method, this.path(rest), values);
+    await this.refresh();
+    return answer;
+  }
+
+  reload() {
+    this.#since = {};
+    return this.refresh();
+  }
+
+  async refresh() {
+    if (!this.folder) return;
+    const turn = this.stop();
+    const news = await ask("GET", this.path("rows"), this.#since).catch((error) => error);
+    if (turn !== this.#turn) return;
+    this.failure = news instanceof Error ? news : null;
+    const changed = !this.failure && this.#take(news);
+    const busy = !this.failure && (news.reading || news.transcribing || news.exporting);
+    if (!document.hidden) this.#timer = setTimeout(() => this.refresh(), busy ? BUSY_MS : IDLE_MS);
+    this.dispatchEvent(new CustomEvent("change", { detail: { rowsChanged: changed } }));
+  }
+
+  /** Stop asking, and pass over any answer that is on its way. */
+  stop() {
+    clearTimeout(this.#timer);
+    return ++this.#turn;
+  }
+
+  #take(news) {
+    for (const id of news.gone) this.rows.delete(id);
+    for (const row of news.rows) this.rows.set(row.id, row);
+    this.labels = news.labels ?? this.labels;
+    const work = (each) => String([each?.working, Boolean(each?.transcribing)]);
+    const hasMoved = work(news) !== work(this.news);
+    this.news = news;
+    this.#since = { since: news.clock, labels: news.labelsVersion };
+    return Boolean(hasMoved || news.rows.length || news.gone.length || news.labels);
+  }
+}
+
+export const shelf = new Shelf();
+
+document.addEventListener("visibilitychange", () => shelf.refresh());

@@ -1,0 +1,206 @@
+"""What the editor asks for. docs/review.md lists the requests from the page's side."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from starlette.responses import HTMLResponse, Response
+
+from flamenco_ast.app.exporter import OFFERED
+from flamenco_ast.app.web import Call, Refused, as_json, disposition, wrong_argument
+from flamenco_ast.errors import InputError
+from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.wav import encode_wav
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.rendering import Options, render
+from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
+from flamenco_ast.report.document import from_document, to_document
+from flamenco_ast.report.page import render_served
+from flamenco_ast.report.stream import Stream
+from flamenco_ast.transcription import Transcription
+
+_LONGEST_CLIP_S = 120
+_KINDS = {"saved": "edit", "unsaved": "edit", "outside": "outside"}
+
+
+def page(call: Call) -> Response:
+    results, folder = _results(call), call.library.folder
+    try:
+        revision, current = call.library.opened.current(results, afresh=True)
+    except InputError as error:
+        # The page still opens, since its history is the way back.
+        revision, current = results.revision(), _last_readable(results, error)
+    if current.source is None:
+        current = replace(current, warnings=(*current.warnings, message("app.no_sound")))
+    if results.outdated():  # as after a change in Excel, or a crash just after an edit
+        call.library.corrected(results)
+    content = render_served(
+        current,
+        version=revision,
+        identity=f"{folder.id}/{call.request.path_params['recording']}",
+        library_url=f"{call.home}#{folder.id}",
+        formats=OFFERED,
+    )
+    return HTMLResponse(content)
+
+
+def notes(call: Call) -> dict[str, Any] | None:
+    results = _results(call)
+    return None if call.optional("unless", str) == results.revision() else _on_disk(call, results)
+
+
+def save(call: Call) -> object:
+    """On the disk before it answers. If the disk has moved on, the editor gets that to merge."""
+    results, base = _results(call), call.get("base", str)
+    edited = from_document(_known(call, results), call.get("document", dict))
+    try:
+        revision = results.save(
+            edited, base=base, always_keep=call.optional("checkpoint", bool) is True
+        )
+    except ConflictError:
+        return as_json(_on_disk(call, results), 409)
+    call.library.corrected(results)
+    return {"version": revision, "pieces": _on_disk(call, results)["document"]["pieces"]}
+
+
+def history(call: Call) -> list[dict[str, Any]]:
+    results = _results(call)
+    versions = [(each.id, each.time, _KINDS[each.kind], each.path) for each in results.history()]
+    if (automatic := results.files.hidden("notes")).exists():
+        made = datetime.fromtimestamp(automatic.stat().st_mtime, UTC)
+        versions.append((AUTOMATIC, made, "automatic", automatic))
+    return [
+        {"id": id, "time": time.isoformat(), "kind": kind, "notes": _row_count(path)}
+        for id, time, kind, path in versions
+    ]
+
+
+def version(call: Call) -> dict[str, Any]:
+    earlier = _results(call).load(call.request.path_params["version"], contour=False)
+    return {"document": to_document(earlier)}
+
+
+def sound(call: Call) -> Response:
+    return Response(_piece(call, Stream.sound), media_type="audio/wav")
+
+
+def tile(call: Call) -> Response:
+    return Response(_piece(call, Stream.tile), media_type="image/jpeg")
+
+
+def clip(call: Call) -> Response:
+    """A stretch as one file, for a page that has no player of its own."""
+    start_s = call.number("start")
+    end_s = min(call.number("end", start_s + 0.01), start_s + _LONGEST_CLIP_S)
+    audio = read_audio(_source(call), start_s=start_s, end_s=end_s)
+    samples = audio.samples[:2]
+    content = encode_wav([samples], rate=audio.rate, channels=len(samples))
+    return Response(content, media_type="audio/wav")
+
+
+def redo(call: Call) -> dict[str, Any]:
+    from flamenco_ast.app.redo import ORNAMENT_LEVELS, redo
+
+    start_s, low = call.number("start"), call.optional_number("low", 0, 127)
+    level = call.optional_number("ornaments", min(ORNAMENT_LEVELS), max(ORNAMENT_LEVELS))
+    redone = redo(
+        replace(_known(call, _results(call)), source=_source(call)),
+        start_s=start_s,
+        end_s=call.number("end", start_s + 0.01),
+        ornaments=round(level or 0),
+        low_midi=low,
+        high_midi=call.optional_number("high", low or 0, 127),
+    )
+    return {"document": to_document(redone)}
+
+
+def staff(call: Call) -> dict[str, str]:
+    from flamenco_ast.report.engraving import engrave
+
+    match call.optional("tercios", list):
+        case None:
+            tercios = None
+        case [int(first), int(last)]:
+            tercios = range(first, last + 1)
+        case _:
+            raise wrong_argument("tercios")
+    picture = engrave(
+        from_document(_known(call, _results(call)), call.get("document", dict)),
+        tercios=tercios,
+        tonic=call.optional("tonic", str),
+        language=call.language,
+        width_px=round(min(max(call.number("width"), 200), 4000)),
+    )
+    return {"svg": picture}
+
+
+def export(call: Call) -> Response:
+    return _rendered(call, call.request.path_params["format"], inline=False)
+
+
+def print_score(call: Call) -> Response:
+    return _rendered(call, "score", inline=True)
+
+
+def _results(call: Call) -> Results:
+    return call.library.results(call.request.path_params["recording"])
+
+
+def _on_disk(call: Call, results: Results) -> dict[str, Any]:
+    revision, current = call.library.opened.current(results)
+    return {"version": revision, "document": to_document(current)}
+
+
+def _known(call: Call, results: Results) -> Transcription:
+    """What the editor's notes belong to, even while those on the disk cannot be read."""
+    try:
+        return call.library.opened.current(results)[1]
+    except InputError as error:
+        return _last_readable(results, error)
+
+
+def _last_readable(results: Results, error: InputError) -> Transcription:
+    for id in (*(each.id for each in results.history()), AUTOMATIC):
+        try:
+            earlier = results.load(id)
+        except InputError:
+            continue
+        return replace(
+            earlier, warnings=(*earlier.warnings, message("app.unreadable", cause=error))
+        )
+    raise error
+
+
+def _source(call: Call) -> Path:
+    source = _known(call, _results(call)).source
+    if source is None or not call.library.folder.may_read(source):
+        raise Refused(message("app.no_sound"), 404)
+    return source
+
+
+def _piece(call: Call, cut: Callable[[Stream, int], bytes]) -> bytes:
+    try:
+        return cut(call.library.opened.stream(_source(call)), call.request.path_params["piece"])
+    except IndexError:
+        raise Refused(message("app.past_the_end"), 404) from None
+
+
+def _rendered(call: Call, format: str, *, inline: bool) -> Response:
+    if format not in OFFERED:
+        raise wrong_argument("format")
+    current = _results(call).load()
+    if FORMATS[format].needs_recording and not current.source:
+        raise Refused(message("app.no_sound"), 404)
+    options = Options(tonic=call.optional("tonic", str), language=call.language)
+    name = current.title + FORMATS[format].suffix
+    media_type = "application/pdf" if inline else "application/octet-stream"
+    content = render(format, current, **options.of(format))
+    return Response(content, media_type=media_type, headers=disposition(name, inline=inline))
+
+
+def _row_count(path: Path) -> int:
+    """Without reading them as notes, which a version saved by another program may not allow."""
+    return max(sum(1 for line in path.read_bytes().splitlines() if line.strip(b",;\0 ")) - 1, 0)

@@ -1,0 +1,163 @@
+"""What the library's window asks for. assets/js/shelf.js is the other side."""
+
+import tempfile
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from starlette.responses import Response, StreamingResponse
+
+from flamenco_ast.app.exporter import OFFERED, zipped
+from flamenco_ast.app.folders import token
+from flamenco_ast.app.labels import Sheet
+from flamenco_ast.app.library import Library
+from flamenco_ast.app.web import Call, disposition, wrong_argument
+from flamenco_ast.dsp.units import midi_to_name
+from flamenco_ast.errors import FlamencoError, InputError
+from flamenco_ast.formats.text import printable
+from flamenco_ast.melody.spelling import Spelling
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.rendering import Options
+
+_FIRST_ROWS_S = 0.4
+_MIDI_BY_NAME = {midi_to_name(midi): midi for midi in range(128)}
+
+
+def rows(call: Call) -> dict[str, Any]:
+    """The rows that changed after the clock `since`, and all else that the window shows."""
+    library = call.library
+    library.look_again(wait_s=_FIRST_ROWS_S)
+    is_reading, transcriber, exporter = library.is_reading, library.transcriber, library.exporter
+    transcribing, exporting = transcriber.activity, exporter.activity
+    changes = library.rows.since(int(call.optional_number("since") or 0))
+    outcomes = library.rows.all()
+    labels, problems = _labels(call, outcomes)
+    pending = (each for each in outcomes.values() if each.status == "pending")
+    return {
+        "clock": changes.clock,
+        "rows": [_row(call, library, id, outcome) for id, outcome in changes.rows.items()],
+        "gone": changes.gone,
+        **labels,
+        "reading": is_reading,
+        "transcribing": transcribing and transcribing.shown(),
+        "working": [token(source) for source in transcriber.in_hand],
+        "pending": sum(map(library.can_transcribe, pending)) if library.is_paused else 0,
+        "exporting": exporting and exporting.shown(),
+        "exported": None
+        if exporting
+        else {"number": exporter.number, "files": len(exporter.files)},
+        "elsewhere": [str(path) for path in library.elsewhere[:3]],
+        "problems": [call.say(text) for text in (*library.problems, *problems)],
+    }
+
+
+def transcribe(call: Call) -> None:
+    call.library.transcribe(call.optional("id", str))
+
+
+def cancel_transcription(call: Call) -> None:
+    call.library.pause()
+
+
+def allow(call: Call) -> None:
+    call.library.allow(call.get("path", str))
+
+
+def set_label(call: Call) -> None:
+    outcome = call.library.outcome(call.get("id", str))
+    title, value = call.get("column", str), call.get("value", str)
+    call.library.labels.set(outcome, title, value, _suggested(call))
+
+
+def add_column(call: Call) -> dict[str, list[str]]:
+    call.library.labels.add_column(call.get("name", str), _suggested(call))
+    return {"remarks": []}
+
+
+def remove_column(call: Call) -> dict[str, list[str]]:
+    remarks = call.library.labels.remove_column(call.get("name", str), _suggested(call))
+    return {"remarks": list(map(call.say, remarks))}
+
+
+def import_table(call: Call, content: bytes) -> dict[str, list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        path.write_bytes(content)
+        try:
+            table = Sheet.read(path)
+        except InputError as error:
+            name = call.request.path_params["name"]
+            raise InputError(call.say(error).replace(str(path), name)) from error
+    remarks = call.library.labels.merge(table, call.library.rows.all().values())
+    return {"remarks": list(map(call.say, remarks))}
+
+
+def formats(call: Call) -> list[dict[str, str]]:
+    codes = {name: f"app.format_{name.replace('-', '_')}" for name in OFFERED}
+    return [{"name": name, "title": call.say(message(code))} for name, code in codes.items()]
+
+
+def export(call: Call) -> None:
+    library, names = call.library, call.texts("formats")
+    if not names or not set(names).issubset(OFFERED):
+        raise wrong_argument("formats")
+    ids = call.texts("ids")
+    recordings = {library.outcome(id).name: partial(library.results, id) for id in ids}
+    options = Options(tonic=call.optional("tonic", str), language=call.language)
+    library.exporter.start(recordings, names, options)
+
+
+def cancel_export(call: Call) -> None:
+    call.library.exporter.cancel()
+
+
+def download(call: Call) -> Response:
+    folder, files = call.library.folder, list(call.library.exporter.files)
+    headers = disposition(f"{folder.root.name}.zip")
+    return StreamingResponse(zipped(folder, files), media_type="application/zip", headers=headers)
+
+
+def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, Any]:
+    melody = outcome.melody or {}
+    mode, final = melody.get("mode"), _MIDI_BY_NAME.get(str(melody.get("final")))
+    return {
+        "id": id,
+        "name": printable(outcome.name if outcome.has_notes else outcome.recording),
+        "status": outcome.status,
+        "source": token(outcome.source),
+        "canRetry": library.can_transcribe(outcome),
+        "mode": mode,
+        "final": _final(mode, final, call.language) if mode and final is not None else None,
+        "finalClass": None if final is None else final % 12,
+        "duration": outcome.duration_s,
+        "tercios": melody.get("tercios"),
+        "notes": outcome.note_count,
+        "doubtful": round((outcome.doubtful_share or 0) * (outcome.note_count or 0)),
+        "messages": [call.say(text) for text in (outcome.error, *outcome.warnings) if text],
+    }
+
+
+@cache
+def _final(mode: Any, midi: int, language: str) -> str:
+    """Without its octave, as a key is named."""
+    return Spelling.of_mode(mode, midi).name(midi, solfege=language == "es").rstrip("-0123456789")
+
+
+def _labels(call: Call, outcomes: dict[str, Outcome]) -> tuple[dict[str, Any], list[object]]:
+    """The user's columns unless the window has them, and why they cannot be read if so."""
+    labels = call.library.labels
+    version = token(f"{labels.version()} {hash(frozenset(outcomes))}")
+    try:
+        sheet = labels.sheet(_suggested(call))
+    except FlamencoError as error:
+        return {"labelsVersion": ""}, [error]
+    if call.optional("labels", str) == version:
+        return {"labelsVersion": version}, []
+    cells = {id: sheet.cells(outcome) for id, outcome in outcomes.items()} if sheet.rows else {}
+    filled = {id: row for id, row in cells.items() if any(row)}
+    return {"labelsVersion": version, "labels": {"columns": sheet.columns, "cells": filled}}, []
+
+
+def _suggested(call: Call) -> list[str]:
+    return [call.say(message("app.palo")), call.say(message("app.singer"))]

@@ -1,0 +1,54 @@
+"""The few recordings that editors have open, kept so that no request reads or decodes one again."""
+
+import threading
+from collections import OrderedDict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from flamenco_ast.data import Notes
+from flamenco_ast.files import stamp
+from flamenco_ast.outputs.results import Results
+from flamenco_ast.transcription import Transcription
+
+if TYPE_CHECKING:
+    from flamenco_ast.report.stream import Stream
+
+_KEPT = 4
+
+
+class Opened:
+    """Thread-safe. The one used longest ago makes way."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._loaded: OrderedDict[str, tuple[str, Transcription]] = OrderedDict()
+        self._streams: OrderedDict[tuple[Path, str], Stream] = OrderedDict()
+
+    def current(self, results: Results, *, afresh: bool = False) -> tuple[str, Transcription]:
+        """The revision on the disk, with its transcription."""
+        revision, kept = results.revision(), self._loaded.get(results.name)
+        if afresh or kept is None or kept[0] != revision:
+            kept = revision, results.load()
+        with self._lock:
+            self._loaded[results.name] = kept
+            self._loaded.move_to_end(results.name)
+            if len(self._loaded) > _KEPT:
+                self._loaded.popitem(last=False)
+        return kept
+
+    def stream(self, source: Path) -> "Stream":
+        from flamenco_ast.report.stream import Stream
+
+        key = source, stamp(source)
+        with self._lock:
+            if key not in self._streams:
+                self._streams[key] = Stream(Transcription(Notes.empty(), source=source))
+            self._streams.move_to_end(key)
+            if len(self._streams) > _KEPT:
+                self._streams.popitem(last=False)[1].close()
+            return self._streams[key]
+
+    def close(self) -> None:
+        with self._lock:
+            while self._streams:
+                self._streams.popitem()[1].close()

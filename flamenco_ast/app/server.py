@@ -1,0 +1,83 @@
+"""Starting and stopping the server."""
+
+import socket
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+
+from flamenco_ast.app.desk import Desk
+from flamenco_ast.app.guard import LOOPBACK, Guard
+from flamenco_ast.app.routes import application
+from flamenco_ast.errors import ConfigError, reason
+from flamenco_ast.messages import message
+
+#: A browser keeps unsaved edits and the choice of language for one port, so it should not vary.
+USUAL_PORT = 8614
+
+_FAREWELL_S = 2
+
+
+class Server:
+    """Listens from the moment that it is made, and answers once it runs."""
+
+    def __init__(self, folder: Path | None = None, *, port: int | None = None) -> None:
+        self._desk = Desk(folder)
+        self._socket = _listen(port)
+        routes = application(self._desk, on_quit=self.stop)
+        self._guard = Guard(routes, port=self._socket.getsockname()[1])
+        self._uvicorn = uvicorn.Server(
+            uvicorn.Config(
+                self._guard,
+                interface="asgi3",
+                lifespan="off",
+                ws="none",
+                log_config=None,
+                log_level="error",
+                access_log=False,
+                proxy_headers=False,
+                server_header=False,
+                timeout_graceful_shutdown=_FAREWELL_S,
+            )
+        )
+
+    @property
+    def address(self) -> str:
+        """With the key."""
+        return self._guard.address
+
+    def open_browser(self) -> None:
+        # A browser in the terminal would not return, and the server would never answer it.
+        threading.Thread(target=webbrowser.open, args=(self._guard.ticket(),), daemon=True).start()
+
+    def run(self) -> None:
+        """Until `stop` or Ctrl-C."""
+        try:
+            with suppress(KeyboardInterrupt):
+                self._uvicorn.run([self._socket])
+        finally:
+            self._desk.close()
+
+    def stop(self) -> None:
+        self._uvicorn.should_exit = True
+
+
+def _listen(port: int | None) -> socket.socket:
+    if port is None:
+        with suppress(ConfigError):
+            return _listen(USUAL_PORT)
+    listener = socket.socket(proto=socket.IPPROTO_TCP)  # named, or asyncio delays small answers
+    try:
+        if sys.platform == "win32":  # or another program could take the port over
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+        else:  # or a restart could not have the port for a minute
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((LOOPBACK, port or 0))
+        listener.listen()
+    except OSError as error:
+        listener.close()
+        raise ConfigError(message("app.port_taken", port=port, cause=reason(error))) from error
+    return listener

@@ -1,0 +1,174 @@
+"""One look at a folder: its recordings, its results, and the links that lead out of it."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+from typing import get_args
+
+from flamenco_ast.app.folders import Folder, real
+from flamenco_ast.batch.finding import Found, find_recordings
+from flamenco_ast.errors import InputError
+from flamenco_ast.files import sha256, stamp
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.messages import message
+from flamenco_ast.outputs import loading
+from flamenco_ast.outputs.holdings import NOTES_SUFFIX
+from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Part, Record
+from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.results import Results
+from flamenco_ast.transcription import Transcription
+
+_WATCHED = (".record", NOTES_SUFFIX, FORMATS["json"].suffix)
+
+
+class Confined(Results):
+    """A recording's results, of which no file, nor the sound, lies outside the chosen folders.
+
+    `namesake` is a recording in the folder that may be theirs, though the run found it elsewhere.
+    """
+
+    def __init__(self, folder: Folder, name: str, namesake: Path | None = None) -> None:
+        super().__init__(Ledger(folder.results), name)
+        self._folder, self._namesake = folder, namesake
+        files, ledger = self.files, self.files.ledger
+        folder.confine(
+            *map(files.path, FORMATS),
+            *map(files.hidden, get_args(Part)),
+            ledger.run_lock,
+            ledger.write_lock(name),
+            files.history.folder,
+        )
+        folder.confine(*files.history.folder.glob("*"))
+
+    def find_recording(self, known: Transcription, record: Record) -> Path | None:
+        with suppress(InputError):
+            if self._namesake and self._folder.may_read(self._namesake):
+                content = _content(self._namesake, stamp(self._namesake))
+                if known.audio_sha256 in (content, ""):
+                    return self._namesake
+        found = super().find_recording(known, record)
+        return found if found and self._folder.may_read(found) else None
+
+    def unrecorded(self) -> Outcome:
+        """The outcome of notes that no run made in this folder."""
+        record = self.files.record()
+        source = loading.known_run(self.files, record).source or Path(self.name)
+        status = "edited" if record.saved_sha256 else "ok"
+        outcome = Outcome(source=source, name=self.name, config="", status=status)  # type: ignore[arg-type]
+        try:
+            current = self.load(contour=False)
+        except InputError as error:
+            return outcome.warned(str(error))
+        length_s = current.duration_s or float(current.notes.offset.max(initial=0))
+        return outcome.counting(replace(current, duration_s=length_s))
+
+
+@lru_cache(maxsize=256)
+def _content(path: Path, stamp: str) -> str:
+    return sha256(path)
+
+
+@dataclass
+class Look:
+    """What the results folder's listing shows, without opening a file."""
+
+    #: By path within the folder, for the files that the list's figures come from.
+    stamps: dict[str, tuple[int, int, int]] = field(default_factory=dict)
+    escaping: set[str] = field(default_factory=set)  #: Links that lead outside.
+
+    @classmethod
+    def at(cls, folder: Folder) -> "Look":
+        look = cls()
+        look._walk(folder, folder.results, "")
+        return look
+
+    def notes_files(self) -> Iterator[str]:
+        """The names that have one."""
+        visible = (path for path in self.stamps if not path.startswith(HIDDEN))
+        return (path.removesuffix(NOTES_SUFFIX) for path in visible if path.endswith(NOTES_SUFFIX))
+
+    def is_same(self, other: "Look", name: str) -> bool:
+        """Whether both show the same files for a name."""
+        paths = (name + suffix for suffix in _WATCHED)
+        return all(self.stamps.get(path) == other.stamps.get(path) for path in paths)
+
+    def escape_of(self, name: str) -> str | None:
+        """The path by which a name's files lie outside, if they do."""
+        parts = name.replace("\\", "/").split("/")
+        if ".." in parts or os.path.isabs(name):  # noqa: PTH117 (Path is slow at 10,000)
+            return name
+        if not self.escaping:
+            return None
+        folders = ("/".join(parts[:depth]) for depth in range(1, len(parts)))
+        files = (name + format.suffix for format in FORMATS.values())
+        return next((path for path in (*folders, *files) if path in self.escaping), None)
+
+    def _walk(self, folder: Folder, here: Path, prefix: str) -> None:
+        with suppress(OSError), os.scandir(here) as entries:
+            for entry in entries:
+                if entry.name.startswith(".") and prefix + entry.name != HIDDEN:
+                    continue
+                with suppress(OSError):
+                    self._note(folder, entry, prefix + entry.name)
+
+    def _note(self, folder: Folder, entry: os.DirEntry[str], path: str) -> None:
+        is_folder = entry.is_dir(follow_symlinks=False)  # as Windows' junctions are, too
+        if (is_folder or entry.is_symlink()) and not folder.holds(Path(entry.path)):
+            self.escaping.add(path)
+        elif is_folder:
+            self._walk(folder, Path(entry.path), f"{path}/")
+        elif path.endswith(_WATCHED):
+            stat = entry.stat()
+            self.stamps[path] = stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+
+
+def recordings_in(folder: Folder) -> Found:
+    """Those that a batch would find, but for links that lead outside, which get a warning."""
+    left_out: list[Path] = []
+
+    def admits(path: Path) -> bool:
+        if path == folder.results != folder.root:
+            return False
+        if (path.is_symlink() or path.is_dir()) and not folder.may_read(path):
+            left_out.append(path)
+            return False
+        return True
+
+    found = find_recordings([folder.root], admits=admits, allow_empty=True)
+    names = [path.name for path in left_out[:3]]
+    found.warnings = [message("app.links_left_out", count=len(left_out), names=names)] * bool(names)
+    return found
+
+
+def namesakes(found: Found, outcomes: Iterable[Outcome], ledger: Ledger) -> dict[str, Path]:
+    """By name, the recordings of results that were made elsewhere, as in a folder that was copied.
+
+    Their sizes stand in for their content, which is checked when one is opened.
+    """
+    strays = [each for each in outcomes if each.has_notes and each.source not in found.recordings]
+    places = {str(place): source for source, place in found.recordings.items()} if strays else {}
+    places |= {str(PurePosixPath(place).with_suffix("")): each for place, each in places.items()}
+    matched = {}
+    for outcome in strays:
+        if source := places.get(outcome.recording) or places.get(outcome.name):
+            size = ledger.read(outcome.name).audio_stamp.partition(" ")[0]
+            with suppress(OSError):
+                if size in ("", str(source.stat().st_size)):
+                    matched[outcome.name] = source
+    return matched
+
+
+def folders_elsewhere(folder: Folder, outcomes: Iterable[Outcome]) -> list[Path]:
+    """Those that hold the recordings of these results, and that the user has not yet allowed."""
+    found = set()
+    for outcome in outcomes:
+        if not folder.may_read(outcome.source) and os.path.isfile(outcome.source):  # noqa: PTH113
+            # The results mirror the archive's folders, so its top lies as far up as theirs.
+            top = real(outcome.source).parent
+            for part in reversed(PurePosixPath(outcome.name).parent.parts):
+                top = top.parent if top.name == part else top
+            found.add(top)
+    return sorted(found)
