@@ -94,7 +94,7 @@ def import_table(call: Call, content: bytes) -> dict[str, list[str]]:
 
 
 def formats(call: Call) -> list[dict[str, str]]:
-    codes = {name: f"app.format_{name.replace('-', '_')}" for name in OFFERED}
+    codes = {name: f"page.format_{name.replace('-', '_')}" for name in OFFERED}
     return [{"name": name, "title": call.say(message(code))} for name, code in codes.items()]
 
 
