@@ -7,69 +7,99 @@ another's place carries that page's key and notes, with which assets/js/file-sto
 import hashlib
 import json
 import re
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, TypeAlias
 
 from flamenco_ast.data import Notes
 from flamenco_ast.report.assembly import script_json
 from flamenco_ast.report.document import to_columns
 
+#: The data in a page, or what a later page remembers of it.
+Page: TypeAlias = dict[str, Any]
+
 SHORTEST_PAGE_S = 0.5
 
 _DATA = re.compile(rb'<script id="data" type="application/json">(.*?)</script>', re.DOTALL)
+_REMEMBERED = ("draftKey", "start", "end", "document")
+_MOST_REMEMBERED = 4
+_FORMAT_1_IDENTITY = ("fileName", "start", "end", "notes", "hiddenNotes")
 _FORMAT_1_COLUMNS = ("onset", "offset", "midi", "hz", "sungHz", "velocity", "confidence", "label")
-_MOST_EARLIER = 4
 
 
-def draft_key(*identity: object, version: int = 2) -> str:
-    """The key of corrections that belong to exactly this `identity`, in a version of the format."""
-    return f"{version}/{hashlib.sha256(script_json(identity).encode()).hexdigest()[:32]}"
+def draft_key(page: Page) -> str:
+    """Corrections belong to exactly these notes of this stretch of this recording."""
+    return f"2/{_hash([page[key] for key in ('title', 'audio', 'start', 'end', 'document')])}"
 
 
-def format_1_page(
-    notes: Notes, *, title: str, start_s: float, stop_s: float, audio_sha256: str, cents: float
-) -> dict[str, Any]:
-    """The page that the first release would have made of these notes."""
+def earlier_pages(
+    page: Page, *, replaces: bytes | None, shown: Iterable[Notes], stop_s: float
+) -> list[Page]:
+    """The pages of this recording whose drafts `page` should take in, newest first.
+
+    Args:
+        page: The new page, with its `draftKey`.
+        replaces: The file that it overwrites, which may be anything.
+        shown: Notes that the first release may have shown in a page that is not at hand.
+        stop_s: Where the sound ends.
+    """
+    real = [each for each in _pages_in(replaces, page) if each["draftKey"] != page["draftKey"]]
+    if len(real) > _MOST_REMEMBERED:
+        real = [*real[: _MOST_REMEMBERED - 1], real[-1]]
+    known = {each["draftKey"] for each in real}
+    supposed = (_format_1_page(notes, page, stop_s) for notes in shown)
+    return real + [each | {"supposed": True} for each in supposed if each["draftKey"] not in known]
+
+
+def _pages_in(file: bytes | None, page: Page) -> list[Page]:
+    """Its own page and those that it had replaced, if it is a page of the same recording."""
+    found = _DATA.search(file or b"")
+    try:
+        old = json.loads(found[1]) if found else {}
+        if "fingerprint" in old:
+            # The recording's hash is not in such a page, but its fingerprint was made with it.
+            named_alike = [""] if old["fileName"] == _file_name(page) else []
+            keys = [_format_1_key(old, audio) for audio in (page["audio"], *named_alike)]
+            key = f"1/{old['fingerprint']}"
+            return [_remembered_1(old, key, old["tuning"]["cents"])] if key in keys else []
+        identity = "audio" if old["audio"] and page["audio"] else "title"
+        if old[identity] != page[identity]:
+            return []
+        before = [each for each in old["earlier"] if "supposed" not in each]
+        return [{key: each[key] for key in _REMEMBERED} for each in (old, *before)]
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def _format_1_page(notes: Notes, page: Page, stop_s: float) -> Page:
+    """As the first release would have made it of these notes."""
 
     def columns(some: Notes) -> dict[str, list[Any]]:
         return {name: each for name, each in to_columns(some).items() if name in _FORMAT_1_COLUMNS}
 
+    start_s = page["start"]
     shown = (notes.offset > start_s) & (notes.onset < stop_s)
-    data = {
-        "fileName": f"{title}.notes.csv",
+    old = {
+        "fileName": _file_name(page),
         "start": start_s,
         "end": notes.offset[shown].max(initial=max(stop_s, start_s + SHORTEST_PAGE_S)),
         "notes": columns(notes[shown]),
         "hiddenNotes": columns(notes[~shown]),
     }
-    key = draft_key(data, audio_sha256, version=1)
-    return _page(data, key, {"tuning": cents, "notes": data["notes"]}) | {"supposed": True}
+    return _remembered_1(old, _format_1_key(old, page["audio"]), page["document"]["tuning"])
 
 
-def earlier_pages(replaced: bytes | None) -> list[dict[str, Any]]:
-    """The page in `replaced` and those that it had replaced, newest first; or else none."""
-    found = _DATA.search(replaced or b"")
-    try:
-        data = json.loads(found[1]) if found else {}
-        if "fingerprint" in data:
-            document = {"tuning": data["tuning"]["cents"], "notes": data["notes"]}
-            return [_page(data, f"1/{data['fingerprint']}", document)]
-        return [_page(data, data["draftKey"], data["document"]), *data["earlier"]]
-    except (KeyError, TypeError, ValueError):
-        return []
+def _format_1_key(old: Page, audio_sha256: str) -> str:
+    return f"1/{_hash([{key: old[key] for key in _FORMAT_1_IDENTITY}, audio_sha256])}"
 
 
-def worth_keeping(
-    replaced: list[dict[str, Any]], supposed: list[dict[str, Any]], *, besides: str
-) -> list[dict[str, Any]]:
-    """Each page once: the newest and the first of the `replaced`, then the `supposed`."""
-    real = [page for page in replaced if not page.get("supposed") and page["draftKey"] != besides]
-    if len(real) > _MOST_EARLIER:
-        real = [*real[: _MOST_EARLIER - 1], real[-1]]
-    firsts: dict[str, dict[str, Any]] = {}
-    for page in [*real, *supposed]:
-        firsts.setdefault(page["draftKey"], page)
-    return list(firsts.values())
+def _remembered_1(old: Page, key: str, cents: float) -> Page:
+    document = {"tuning": cents, "notes": old["notes"]}
+    return {"draftKey": key, "start": old["start"], "end": old["end"], "document": document}
 
 
-def _page(data: dict[str, Any], key: str, document: dict[str, Any]) -> dict[str, Any]:
-    return {"draftKey": key, "start": data["start"], "end": data["end"], "document": document}
+def _file_name(page: Page) -> str:
+    return f"{page['title']}.notes.csv"
+
+
+def _hash(value: object) -> str:
+    return hashlib.sha256(script_json(value).encode()).hexdigest()[:32]

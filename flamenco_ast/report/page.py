@@ -43,23 +43,11 @@ def render(
     """
     sound, start_s = Sound.of(transcription), transcription.start_s
     stop_s = start_s + sound.duration_s if sound else end_s(transcription)
-    data = _data(transcription, stop_s=stop_s)
-    title, sha256 = data["title"], transcription.audio_sha256
-    key = drafts.draft_key(title, sha256, data["start"], data["end"], data["document"])
-    supposed = [
-        drafts.format_1_page(
-            notes,
-            title=title,
-            start_s=start_s,
-            stop_s=stop_s,
-            audio_sha256=sha256,
-            cents=transcription.tuning.cents,
-        )
-        for notes in (transcription.notes, *earlier)
-    ]
+    data = _data(transcription, stop_s=stop_s) | {"audio": transcription.audio_sha256}
+    data["draftKey"] = drafts.draft_key(data)
+    shown = (transcription.notes, *earlier)
     data |= {
-        "draftKey": key,
-        "earlier": drafts.worth_keeping(drafts.earlier_pages(replaces), supposed, besides=key),
+        "earlier": drafts.earlier_pages(data, replaces=replaces, shown=shown, stop_s=stop_s),
         "sound": sound and media.encode_sound(sound),
         "spectrogram": sound and media.encode_spectrogram(sound),
     }

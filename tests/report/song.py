@@ -1,5 +1,7 @@
 """A short recording whose notes are known exactly, shared by the tests of pages and exports."""
 
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -79,6 +81,11 @@ def song(folder, notes=NOTES, *, duration_s=6.0, name="song"):
         source=write_wav(folder / f"{name}.wav", samples),
         duration_s=duration_s,
     )
+
+
+def data_of(page):
+    """What the scripts of a page read."""
+    return json.loads(re.search(rb'"data" type="application/json">(.*?)</script>', page)[1])
 
 
 def tuned_hz(midi):

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from flamenco_ast.data import Notes
 from flamenco_ast.melody import analyse
-from flamenco_ast.report import drafts, page
-from tests.report.song import NOTES, melody, song
+from flamenco_ast.report import page
+from flamenco_ast.transcription import Transcription
+from tests.report.song import NOTES, data_of, melody, song
 
 RELEASE = json.loads(Path(__file__).with_name("draft_format_1.json").read_text("utf-8"))
 OLD_PAGE = (
@@ -57,12 +59,10 @@ def test_the_draft_opens_whole_over_newer_automatic_notes(open_page, tmp_path, k
 
 
 @pytest.mark.usefixtures("old_browser")
-def test_a_draft_never_erases_corrections_that_are_in_the_file(open_page, tmp_path):
-    rows = [*NOTES.intervals[:4].tolist(), [4.5, 5.8]]
-    corrected = melody(
-        [(*times, midi) for times, midi in zip(rows, [57, 58, 60, 62, 55], strict=True)],
-        confidence=[*NOTES.confidence[:4], 1],
-    )
+@pytest.mark.parametrize("confidence", [1, 0.9], ids=["on a page", "in a spreadsheet"])
+def test_a_draft_never_erases_corrections_that_are_in_the_file(open_page, tmp_path, confidence):
+    last = melody([(4.5, 5.8, 55)], confidence=[confidence])
+    corrected = Notes.concatenate([NOTES[:4], last])
     review = open_page(song(tmp_path, corrected), replaces=OLD_PAGE)
     assert review.rows() == [*DRAFT[:4], [4.5, 5.8, 55]]
 
@@ -77,17 +77,28 @@ def test_a_draft_is_handed_on_from_page_to_page_and_taken_in_once(open_page, tmp
     assert third.rows() == DRAFT[:4]
 
 
+def remembered(made):
+    """The keys of the pages that a page has replaced."""
+    return [each["draftKey"] for each in data_of(made)["earlier"] if "supposed" not in each]
+
+
 @pytest.mark.parametrize(
     "content", [b"", b"<html>", OLD_PAGE[:-40] + b"</script>", OLD_PAGE.replace(b"notes", b"x")]
 )
 def test_what_is_no_page_has_no_draft(content):
-    assert drafts.earlier_pages(content) == []
+    assert remembered(page.render(Transcription(NOTES, title="song"), replaces=content)) == []
 
 
-def test_a_page_remade_many_times_stays_small_and_remembers_the_first(tmp_path):
-    made, known = OLD_PAGE, replace(song(tmp_path), source=None)
+def test_the_page_of_another_recording_hands_on_no_draft():
+    first = page.render(Transcription(NOTES, title="debla", audio_sha256="a"))
+    other = Transcription(RETRANSCRIBED, title="debla", audio_sha256="b")
+    assert remembered(page.render(other, replaces=first)) == []
+    assert remembered(page.render(other, replaces=OLD_PAGE)) == []
+    assert len(remembered(page.render(replace(other, audio_sha256="a"), replaces=first))) == 1
+
+
+def test_a_page_remade_many_times_stays_small_and_remembers_the_first():
+    made = OLD_PAGE
     for step in range(1, 9):
-        made = page.render(replace(known, notes=NOTES.shifted(step / 100)), replaces=made)
-    keys = [each["draftKey"] for each in drafts.earlier_pages(made)]
-    assert len(keys) == 6
-    assert f"1/{RELEASE['page']['fingerprint']}" in keys
+        made = page.render(Transcription(NOTES.shifted(step / 100), title="song"), replaces=made)
+    assert remembered(made)[3:] == [f"1/{RELEASE['page']['fingerprint']}"]

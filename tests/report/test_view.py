@@ -1,7 +1,6 @@
 """`flamenco-ast view`, and the page's data, from the shipped example to a corrected score."""
 
 import json
-import re
 
 import numpy as np
 import pytest
@@ -12,19 +11,13 @@ from flamenco_ast.report import page
 from flamenco_ast.report.mistakes import mistakes
 from flamenco_ast.transcription import Transcription
 from tests.conftest import ROOT
-from tests.report.song import RATE, melody, write_wav
+from tests.report.song import RATE, data_of, melody, write_wav
 
 EXAMPLE, REFERENCE = ROOT / "examples" / "cante.flac", ROOT / "examples" / "cante.ref.csv"
 
 
 def cli(*arguments):
     return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-
-
-def data_of(path):
-    return json.loads(
-        re.search(r'"data" type="application/json">(.*?)</script>', path.read_text("utf-8"))[1]
-    )
 
 
 def test_from_a_recording_to_a_correction_that_evaluate_view_and_convert_read(open_page, tmp_path):
@@ -41,7 +34,7 @@ def test_from_a_recording_to_a_correction_that_evaluate_view_and_convert_read(op
     assert cli("convert", saved, "--format", "musicxml").exit_code == 0
     assert (tmp_path / "cante.musicxml").read_text("utf-8").count("<pitch>") == count
     assert cli("view", EXAMPLE, "--notes", saved, "-o", tmp_path / "again.html").exit_code == 0
-    first, again = data_of(tmp_path / "cante.html"), data_of(tmp_path / "again.html")
+    first, again = (data_of((tmp_path / n).read_bytes()) for n in ("cante.html", "again.html"))
     assert again["contour"] == first["contour"] is not None
     assert again["document"]["tuning"] == pytest.approx(first["document"]["tuning"], abs=0.01)
     assert open_page(tmp_path / "again.html").rows() == review.rows()

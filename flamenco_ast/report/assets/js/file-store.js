@@ -95,13 +95,10 @@ function adopt(history, page, draft) {
   const present = history.items;
   const originals = itemsOf(page.document);
   const isFormat1 = page.draftKey.startsWith("1/");
-  const corrections = (items) => ofKind(items, undefined).filter(isCorrected);
-  const sign = (note) => `${placeOf(note)}|${note.confidence}|${note.label}`;
-  const known = new Set(corrections(originals).map(sign));
-  const hasOwn = !history.isUntouched || corrections(present).some((n) => !known.has(sign(n)));
+  const hasOwn = !history.isUntouched || showsAHand(present, originals, page);
   if (draft.revision === UNTOUCHED || (hasOwn && draft.revision === draft.savedRevision)) return;
 
-  const complete = isFormat1 ? completer(present, page) : (items) => items;
+  const complete = completer(present, page, isFormat1);
   const earlier = new History(originals);
   earlier.restore(isFormat1 ? fromFormat1(draft, page.document.tuning) : draft);
   const base = complete(originals);
@@ -123,6 +120,19 @@ function adopt(history, page, draft) {
   for (; ahead > 0; ahead--) history.undo();
 }
 
+/** Whether the `present` notes differ from an earlier page's by a person's work, not a new run's. */
+function showsAHand(present, originals, page) {
+  const [now, then] = [present, originals].map((all) => overlapping(ofKind(all, undefined), page));
+  const sign = (note) => [placeOf(note), note.sungHz, note.confidence, note.label].join("|");
+  const known = new Set(then.map(sign));
+  const changed = now.filter((note) => !known.has(sign(note)));
+  const same = now.length - changed.length;
+  // A spreadsheet leaves no mark, but it leaves most notes as they were.
+  return (
+    changed.some(isCorrected) || (2 * same > now.length && same < Math.max(now.length, then.length))
+  );
+}
+
 /** Drafts of format 1 hold only notes, with their pitch in hertz. */
 function fromFormat1(draft, cents) {
   const notes = (rows) => rows.map((row) => (row.hz ? toNote(row, cents) : row));
@@ -131,16 +141,20 @@ function fromFormat1(draft, cents) {
   return { ...draft, difference: change(draft.difference), done, undone };
 }
 
-/** Gives the items of a format 1 page what it could not know, from the `present` ones. */
-function completer(present, page) {
-  const shown = new Set(overlapping(ofKind(present, undefined), page));
-  const rest = present.filter((item) => !shown.has(item) && item.kind !== "tuning");
-  const byStart = new Map([...shown].map((note) => [note.onset.toFixed(4), note]));
+/**
+ * Gives an earlier page's items what it could not know, from the `present` ones: all outside its
+ * stretch and, in format 1, the analysis.
+ */
+function completer(present, page, isFormat1) {
+  const isShown = ({ kind, onset, offset = onset }) =>
+    kind === "tuning" || (!(isFormat1 && kind) && offset >= page.start && onset < page.end);
+  const rest = present.filter((item) => !isShown(item));
+  const byStart = new Map(ofKind(present, undefined).map((note) => [note.onset.toFixed(4), note]));
   const analysed = (item) => {
     const { opens, ornament } = (!item.kind && byStart.get(item.onset.toFixed(4))) || {};
-    return { ...item, opens, ornament };
+    return isFormat1 ? { ...item, opens, ornament } : item;
   };
-  return (items) => [...rest, ...items.map(analysed)].sort(byOnset);
+  return (items) => [...rest, ...items.filter(isShown).map(analysed)].sort(byOnset);
 }
 
 const fixed = (value, decimals) => (value === null ? "" : value.toFixed(decimals));
