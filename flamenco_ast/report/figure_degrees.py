@@ -1,11 +1,14 @@
 """A figure of how high or low each degree of the mode was really sung, and for how long."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from flamenco_ast.data import Mode
+from flamenco_ast.data import Mode, Pieces
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import understood
@@ -39,6 +42,7 @@ def quartiles(degree: SungDegree) -> tuple[float, float, float]:
 
 
 def _figure(transcription: Transcription, language: str) -> Figure:
+    transcription, times = _most_sung_piece(transcription)
     figure, degrees = Figure((WIDTH_IN, _HEIGHT_IN)), intonation(transcription)
     title = shortened(headings.title(transcription, language))
     figure.text(_MARGINS["left"], 0.95, title, fontsize=9)
@@ -46,7 +50,8 @@ def _figure(transcription: Transcription, language: str) -> Figure:
         figure.text(0.5, 0.5, translate(message("score.no_degrees"), language), ha="center")
         return figure
     above, below = figure.subplots(2, sharex=True, height_ratios=[4, 1], gridspec_kw=_MARGINS)
-    above.set_title(_subtitle(transcription, language), loc="left", fontsize="medium")
+    mode = message("score.mode_on", **headings.mode_words(transcription.mode, language))
+    above.set_title(translate(mode, language) + times, loc="left", fontsize="medium")
     _draw_cents(above, degrees, language)
     cents = message("score.cents_axis", a4_hz=transcription.tuning.a4_hz)
     above.set_ylabel(translate(cents, language))
@@ -55,14 +60,16 @@ def _figure(transcription: Transcription, language: str) -> Figure:
     return figure
 
 
-def _subtitle(transcription: Transcription, language: str) -> str:
-    """The mode, and of a concert which piece is shown."""
-    words = message("score.mode_on", **headings.mode_words(transcription.mode, language))
-    text, pieces = translate(words, language), transcription.pieces
-    if len(pieces) < 2:
-        return text
-    longest = max(pieces, key=lambda piece: piece.end_s - piece.start_s)
-    return f"{text} ({clock(longest.start_s)}\N{EN DASH}{clock(longest.end_s)})"
+def _most_sung_piece(transcription: Transcription) -> tuple[Transcription, str]:
+    """Of a concert or a stretch of one, that piece alone, and its times for the subtitle."""
+    notes, pieces = transcription.notes, transcription.pieces
+    if len(pieces) < 2 or not len(notes):
+        return transcription, ""
+    numbers = pieces.index_at(notes.onset)
+    number = np.bincount(numbers, notes.duration).argmax()
+    notes, piece = notes[numbers == number], pieces[number]
+    times = f" ({clock(notes.onset[0])}\N{EN DASH}{clock(notes.offset[-1])})"
+    return replace(transcription, notes=notes, mode=piece.mode, pieces=Pieces([piece])), times
 
 
 def _draw_cents(axes: Axes, degrees: list[SungDegree], language: str) -> None:
@@ -74,12 +81,19 @@ def _draw_cents(axes: Axes, degrees: list[SungDegree], language: str) -> None:
     )
     areas = 2 + 22 * np.concatenate([degree.duration_s for degree in degrees]).clip(max=3)
     label = translate(message("score.each_note"), language)
-    dots = {"fc": NOTE, "ec": NOTE_EDGE, "lw": 0.3, "alpha": 0.8, "clip_on": False}
+    dots: dict[str, Any] = {"fc": NOTE, "ec": NOTE_EDGE, "lw": 0.3, "alpha": 0.8, "clip_on": False}
     axes.scatter(x, cents.clip(-limit, limit), areas, label=label, zorder=2, **dots)
     if common := [degree for degree in degrees if len(degree.cents) >= _FEWEST_NOTES]:
         low, median, high = np.transpose([quartiles(degree) for degree in common])
         label = translate(message("score.quartiles"), language)
-        marks = {"fmt": "_", "color": VOICE, "ms": 11, "mew": 1.4, "elinewidth": 0.8, "zorder": 3}
+        marks: dict[str, Any] = {
+            "fmt": "_",
+            "color": VOICE,
+            "ms": 11,
+            "mew": 1.4,
+            "elinewidth": 0.8,
+            "zorder": 3,
+        }
         places = [degree.semitones for degree in common]
         axes.errorbar(places, median, [median - low, high - median], label=label, **marks)
     axes.axhline(0, color="black", linewidth=0.5, zorder=1)

@@ -1,23 +1,14 @@
-"""The engraved score on paper: A4 pages as PDF, or one picture as SVG, with their fonts inside.
-
-Verovio gives only SVG, so its few kinds of shape are drawn again with Matplotlib.
-"""
+"""The engraved score on paper: A4 pages as PDF, or one picture as SVG, with their fonts inside."""
 
 import io
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
-from xml.etree.ElementTree import Element
+from typing import Any
 
 import numpy as np
-from fontTools.pens.recordingPen import RecordingPen
-from fontTools.svgLib.path import parse_path
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
@@ -25,6 +16,7 @@ from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
 from flamenco_ast.report import engraving
 from flamenco_ast.report.figure_style import styled
+from flamenco_ast.report.outlines import Drawing, Text, read_glyphs, read_line
 from flamenco_ast.transcription import Transcription
 
 # Lengths are in points, from the top left corner.
@@ -35,37 +27,6 @@ _TITLE_SIZE, _SUBTITLE_SIZE = 15, 9.5
 _BETWEEN_LINES, _STAFF_TO_STAFF = 3 * _MM, 18 * _MM
 _FULL_LINE = 0.6
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
-_CODES = {"moveTo": Path.MOVETO, "lineTo": Path.LINETO, "qCurveTo": Path.CURVE3}
-_CODES |= {"curveTo": Path.CURVE4}
-
-
-class _Text(NamedTuple):
-    text: str
-    x: float
-    y: float
-    size: float
-    align: str = "left"
-
-
-@dataclass
-class _Drawing:
-    paths: list[Path] = field(default_factory=list)
-    strokes: list[float] = field(default_factory=list)  #: The width of each path's outline.
-    texts: list[_Text] = field(default_factory=list)
-
-    def add(self, other: "_Drawing", *, x: float = 0, y: float = 0, scale: float = 1) -> None:
-        self.paths += (Path(path.vertices * scale + (x, y), path.codes) for path in other.paths)
-        self.strokes += (scale * stroke for stroke in other.strokes)
-        self.texts += (
-            text._replace(x=x + scale * text.x, y=y + scale * text.y, size=scale * text.size)
-            for text in other.texts
-        )
-
-    def top_and_bottom(self) -> tuple[float, float]:
-        heights = [path.vertices[:, 1] for path in self.paths]
-        heights += [text.y + text.size * np.array([-0.75, 0.25]) for text in self.texts]
-        joined = np.concatenate(heights)
-        return joined.min(), joined.max()
 
 
 def render_pdf(
@@ -95,7 +56,7 @@ def render_svg(
     return file.getvalue()
 
 
-def _lay_out(score: Score, language: str, *, bottom: float) -> list[_Drawing]:
+def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
     """Staves stand evenly apart, or further where notes and lyrics need it."""
     pieces, sheets = score.pieces(), [_heading(score, language)]
     free_from, last_staff = sheets[0].top_and_bottom()[1] + 2 * _BETWEEN_LINES, -np.inf
@@ -105,10 +66,10 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[_Drawing]:
             above = lines[0].top_and_bottom()[0] - _SUBTITLE_SIZE
             lines[0].texts.append(_centred(headings.pitch_heading(piece, language), above))
         for line in lines:
-            (top, end), staff = line.top_and_bottom(), line.paths[0].vertices[0, 1]
+            (top, end), staff = line.top_and_bottom(), line.staff_top()
             y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
             if y + end > bottom:
-                sheets.append(_Drawing())
+                sheets.append(Drawing())
                 y = _MARGIN - top
             sheets[-1].add(line, y=y)
             free_from, last_staff = y + end + _BETWEEN_LINES, y + staff
@@ -116,85 +77,43 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[_Drawing]:
     return sheets
 
 
-def _lines(piece: Score) -> Iterator[_Drawing]:
+def _lines(piece: Score) -> Iterator[Drawing]:
     """A line runs to the margin, unless it ends a tercio and that would scatter a few notes."""
     loose, full = (engraving.staves(piece, line_spaces=spaces) for spaces in (None, LINE_SPACES))
-    glyphs = {
-        f"#{glyph.get('id')}": _outline(glyph[0]).transformed(_transform(glyph[0]))
-        for glyph in (*loose.iterfind("defs/g"), *full.iterfind("defs/g"))
-    }
+    glyphs = read_glyphs(loose) | read_glyphs(full)
     runs_on = [not line.ends_tercio for line in piece.lines] or [False]
     for natural, justified, goes_on in zip(
         loose.iterfind("g"), full.iterfind("g"), runs_on, strict=True
     ):
         fills = goes_on or engraving.length(natural) >= _FULL_LINE * engraving.length(justified)
-        line, scale = _Drawing(), _LINE_WIDTH / engraving.length(justified)
-        line.add(_drawing(justified if fills else natural, glyphs), x=_MARGIN, scale=scale)
+        line, scale = Drawing(), _LINE_WIDTH / engraving.length(justified)
+        line.add(read_line(justified if fills else natural, glyphs), x=_MARGIN, scale=scale)
         yield line
 
 
-def _heading(score: Score, language: str) -> _Drawing:
+def _heading(score: Score, language: str) -> Drawing:
     y = _MARGIN + _TITLE_SIZE
     texts = [_centred(headings.title(score.transcription, language), y, _TITLE_SIZE)]
     pitch = [headings.pitch_heading(score, language)] if len(score.pieces()) == 1 else []
     for number, words in enumerate([*pitch, headings.rhythm_heading(score, language)]):
         texts.append(_centred(words, y + (2 + 1.3 * number) * _SUBTITLE_SIZE))
-    return _Drawing(texts=texts)
+    return Drawing(texts=texts)
 
 
-def _centred(text: str, y: float, size: float = _SUBTITLE_SIZE) -> _Text:
+def _centred(text: str, y: float, size: float = _SUBTITLE_SIZE) -> Text:
     """Smaller than `size` if it would not fit between the margins."""
     font = FontProperties(family=_FONTS, size=size)
     width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
-    return _Text(text, _PAGE_WIDTH / 2, y, size * _LINE_WIDTH / max(width, _LINE_WIDTH), "center")
+    return Text(text, _PAGE_WIDTH / 2, y, size * _LINE_WIDTH / max(width, _LINE_WIDTH), "center")
 
 
-def _figure(sheet: _Drawing, *, margin: float, height: float) -> Figure:
+def _figure(sheet: Drawing, *, margin: float, height: float) -> Figure:
     """The sheet, with `margin` cut off each side."""
     figure = Figure(((_PAGE_WIDTH - 2 * margin) / 72, (height - 2 * margin) / 72))
     to_inches = Affine2D().translate(-margin, margin - height).scale(1 / 72, -1 / 72)
     place = to_inches + figure.dpi_scale_trans
-    ink = {"color": "black", "capstyle": "butt", "snap": False}
+    ink: dict[str, Any] = {"color": "black", "capstyle": "butt", "snap": False}
     figure.add_artist(PathCollection(sheet.paths, linewidths=sheet.strokes, transform=place, **ink))
     for text, x, y, size, align in sheet.texts:
         figure.text(x, y, text, size=size, ha=align, family=_FONTS, transform=place)
     return figure
-
-
-def _drawing(line: Element, glyphs: dict[str, Path]) -> _Drawing:
-    """In the engraver's units. The first path is the top line of the staff."""
-    drawing = _Drawing()
-    for element in line.iter():
-        if element.tag == "text":
-            x, y, size = _numbers(element, "x", "y", "font-size")
-            drawing.texts.append(_Text(element.text or "", x, y, size))
-        elif element.tag != "g":
-            path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
-            drawing.paths.append(path.transformed(_transform(element)))
-            drawing.strokes.append(float(element.get("stroke-width", 0)))
-    return drawing
-
-
-def _outline(shape: Element) -> Path:
-    if shape.tag == "ellipse":
-        x, y, radius = _numbers(shape, "cx", "cy", "rx")
-        return Path.circle((x, y), radius)
-    if shape.tag == "rect":
-        x, y, width, height = _numbers(shape, "x", "y", "width", "height")
-        return Path.unit_rectangle().transformed(Affine2D().scale(width, height).translate(x, y))
-    pen = RecordingPen()
-    parse_path(shape.get("d") or f"M{shape.get('points')}Z", pen)
-    steps = [(point, _CODES[step]) for step, points in pen.value for point in points]
-    return Path(*zip(*steps, strict=True))
-
-
-def _transform(element: Element) -> Affine2D:
-    transform = Affine2D()
-    steps = re.findall(r"(translate|scale)\(([^,]+),([^)]+)\)", element.get("transform", ""))
-    for name, x, y in reversed(steps):
-        getattr(transform, name)(float(x), float(y))
-    return transform
-
-
-def _numbers(element: Element, *names: str) -> list[float]:
-    return [float(element.attrib[name]) for name in names]

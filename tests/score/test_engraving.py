@@ -85,7 +85,7 @@ def test_the_pdf_has_its_headings_and_lyrics_in_fonts_that_it_carries(text_of):
 
 def test_a_long_score_fills_a4_pages_within_their_margins(poppler, text_of):
     many = cante(*["(61 59 57 60 61:2) 61:4 " * 5] * 14)
-    pdf = render("score", replace(concert(many, SOLEA), title=HOSTILE * 3))
+    pdf = render("score", replace(concert(many, SOLEA), title=HOSTILE * 3 + "😀歌"))
     assert len(re.findall(rb"/Type /Page\b", pdf)) == 2
     assert re.findall(r"(\d+)\. \(", text_of(pdf)) == [str(number) for number in range(1, 17)]
     page = Image.open(io.BytesIO(poppler(pdf, "pdftoppm", "-gray", "-r", "50.8", "-l", "1", "-")))
@@ -121,6 +121,13 @@ def test_the_figure_of_degrees_names_each_that_was_sung(text_of):
     words = text_of(render("degrees", SOLEA))
     assert "1 G♯3 2 A3 3 B3 ♯3 B♯3 4 C♯4 5 D♯4 6 E4" in words
     assert "Flamenco mode on G♯3" in words
+
+
+def test_of_a_concert_the_figure_of_degrees_shows_the_piece_in_the_stretch(text_of):
+    whole = concert(SOLEA, cante("72 71 (69 67:4)", final=67, mode="major"))
+    assert "Flamenco mode on G♯3 (1:01" in text_of(render("degrees", whole))
+    stretch = replace(whole, notes=whole.notes[-4:])
+    assert "Major mode on G4 (11:01" in text_of(render("degrees", stretch))
 
 
 def test_a_long_note_weighs_more_in_its_degree():
