@@ -1,0 +1,192 @@
+"""The page as the app's editor, in Chromium against a real server and results folder."""
+
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+import flamenco_ast
+from flamenco_ast.formats.annotations import read_notes
+from tests.app.client import recording, serving, until
+from tests.report.driver import Review
+
+
+@pytest.fixture(scope="module")
+def transcribed(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("transcribed")
+    (folder / "soleá.wav").write_bytes(recording(1))
+    config = flamenco_ast.load_config("neural", {"analysis.mode": "A flamenco"})
+    assert flamenco_ast.run(folder, config, output=folder / "transcriptions", jobs=1).ok
+    return folder
+
+
+class Editor(Review):
+    def saved(self):
+        self.page.locator("#save-state[data-state=saved]").wait_for()
+
+    def pitches(self):
+        return [row[2] for row in self.rows()]
+
+    def select(self, row):
+        self.ask(f"session.select([session.notes[{row}]])")
+
+    def lose_requests(self):
+        self.page.route("**/notes?*", lambda route: route.abort())
+
+
+class Desk:
+    """A copy of the folder, the app on it, and a browser."""
+
+    def __init__(self, folder, app, context):
+        self.file = folder / "transcriptions" / "soleá.notes.csv"
+        self.automatic = self.on_disk()
+        self._address, self._context = app.address + app.editor("soleá"), context
+
+    def open(self, fragment=""):
+        return Editor(self._context.new_page(), self._address + fragment, self.file.parents[2])
+
+    def on_disk(self):
+        return read_notes(self.file).midi.tolist()
+
+    def transposed(self, **steps):
+        """The automatic pitches, with those of `first`, `second` or `last` moved."""
+        pitches = list(self.automatic)
+        for name, step in steps.items():
+            pitches[{"first": 0, "second": 1, "last": -1}[name]] += step
+        return pitches
+
+    def edit_in_a_spreadsheet(self, row, midi):
+        """As Excel saves it in Spain."""
+        header, *rows = (line.split(",") for line in self.file.read_text("utf-8-sig").splitlines())
+        rows[row][3:6] = str(midi), "", ""
+        lines = (";".join(cells).replace(".", ",") for cells in (header, *rows))
+        self.file.with_suffix(".tmp").write_text("\r\n".join(lines), "cp1252", newline="")
+        self.file.with_suffix(".tmp").replace(self.file)
+
+
+@pytest.fixture
+def desk(browser, transcribed, tmp_path, monkeypatch):
+    from scripts.browser import LAPTOP
+
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("XDG_STATE_HOME", raising=False)
+    folder, faults = shutil.copytree(transcribed, tmp_path / "archive"), []
+    with ExitStack() as stack:
+        app = stack.enter_context(serving(folder))
+        context = stack.enter_context(browser.new_context(viewport=LAPTOP, locale="en-GB"))
+        context.set_default_timeout(90_000)
+        context.on("weberror", lambda error: faults.append(error.error))
+        yield Desk(folder, app, context)
+    assert not faults
+
+
+def test_two_tabs_and_a_spreadsheet_all_keep_their_changes(desk):
+    first, second = desk.open(), desk.open()
+    second.lose_requests()
+    second.select(1)
+    second.press("ArrowDown")
+    first.press("ArrowRight", "ArrowUp")
+    first.saved()
+    assert desk.on_disk() == desk.transposed(first=1)
+    desk.edit_in_a_spreadsheet(-1, desk.automatic[-1] + 2)
+    second.page.unroute_all()
+    second.saved()
+    expected = desk.transposed(first=1, second=-1, last=2)
+    assert desk.on_disk() == second.pitches() == expected
+    first.wait_until(f"String(session.notes.map((note) => note.midi)) === String({expected})")
+
+
+def test_of_two_changes_to_one_note_the_other_is_in_the_history(desk):
+    editor = desk.open()
+    editor.lose_requests()
+    editor.press("ArrowRight", "ArrowUp")
+    desk.edit_in_a_spreadsheet(0, desk.automatic[0] - 3)
+    editor.page.unroute_all()
+    editor.saved()
+    assert desk.on_disk() == desk.transposed(first=1)
+    assert "the other is in History" in editor.text("#notice")
+    editor.button("History")
+    for version, expected in [("another program", {"first": -3}), ("Automatic", {})]:
+        editor.page.get_by_role("listitem").filter(has_text=version).get_by_role("button").click()
+        editor.wait_until(f"session.notes[0].midi === {desk.transposed(**expected)[0]}")
+        editor.saved()
+        assert desk.on_disk() == desk.transposed(**expected)
+
+
+def test_what_a_closed_tab_could_not_save_is_saved_on_the_next_visit(desk):
+    editor = desk.open()
+    editor.page.evaluate("window.fetch = () => Promise.reject(new TypeError()); null")
+    editor.press("ArrowRight", "ArrowUp")
+    editor.page.locator("#save-state[data-state=failed]").wait_for()
+    assert "does not answer" in editor.text("#failure")
+    editor.page.close()
+    desk.edit_in_a_spreadsheet(1, desk.automatic[1] + 2)
+    again = desk.open()
+    again.saved()
+    assert desk.on_disk() == desk.transposed(first=1, second=2)
+    assert "are back" in again.text("#notice")
+    assert not again.page.evaluate("Object.keys(localStorage).filter((k) => /unsaved/.test(k))")
+
+
+def test_a_save_whose_answer_was_lost_can_still_be_undone(desk):
+    editor = desk.open()
+    editor.page.evaluate(
+        "window.real = fetch; window.fetch = (...all) => real(...all).then(() => null); null"
+    )
+    editor.press("ArrowRight", "Delete")
+    until(lambda: desk.on_disk() == desk.automatic[1:])
+    editor.press("Control+z", "ArrowRight", "ArrowUp")
+    editor.page.evaluate("window.fetch = real; null")
+    editor.saved()
+    assert desk.on_disk() == desk.transposed(second=1)
+
+
+def test_mode_tuning_tercios_lyrics_and_jaleos_are_there_after_a_reload(desk):
+    editor = desk.open()
+    editor.select(2)
+    editor.press("x", "Escape")
+    editor.select(1)
+    editor.press("b", "t")
+    editor.type("ay ")
+    editor.press("Escape", "f")
+    editor.page.get_by_role("combobox", name="Mode").select_option("minor")
+    editor.page.get_by_label("Cents from 440 Hz").fill("21")
+    editor.press("Enter")
+    editor.saved()
+    editor.reload()
+    assert "A minor · A4 = 445.4 Hz (+21 cents)" in editor.text("#facts")
+    assert editor.ask("session.melody.tercios[0].notes.length") == 1
+    assert editor.labels()[1] == "ay"
+    assert editor.ask("session.melody.aside.map((note) => note.midi)") == [desk.automatic[2]]
+
+
+def test_redoing_a_stretch_leaves_corrected_notes_alone(desk):
+    desk.edit_in_a_spreadsheet(1, desk.automatic[1] + 2)
+    editor = desk.open("#t=0,8")
+    editor.select(0)
+    editor.press("ArrowUp", "d")
+    corrected = editor.rows()[:2]
+    editor.page.get_by_role("combobox", name="Ornaments").select_option("-2")
+    editor.button("Transcribe it again")
+    editor.page.get_by_text("of which 2 yours").wait_for()
+    editor.saved()
+    assert all(row in editor.rows() for row in corrected)
+    assert editor.pitches() == desk.on_disk() != desk.transposed(first=1, second=2)
+
+
+def test_the_sound_is_streamed_and_the_staff_follows_selection_and_edits(desk):
+    editor = desk.open()
+    editor.press("u", "ArrowRight", "ArrowRight")
+    editor.page.locator("#staff #note-1.current").wait_for()
+    editor.press("Delete")
+    count = len(desk.automatic) - 1
+    editor.wait_until(f"document.querySelectorAll('#staff [id^=note-]').length === {count}")
+    editor.page.locator("#note-3").click(force=True)
+    assert editor.ask("session.notes.indexOf(session.chosen[0])") == 3
+    editor.press("Space")
+    assert abs(editor.listen(0.3)[0]).max() > 0.05
+    editor.button("Export")
+    with editor.page.expect_download() as downloading:
+        editor.button("Table of notes (CSV)")
+    assert downloading.value.suggested_filename == "soleá.notes.csv"
+    assert len(read_notes(downloading.value.path())) == count
