@@ -88,7 +88,7 @@ def show_comparison(table: ResultsTable) -> None:
     rows = []
     for index, measure in enumerate(table.measures):
         for row in table.rows:
-            cells = [measure if row is table.rows[0] else "", row.label, number(row.means[index])]
+            cells = [measure if row is table.rows[0] else "", row.title, number(row.means[index])]
             if row.differences:
                 difference = row.differences[index]
                 cells += [number(difference.mean, signed=True), interval(difference)]

@@ -6,6 +6,8 @@ from typing import Any
 import click
 
 from flamenco_ast.cli import evaluate, options
+from flamenco_ast.errors import OutputError
+from flamenco_ast.messages import message
 
 _INTERRUPTED = 130  # as shells report Ctrl-C
 
@@ -83,6 +85,8 @@ def command(
         click.echo("\nStopped. The same command carries on from here.", err=True)
         raise click.exceptions.Exit(_INTERRUPTED) from None
     _scores.report(comparison.warnings, comparison.errors)
+    if failed := comparison.failed_systems:
+        raise OutputError(message("batch.ablation_failed", systems=failed))
     if as_json:
         click.echo(comparison.to_json(), nl=False)
     else:

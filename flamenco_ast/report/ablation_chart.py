@@ -45,7 +45,7 @@ def render(table: ResultsTable, kind: str) -> bytes:
 def _figure(table: ResultsTable) -> Figure:
     systems, measures = len(table.rows), len(table.measures)
     width = min(max(6.5, 0.3 * systems * measures / _GROUP_WIDTH), 24)
-    labels = [printable(row.label) for row in table.rows]
+    labels = [printable(row.title) for row in table.rows]
     columns = max(1, min(systems, int(width / (0.6 + 0.075 * max(map(len, labels))))))
     height = (4.6 if systems > 1 else 3) + 0.2 * math.ceil(systems / columns)
     figure = Figure(figsize=(width, height), layout="constrained")

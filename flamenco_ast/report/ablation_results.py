@@ -24,6 +24,12 @@ class SystemRow(NamedTuple):
     label: str
     means: Sequence[float]
     differences: Sequence[Difference]  #: From the baseline, whose own row has none.
+    failed: int = 0  #: Recordings that could not be transcribed, and count as empty.
+
+    @property
+    def title(self) -> str:
+        """The label, which must not pass for a sound result where recordings failed."""
+        return f"{self.label} ({self.failed} failed)" if self.failed else self.label
 
 
 class ResultsTable(NamedTuple):
@@ -34,6 +40,8 @@ class ResultsTable(NamedTuple):
     @property
     def caption(self) -> str:
         means = f"Means over {self.recordings} recording{'s' * (self.recordings != 1)}."
+        if any(row.failed for row in self.rows):
+            means = f"Incomplete: recordings that failed are scored as empty. {means}"
         if len(self.rows) == 1:
             return means
         intervals = f", with {100 * CONFIDENCE:.0f} % paired bootstrap intervals"
@@ -61,6 +69,9 @@ def records(table: ResultsTable) -> list[dict[str, Any]]:
             keys = (f"{measure}_difference", f"{measure}_low", f"{measure}_high")
             record |= zip(keys, difference, strict=True)
         result.append(record)
+    if any(row.failed for row in table.rows):
+        for record, row in zip(result, table.rows, strict=True):
+            record["failed"] = row.failed
     return result
 
 
@@ -72,10 +83,10 @@ def markdown(table: ResultsTable) -> str:
             f"| {' | '.join(cells)} |\n" for cells in ([title, *table.measures], rule, *body)
         )
 
-    blocks = [lines("System", ((row.label, map(number, row.means)) for row in table.rows))]
+    blocks = [lines("System", ((row.title, map(number, row.means)) for row in table.rows))]
     if compared := table.rows[1:]:
         blocks.append(
-            lines("Difference", ((r.label, map(_difference, r.differences)) for r in compared))
+            lines("Difference", ((r.title, map(_difference, r.differences)) for r in compared))
         )
     return "\n".join([*blocks, _markdown_text(table.caption) + "\n"])
 
@@ -91,7 +102,7 @@ def latex(table: ResultsTable) -> str:
 
     body = []
     for row in table.rows:
-        body.append(line([_latex_text(row.label), *map(number, row.means)]))
+        body.append(line([_latex_text(row.title), *map(number, row.means)]))
         if row.differences:
             body.append(line(["", *(small(number(d.mean, signed=True)) for d in row.differences)]))
         if any(intervals := [small(interval(each)) for each in row.differences]):

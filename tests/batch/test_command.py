@@ -124,7 +124,7 @@ def test_a_clip_with_nothing_to_separate_still_gets_its_voice_file(studio):
 
 def test_the_help_names_every_format():
     [option] = [each for each in run.command.params if each.name == "formats"]
-    assert set(re.findall(r"\w+", option.help)) >= FORMATS.keys()
+    assert set(re.findall(r"[\w-]+", option.help)) >= FORMATS.keys()
 
 
 def test_cores_are_shared_out_and_never_oversubscribed(studio):

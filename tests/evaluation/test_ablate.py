@@ -9,9 +9,11 @@ import sys
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from scipy.io import wavfile
 
 from flamenco_ast import ablate, evaluate, save
+from flamenco_ast.cli import main
 from flamenco_ast.commands.ablate.experiments import experiments, plan
 from flamenco_ast.errors import ConfigError, InputError, OutputError
 from flamenco_ast.evaluation.bootstrap import Difference, paired_difference
@@ -83,10 +85,27 @@ def test_what_fails_is_scored_as_empty_and_what_was_edited_is_refused(annotated,
     assert (bad.status, bad.scores["FM-On"]) == ("failed", 0)
     assert good.scores["FM-On"] > 0.5
     assert "1.wav" in comparison.errors[0]
+    for end in ("md", "tex"):
+        assert "contour (1 failed)" in (tmp_path / f"out/results.{end}").read_text()
+    [row] = csv.DictReader((tmp_path / "out/results.csv").read_text().splitlines())
+    assert row["failed"] == "1"
 
     shutil.copy(annotated / "0.notes.csv", tmp_path / "out/contour/0.notes.csv")
     with pytest.raises(OutputError, match=r"0\.notes\.csv: was edited"):
         ablate(config, **settings)
+    assert not list((tmp_path / "out").glob("results.*"))
+
+
+def test_a_system_that_fails_everywhere_leaves_no_tables(annotated, config, tmp_path):
+    (tmp_path / "results.tex").write_text("edited for the article")
+    options = ["--input", annotated, "--reference", annotated, "-o", tmp_path, "-j", "1"]
+    options += ["--sweep", "pitch.suffix=.f0.csv,.absent.csv"]
+    result = CliRunner().invoke(main, ["ablate", *map(str, [config, *options])])
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert "there are no tables" in result.stderr.splitlines()[-1]
+    assert not [*tmp_path.glob("results.*"), *tmp_path.glob("scores.*")]
+    [kept] = tmp_path.rglob("*outside.tex")
+    assert kept.read_text() == "edited for the article"
 
 
 @pytest.mark.parametrize(

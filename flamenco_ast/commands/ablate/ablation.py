@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
-from flamenco_ast.commands.ablate.comparison import Comparison
+from flamenco_ast.commands.ablate.comparison import Comparison, withdraw_tables
 from flamenco_ast.commands.ablate.experiments import Sweep, plan
 from flamenco_ast.commands.evaluate import folders
 from flamenco_ast.commands.evaluate.folders import Files
@@ -51,7 +51,8 @@ def ablate(
     `overrides` changes them all, and `sweep` multiplies them: `{"pitch.min_hz": [80, 120]}`.
     `output` gets the tables, the chart, and a folder of transcriptions for each system.
 
-    A recording that fails is scored as empty: see `Comparison.errors`.
+    A recording that fails is scored as empty: see `Comparison.errors`. The tables then say so, and
+    if a system failed on every recording there are none.
     """
     sources = (
         configs if isinstance(configs, Iterable) and not isinstance(configs, str) else [configs]
@@ -62,6 +63,9 @@ def ablate(
     truths = Side("reference", as_path(reference), reference_format, reference_suffix)
     recordings = folders.find_audio(paths)
     pairs, warnings = _annotated(recordings, truths, skip=folder)
+    withdraw_tables(
+        folder, inputs=[path for pair in pairs.values() for path in pair.reference.notes]
+    )
     evaluations = {}
     for number, (label, name) in enumerate(_folder_names(systems).items(), start=1):
         if progress:
@@ -80,7 +84,8 @@ def ablate(
         evaluations[label] = replace(scored, errors=(*scored.errors, *batch.errors))
     stages = {label: config.resolved() for label, config in systems.items()}
     comparison = Comparison(evaluations, shown, stages, tuple(warnings))
-    comparison.save(folder)
+    if not comparison.failed_systems:
+        comparison.save(folder)
     return comparison
 
 
@@ -130,7 +135,7 @@ def _with_estimates(pairs: Mapping[Path, Pair], batch: BatchResult) -> list[Pair
         if outcome.status == "ok":
             completed.append(pair._replace(estimate=Files([notes], track)))
         elif outcome.status == "edited":
-            problem = "was edited, so it is not the system's work; move it away or give --force"
+            problem = "was edited, so it is not the system's work; --force sets it aside"
             raise OutputError(f"{notes}: {problem}")
         else:
             completed.append(pair._replace(failure=f"{source}: {outcome.error}"))

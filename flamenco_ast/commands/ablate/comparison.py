@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,14 @@ from flamenco_ast.commands.evaluate.results import (
     csv_bytes,
     json_text,
 )
+from flamenco_ast.errors import OutputError
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE, RESAMPLES, Difference, paired_difference
+from flamenco_ast.messages import about, message
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.report import ablation_results
 from flamenco_ast.report.ablation_results import ResultsTable, SystemRow
+
+_FILES = (*(f"results.{end}" for end in "csv md tex json png pdf".split()), "scores.csv")
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,12 @@ class Comparison:
             f"{label}: {line}" for label, each in self.systems.items() for line in each.errors
         )
 
+    @property
+    def failed_systems(self) -> tuple[str, ...]:
+        """Those that transcribed nothing. While there is one, no tables are written."""
+        systems = self.systems.items()
+        return tuple(label for label, each in systems if _failures(each) == len(each.recordings))
+
     def difference(self, system: str, measure: str) -> Difference:
         """The system minus the baseline, with a paired bootstrap interval."""
         scores, baseline = (
@@ -58,15 +68,15 @@ class Comparison:
             means = evaluation.mean
             compared = self.measures if label != self.baseline else ()
             differences = [self.difference(label, measure) for measure in compared]
-            rows.append(
-                SystemRow(label, [means.get(m, math.nan) for m in self.measures], differences)
-            )
+            scores = [means.get(measure, math.nan) for measure in self.measures]
+            rows.append(SystemRow(label, scores, differences, _failures(evaluation)))
         return ResultsTable(self.measures, rows, len(self.systems[self.baseline].recordings))
 
     def to_json(self) -> str:
         systems = [
             {
                 "system": row.label,
+                "failed": row.failed,
                 "mean": self.systems[row.label].mean,
                 "difference": {
                     m: d._asdict() for m, d in zip(self.measures, row.differences, strict=False)
@@ -89,7 +99,12 @@ class Comparison:
         )
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write results.csv, .md, .tex, .json, .png and .pdf, and each recording's scores.csv."""
+        """Write results.csv, .md, .tex, .json, .png and .pdf, and each recording's scores.csv.
+
+        Raises OutputError if a system failed on every recording, as its zeros would be no result.
+        """
+        if failed := self.failed_systems:
+            raise OutputError(about(folder, message("batch.ablation_failed", systems=failed)))
         from flamenco_ast.report import ablation_chart
 
         table = self.table()
@@ -108,3 +123,13 @@ class Comparison:
         }
         inputs = [path for evaluation in self.systems.values() for path in evaluation.files()]
         return publish(Path(folder), contents, inputs=inputs)
+
+
+def withdraw_tables(folder: Path, *, inputs: Iterable[Path]) -> None:
+    """Those of an earlier ablation, which would pass for the results of one that fails."""
+    if found := [name for name in _FILES if (folder / name).exists()]:
+        publish(folder, dict.fromkeys(found), inputs=inputs)
+
+
+def _failures(evaluation: Evaluation) -> int:
+    return sum(recording.status == "failed" for recording in evaluation.recordings)

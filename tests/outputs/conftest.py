@@ -1,0 +1,1 @@
+from tests.batch.conftest import *  # noqa: F403 (the same studio, where it can run)
