@@ -11,8 +11,9 @@ from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
 from flamenco_ast.messages import about, message
 
-# What systems and file servers keep on a disk, and hide by other means than a leading dot.
-_SYSTEM_FOLDERS = {"$recycle.bin", "__macosx", "@eadir", "lost+found", "system volume information"}
+#: What systems and file servers keep on a disk, and hide by other means than a leading dot.
+SYSTEM_FOLDERS = {"$recycle.bin", "__macosx", "@eadir", "lost+found", "system volume information"}
+
 _OUR_SUFFIXES = tuple(each.suffix for each in FORMATS.values())
 
 
@@ -88,7 +89,7 @@ def _walk(
         return
     for entry in entries:
         path = Path(entry.path)
-        if entry.name.startswith(".") or entry.name.lower() in _SYSTEM_FOLDERS or not admits(path):
+        if entry.name.startswith(".") or entry.name.lower() in SYSTEM_FOLDERS or not admits(path):
             continue
         try:
             mode = entry.stat().st_mode

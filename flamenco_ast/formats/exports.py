@@ -40,7 +40,7 @@ FORMATS = {
         ".html",
         "a page to see, hear and correct the notes",
         without_recording="outputs.page_without_sound",
-        options=("reference", "replaces"),
+        options=("reference", "replaces", "earlier"),
         is_editor=True,
     ),
     "svl": Format(

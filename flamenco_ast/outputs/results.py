@@ -9,6 +9,7 @@ from typing import Any
 from flamenco_ast.errors import FlamencoError, InputError
 from flamenco_ast.files import refuse_overwriting, write_atomically
 from flamenco_ast.formats import notes_csv, run_json
+from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.messages import about, message
@@ -209,6 +210,9 @@ class Results(CurrentNotes):
         if FORMATS[name].is_editor:  # it finds the drafts that its predecessor left in a browser
             with suppress(OSError):
                 extras["replaces"] = path.read_bytes()
+            if self.has_run() and not self.files.hidden("run").exists():  # format 1
+                with suppress(InputError):
+                    extras["earlier"] = [read_notes(self.files.hidden("notes"))]
         content = render(name, transcription, **options, **extras)
         lacks = bool(FORMATS[name].without_recording) and not transcription.source
         return draft(content, options=options, lacks_recording=lacks, **made)

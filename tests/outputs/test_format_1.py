@@ -5,6 +5,7 @@ MIDI and MusicXML, and the score was laid out by hand. `1958/soleá` is as it wa
 """
 
 import csv
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -56,6 +57,8 @@ def test_a_run_keeps_the_corrections_and_carries_them_into_the_page(folder):
     for name in ("cante.notes.csv", "cante.musicxml", "cante.json"):
         assert (folder / name).read_bytes() == before[name]
     assert len(onsets_on(folder / "cante.html")) == CORRECTED
+    old_key = re.search(rb'"fingerprint":"(\w+)"', before["cante.html"])[1]
+    assert old_key in (folder / "cante.html").read_bytes()  # by which it finds a browser's draft
     assert 'href="cante.html"' in (folder / "index.html").read_text("utf-8")
     rows = csv.DictReader((folder / "all_notes.csv").read_text("utf-8").splitlines())
     assert sum(row["recording"] == "cante.flac" for row in rows) == CORRECTED

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from flamenco_ast.batch.finding import find_recordings
+from flamenco_ast.batch.finding import SYSTEM_FOLDERS, find_recordings
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.annotation_names import AnnotationName, Kind, parse_name, recording_name
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
@@ -21,7 +21,6 @@ from flamenco_ast.outputs.folder import ResultsFolder
 OUR_NOTES = ".notes.csv"
 
 _OUR_TABLES = re.compile(r"(summary|all_notes)(-\d+)?\.csv|(scores|listing|results)\.csv")
-_SYSTEM_FOLDERS = {"__macosx", "@eadir", "$recycle.bin"}
 
 
 class Entry(NamedTuple):
@@ -187,6 +186,6 @@ def _walk(folder: Path, *, skip: Path | None, above: tuple[Path, ...]) -> Iterat
     except OSError as error:
         raise InputError(f"{folder}: cannot be searched: {reason(error)}") from error
     for path in paths:
-        if path.name.startswith((".", "~$")) or path.name.lower() in _SYSTEM_FOLDERS:
+        if path.name.startswith((".", "~$")) or path.name.lower() in SYSTEM_FOLDERS:
             continue
         yield from _walk(path, skip=skip, above=(*above, real)) if path in folders else [path]

@@ -1,0 +1,41 @@
+"""What the docs tell a contributor to do, done in a copy of the checkout."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+from tests.conftest import ROOT
+
+
+def python_blocks(page, heading):
+    text = (ROOT / "docs" / page).read_text("utf-8").partition(heading)[2]
+    return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
+
+
+def test_adding_a_stage_and_a_format(tmp_path):
+    package = shutil.copytree(ROOT / "flamenco_ast", tmp_path / "flamenco_ast")
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    [stage] = python_blocks("python.md", "## Adding a stage")
+    (package / "stages/postprocess/legato.py").write_text(stage, "utf-8")
+    writer, row = python_blocks("development.md", "## Adding a format")
+    (package / "formats/names.py").write_text(writer, "utf-8")
+    table = package / "formats/exports.py"
+    table.write_text(
+        table.read_text("utf-8").replace("FORMATS = {", f"FORMATS = {{**{row},"), "utf-8"
+    )
+
+    options = ["--set", "postprocess=legato", "--format", "names", "--end", "6", "-j", "1"]
+    command = [sys.executable, "-m", "flamenco_ast", "transcribe", ROOT / "examples", *options]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    assert done.returncode == 0, done.stderr
+    assert "postprocess" in done.stderr
+    assert (tmp_path / "transcriptions/cante.names.txt").read_text().startswith("D4 C4")
+
+
+def test_the_docs_name_only_modules_that_exist():
+    text = (ROOT / "docs/development.md").read_text("utf-8").partition("## Adding a format")[0]
+    named = set(re.findall(r"`(\w+(?:/\w+)*\.py)`", text))
+    assert len(named) > 15
+    assert [name for name in named if not (ROOT / "flamenco_ast" / name).exists()] == []
