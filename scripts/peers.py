@@ -18,9 +18,11 @@ def bare_melodia(audio: str) -> None:
 
 def swift_f0_notes(output: str, *recordings: str) -> None:
     """SwiftF0's own notes, at its defaults."""
-    import swift_f0
-
     from flamenco_ast.formats.audio import read_audio
+    from flamenco_ast.stages._neural.runtime import load_onnxruntime
+
+    load_onnxruntime()  # before SwiftF0 does, with its telemetry on
+    import swift_f0
 
     detector = swift_f0.SwiftF0(threads=1)
     Path(output).mkdir(parents=True, exist_ok=True)
