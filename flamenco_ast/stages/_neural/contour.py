@@ -27,6 +27,13 @@ class Reading(NamedTuple):
     centre: Array
     weight: Array
 
+    @classmethod
+    def of(cls, midi: Array, voiced: Array, outputs: Array) -> "Reading":
+        """From a contour and what the contour network made of it."""
+        logits, shift = outputs.T
+        weight = voiced / (1 + (shift / _NEAR_SEMITONES) ** 2)
+        return cls(sigmoid(logits) * networks.around(voiced), midi + shift * voiced, weight)
+
     def levels(self, segments: Segments) -> Array:
         """The pitch of each note: the weighted median of its centre."""
         return np.array([self._level(*interval) for interval in segments.intervals])
@@ -39,10 +46,9 @@ class Reading(NamedTuple):
 
 @lru_cache(maxsize=1)  # Three stages in a row read the same track, which cannot change.
 def read_contour(pitch: PitchTrack) -> Reading:
-    midi, voiced = _at_network_hop(pitch)
-    logits, shift = networks.run(networks.CONTOUR, contour_inputs(midi, voiced)).T
-    weight = voiced / (1 + (shift / _NEAR_SEMITONES) ** 2)
-    return Reading(sigmoid(logits), midi + shift * voiced, weight)
+    midi, voiced = at_network_hop(pitch)
+    outputs = networks.run(networks.CONTOUR, contour_inputs(midi, voiced), near=voiced)
+    return Reading.of(midi, voiced, outputs)
 
 
 def weighted_median(values: Array, weights: Array) -> float:
@@ -51,7 +57,8 @@ def weighted_median(values: Array, weights: Array) -> float:
     return float(np.interp(weights.sum() / 2, middles, values[order]))
 
 
-def _at_network_hop(pitch: PitchTrack) -> tuple[Array, Array]:
+def at_network_hop(pitch: PitchTrack) -> tuple[Array, Array]:
+    """The bridged contour and its voicing, every `HOP_S` from time 0."""
     if not len(pitch):
         return np.zeros(1), np.zeros(1, bool)
     times = HOP_S * np.arange(max(0, round(pitch.times[-1] / HOP_S)) + 1)

@@ -9,13 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from flamenco_ast.data import Array
-from flamenco_ast.dsp.smoothing import local_maxima, moving_average
+from flamenco_ast.dsp.smoothing import local_maxima
 
 #: An onset or offset this near the edge of a note or a sung stretch marks that edge.
 SNAP_FRAMES = 3.0
 _LEAST_HEIGHT = 0.02
-#: The width of the bump that the networks learn to give at an event, and its area.
-_PEAK_FRAMES, _FULL_AREA = 5, 3.0
+#: The standard deviation of the bump that the networks learn to give at an event.
+EVENT_FRAMES = 1.2
+#: Scaled so that such a bump of height 1 keeps its height.
+_BLUR = np.exp(-0.5 * (np.arange(-5, 6) / 1.5) ** 2)
+_BLUR /= _BLUR @ np.exp(-0.5 * (np.arange(-5, 6) / EVENT_FRAMES) ** 2)
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,17 @@ class Peaks:
 
     @classmethod
     def of(cls, curve: Array) -> "Peaks":
-        """Placed by a parabola. The area counts, since doubt about the time flattens a peak."""
+        """The peaks of the blurred curve, placed and measured by a parabola.
+
+        Blurring makes a peak's area count, since doubt about the time flattens it, and joins twin
+        peaks. The parabola makes the evidence the same wherever the frames happen to fall.
+        """
+        curve = np.convolve(curve, _BLUR)[len(_BLUR) // 2 :][: len(curve)]
         frames = local_maxima(curve)
         frames = frames[curve[frames] > _LEAST_HEIGHT]
         before, top, after = (curve[frames + step] for step in (-1, 0, 1))
-        places = frames + 0.5 * (after - before) / (2 * top - before - after).clip(1e-9)
-        area = moving_average(curve, width=_PEAK_FRAMES)[frames] * _PEAK_FRAMES
-        return cls(places, (area / _FULL_AREA).clip(max=0.99))
+        shift = 0.5 * (after - before) / (2 * top - before - after).clip(1e-9)
+        return cls(frames + shift, (top + (after - before) * shift / 4).clip(max=0.99))
 
     def between(self, start: float, stop: float) -> "Peaks":
         rows = slice(*np.searchsorted(self.frames, [start, stop]))

@@ -19,9 +19,10 @@ _TREND_FRAMES = (11, 33, 99)
 def onset_inputs(spectra: Spectra, voice: Voice) -> Array:
     """The timbre of the mixture, that of the voice alone, and how the pitch moves."""
     partials_midi = voice.midi[:, None] + 12 * np.log2(_PARTIALS)
-    bins = np.round((partials_midi - FINE_BINS_MIDI[0]) * BINS_PER_SEMITONE).astype(int)
-    partials = np.take_along_axis(spectra.fine, bins.clip(0, len(FINE_BINS_MIDI) - 1), axis=1)
-    partials = (partials + 1) * voice.voicing[:, None]
+    bins = (partials_midi - FINE_BINS_MIDI[0]) * BINS_PER_SEMITONE
+    share, lower = np.modf(bins.clip(0, len(FINE_BINS_MIDI) - 1.001))
+    below, above = (np.take_along_axis(spectra.fine, lower.astype(int) + i, 1) for i in (0, 1))
+    partials = (below + share * (above - below) + 1) * voice.voicing[:, None]
     motion = contour_inputs(voice.midi, voice.voicing > 0.5)
     columns = [spectra.mel, partials, motion, voice.certainty, voice.voicing]
     return np.column_stack(columns).astype(np.float32)
@@ -33,7 +34,7 @@ def contour_inputs(midi: Array, voiced: Array) -> Array:
     slope = np.diff(midi, prepend=midi[0])
     curves = [np.tanh(3 * slope), np.tanh(slope / 2) * 2]
     for frames in _TREND_FRAMES:
-        trend = _moving_sum(midi * voiced, frames) / _moving_sum(voiced, frames).clip(1e-6)
+        trend = moving_sum(midi * voiced, frames) / moving_sum(voiced, frames).clip(1e-6)
         curves.append(3 * np.tanh((midi - trend) / 2))
     return (np.column_stack([*curves, np.ones(len(midi))]) * voiced[:, None]).astype(np.float32)
 
@@ -45,5 +46,5 @@ def bridged(midi: Array, voiced: Array) -> Array:
     return np.interp(np.arange(len(midi)), np.flatnonzero(voiced), midi[voiced])
 
 
-def _moving_sum(curve: Array, frames: int) -> Array:
+def moving_sum(curve: Array, frames: int) -> Array:
     return np.convolve(curve, np.ones(frames))[frames // 2 :][: len(curve)]

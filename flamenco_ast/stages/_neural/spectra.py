@@ -40,6 +40,11 @@ class Spectra(NamedTuple):
     fine: Array
     mel: Array
 
+    @property
+    def level_db(self) -> Array:
+        """Of each frame's strongest partial."""
+        return 20 * self.fine.max(axis=1)
+
 
 def levelled(samples: Array) -> Array:
     """At an RMS of 1, which unlike the peak does not depend on a record's clicks."""
