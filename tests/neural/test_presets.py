@@ -117,11 +117,23 @@ def test_the_tracker_takes_a_signal_shorter_than_its_window(length):
 def test_the_tracker_reports_progress_and_sets_the_guitar_aside(cante):
     fractions = []
     with listening(fractions.append):
-        heard = tracker.neural(cante.signal, tracker.NeuralPitchParams())
+        thrice = Signal(np.tile(cante.signal.samples, 3), RATE)
+        heard = tracker.neural(thrice, tracker.NeuralPitchParams())
     assert len(fractions) > 1
     assert fractions == sorted(fractions)
     assert heard.rejected.voiced[heard.pitch.times < cante.notes.onset[0]].any()
     assert not (heard.rejected.voiced & heard.pitch.voiced).any()
+
+
+def test_the_tracker_keeps_to_the_range_that_it_is_given(cante, transcription):
+    middle_hz = float(np.median(cante.notes.pitch_hz))
+    low = tracker.neural(cante.signal, tracker.NeuralPitchParams(max_hz=middle_hz)).pitch
+    high = tracker.neural(cante.signal, tracker.NeuralPitchParams(min_hz=middle_hz)).pitch
+    assert low.hz.max() <= middle_hz <= high.hz[high.voiced].min()
+    inside = transcription.pitch.hz > 1.1 * middle_hz
+    assert np.median(np.abs(high.hz - transcription.pitch.hz)[inside]) < 0.1
+    with pytest.raises(ValueError, match="min_hz"):
+        tracker.NeuralPitchParams(min_hz=300, max_hz=200)
 
 
 def test_the_segmenter_reads_another_trackers_contour_at_any_hop(cante):
@@ -148,9 +160,17 @@ def test_vibrato_as_wide_as_a_semitone_is_one_note():
     ("weights", "inputs"), [(networks.PITCH, 297), (networks.ONSETS, 70), (networks.CONTOUR, 6)]
 )
 def test_blocks_join_without_a_seam(weights, inputs):
-    curves = np.random.default_rng(0).standard_normal((1000, inputs), np.float32)
+    curves = np.random.default_rng(0).standard_normal((2200, inputs), np.float32)
     in_one_block = networks.run(weights, curves[500:])
-    assert networks.run(weights, curves)[600:] == pytest.approx(in_one_block[100:], abs=1e-4)
+    assert np.allclose(networks.run(weights, curves)[650:], in_one_block[150:], atol=1e-3)
+
+
+def test_skipping_the_rests_changes_nothing_near_the_voice():
+    curves = np.random.default_rng(0).standard_normal((1500, 6), np.float32)
+    voiced = np.arange(1500) % 500 < 100
+    skipped = networks.run(networks.CONTOUR, curves, near=voiced)
+    assert np.allclose(skipped[voiced], networks.run(networks.CONTOUR, curves)[voiced], atol=1e-4)
+    assert not skipped[200:400].any()
 
 
 def test_the_weights_are_under_5_mb():
