@@ -109,6 +109,11 @@ class PitchTrack(_Value):
         edges = (round((time - self.start_s) / self.hop_s) for time in (onset_s, offset_s))
         return slice(*(min(max(edge, 0), len(self)) for edge in edges))
 
+    def spans(self, events: "Segments | Notes") -> Array:
+        """As `span` for many at once: a row of first frames, and a row of those to stop at."""
+        edges = np.round((events.intervals.T - self.start_s) / self.hop_s)
+        return edges.clip(0, len(self)).astype(int)
+
     def where(self, keep: Array) -> "PitchTrack":
         """This track, unvoiced outside the frames to keep."""
         return replace(self, hz=self.hz * keep, confidence=self.confidence * keep)

@@ -31,7 +31,7 @@ ABOVE = (np.arange(12)[:, None] + np.arange(12)) % 12
 
 @cache
 def fitted() -> dict[str, Array]:
-    """For each mode of `SCALES`, its `weights` and its `profile`: each semitone's share of notes."""
+    """For each mode of `SCALES`, its `weights`, and its `profile` of twelve shares of time."""
     with np.load(MODEL, allow_pickle=False) as arrays:
         return dict(arrays)
 

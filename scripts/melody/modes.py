@@ -44,13 +44,19 @@ def from_solea(rng: np.random.Generator, notes: Notes, final: int | None) -> Ite
         return
     for name in (_MAJOR, _MINOR):
         yield Example(_moved(rng, notes, final, _FLAMENCO, name), (name,), final, 0.4)
+    if fandango := as_fandango(rng, notes, final):
+        yield replace(real, notes=fandango, weight=0.4)
+
+
+def as_fandango(rng: np.random.Generator, notes: Notes, final: int) -> Notes | None:
+    """A soleá with its tercios moved to the chords of the relative major, but for the last."""
     tercios = phrase_starts(notes).cumsum()
-    if tercios[-1] >= 4:
-        major = _moved(
-            rng, notes, final, _FLAMENCO, _FLAMENCO, steps=rng.choice([-2, 2, 5], 30)[tercios % 30]
-        )
-        midi = np.where(tercios < tercios[-1] - rng.integers(2), major.midi, notes.midi)
-        yield replace(real, notes=replace(notes, midi=midi), weight=0.4)
+    if tercios[-1] < 4:
+        return None
+    steps = rng.choice([2, 4, 5], tercios[-1] + 1)[tercios]
+    major = _moved(rng, notes, final, _FLAMENCO, _FLAMENCO, steps=steps)
+    closing = tercios >= tercios[-1] - rng.integers(2)
+    return replace(notes, midi=np.where(closing, notes.midi, major.midi))
 
 
 def from_song(rng: np.random.Generator, notes: Notes) -> Iterator[Example]:

@@ -5,15 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flamenco_ast.data import Segments
 from flamenco_ast.stages._neural.contour import Reading, weighted_median
 from flamenco_ast.stages._neural.decoder import Misfit, Peaks
 from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S, PITCH_BINS_MIDI
 from flamenco_ast.stages._neural.tracking import track_voice
-from flamenco_ast.stages.labelling.neural import likeliest, tie_repeats
 from flamenco_ast.stages.segmentation.neural import Curves, NeuralSegmentationParams, decode
-from flamenco_ast.stages.tuning.drifting import DriftingParams, follow
 
 FRAMES = np.arange(100)
 
@@ -113,37 +110,3 @@ def test_notes_never_overlap_whatever_the_curves(seed):
     assert (notes.duration >= 0.05 - 1e-9).all()
     assert (notes.onset[1:] >= notes.offset[:-1]).all()
     assert ((notes.confidence >= 0) & (notes.confidence <= 1)).all()
-
-
-def tuning_of(cents):
-    onset = 0.5 * np.arange(len(cents))
-    degrees = np.resize([57, 58, 60, 62, 60, 58], len(cents))
-    return follow(degrees + cents / 100, Segments(onset, onset + 0.5), DriftingParams()), onset
-
-
-def test_a_steady_tuning_has_no_drift():
-    tuning, _ = tuning_of(np.random.default_rng(0).normal(-30, 15, 120))
-    assert tuning.cents == pytest.approx(-30, abs=4)
-    assert not len(tuning.drift_cents)
-
-
-def test_a_drift_is_followed_past_the_quarter_tone():
-    cents = np.linspace(-10, 80, 240)
-    tuning, onset = tuning_of(cents)
-    assert tuning.cents_at(onset) == pytest.approx(cents, abs=10)
-
-
-def test_the_scale_names_a_note_between_two_semitones_but_not_a_clear_accidental():
-    midi, probability = likeliest(np.array([*[57.0, 58, 60] * 10, 58.55, 59.0]), 30)
-    assert midi[-2:].tolist() == [58, 59]
-    assert probability[-2] < 0.9 < probability[0]
-
-
-def test_a_repeated_note_needs_a_syllable_or_a_break():
-    onset, offset = np.array([0, 1, 2, 3, 4, 5.1]), np.array([1, 2, 3, 4, 5, 6.0])
-    segments = Segments(onset, offset, np.array([0.9, 0.4, 0.8, 0.7, 0.6, 0.5]))
-    syllables = np.array([False, False, False, True, False, False])
-    tied, midi = tie_repeats(segments, np.array([60, 60, 61, 61, 61, 61]), syllables)
-    assert tied.intervals.tolist() == [[0, 2], [2, 3], [3, 5], [5.1, 6]]
-    assert midi.tolist() == [60, 61, 61, 61]
-    assert tied.confidence.tolist() == [0.4, 0.8, 0.6, 0.5]

@@ -1,23 +1,49 @@
 """Turning labelled segments into notes: the part that every labelling method shares."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from flamenco_ast.data import Array, Notes, PitchTrack, Segments, Signal, Tuning
-from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 
 _LOUD_VELOCITY = 110
 
 
+def frame_sums(segments: Segments, pitch: PitchTrack, values: Array) -> Array:
+    """The sum over each segment of a value that every frame has."""
+    sums = np.r_[0, np.cumsum(values, dtype=float)]
+    starts, stops = pitch.spans(segments)
+    return sums[stops] - sums[starts]
+
+
 def voiced_segments(segments: Segments, pitch: PitchTrack) -> Segments:
     """The segments that have at least one voiced frame, and so can be labelled."""
-    voiced = pitch.voiced
-    return segments[np.array([voiced[pitch.span(*s)].any() for s in segments.intervals], bool)]
+    return segments[frame_sums(segments, pitch, pitch.voiced) > 0]
 
 
 def sung_hz(segments: Segments, pitch: PitchTrack) -> Array:
     """The median pitch of each segment's voiced frames."""
-    spans = (pitch.hz[pitch.span(*interval)] for interval in segments.intervals)
-    return np.array([np.median(hz[hz > 0]) for hz in spans], dtype=float)
+    return _quantiles_hz(segments, pitch, [0.5])[0]
+
+
+def swing(segments: Segments, pitch: PitchTrack) -> Array:
+    """Half the range of each segment's pitch, in semitones, without its outermost frames."""
+    low, high = hz_to_midi(_quantiles_hz(segments, pitch, [0.15, 0.85]))
+    return np.nan_to_num(high - low) / 2
+
+
+def _quantiles_hz(segments: Segments, pitch: PitchTrack, shares: Sequence[float]) -> Array:
+    """A row for each share, with NaN for a segment that has no voiced frame."""
+    voiced = np.flatnonzero(pitch.voiced)
+    starts, stops = np.searchsorted(voiced, pitch.spans(segments))
+    counts = stops - starts
+    firsts, owners = counts.cumsum() - counts, np.repeat(np.arange(len(segments)), counts)
+    hz = pitch.hz[voiced[np.arange(counts.sum()) + (starts - firsts)[owners]]]
+    ordered = np.r_[hz[np.lexsort((hz, owners))], np.nan]
+    places = np.where(counts > 0, firsts + np.outer(shares, counts - 1), len(hz))
+    below, above = ordered[np.floor(places).astype(int)], ordered[np.ceil(places).astype(int)]
+    return below + (above - below) * (places % 1)
 
 
 def velocities(segments: Segments, signal: Signal) -> Array:

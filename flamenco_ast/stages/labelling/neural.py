@@ -1,4 +1,4 @@
-"""Each note's pitch, with its vibrato and glides taken out by the contour network."""
+"""Each note's pitch as it was meant, from the contour network's level and from the mode."""
 
 from dataclasses import replace
 
@@ -6,15 +6,22 @@ import numpy as np
 
 from flamenco_ast.data import Array, Features, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.melody import naming
+from flamenco_ast.melody.syllables import onset_evidence
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import read_contour
-from flamenco_ast.stages._neural.decoder import SNAP_FRAMES, Peaks
-from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.stages.base import Params, param, stage
-from flamenco_ast.stages.labelling._notes import sung_hz, tuned_notes, voiced_segments
+from flamenco_ast.stages.labelling._notes import (
+    frame_sums,
+    sung_hz,
+    swing,
+    tuned_notes,
+    voiced_segments,
+)
 
-#: Every pitch class starts with this share of the notes, so that an accidental stays possible.
-_LEAST_SHARE = 0.02
+_USUAL_SPREAD_CENTS = 30.0
+#: A note that is not named by its nearest semitone is at most this sure, which counts as doubtful.
+_OVERRULED_CONFIDENCE = 0.45
 
 
 class NeuralLabellingParams(Params):
@@ -22,8 +29,8 @@ class NeuralLabellingParams(Params):
         True, "pitch_hz is the note's semitone in the recording's tuning; if false, it is as sung."
     )
     spread_cents: float = param(
-        30.0,
-        "How far notes stray from their semitone; the wider, the more the scale decides.",
+        _USUAL_SPREAD_CENTS,
+        "How far notes stray from their semitone; the wider, the more the mode decides.",
         gt=0,
     )
     repeat_threshold: float = param(
@@ -34,7 +41,7 @@ class NeuralLabellingParams(Params):
     )
 
 
-@stage(version=4, gives="notes", libraries=("onnxruntime",), files=(networks.CONTOUR,))
+@stage(version=5, gives="notes", libraries=("onnxruntime",), files=(networks.CONTOUR, naming.MODEL))
 def neural(
     segments: Segments,
     pitch: PitchTrack,
@@ -43,30 +50,31 @@ def neural(
     params: NeuralLabellingParams,
     features: Features | None = None,
 ) -> Notes:
-    """Name each note by the semitone that its pitch and the recording's scale make likeliest."""
+    """Name each note by its pitch, by the mode, and by how flamenco melodies move."""
     segments = voiced_segments(segments, pitch)
-    confidence = _confidence(segments, pitch)
-    drift = tuning.cents_at(segments.intervals.mean(axis=1)) / 100
+    segments = replace(segments, confidence=_confidence(segments, pitch))
     if not params.tempered:
-        midi = np.round(hz_to_midi(sung_hz(segments, pitch)) - drift)
+        midi = np.round(hz_to_midi(sung_hz(segments, pitch)) - _drift(segments, tuning))
         notes = tuned_notes(segments, midi, pitch, tuning, signal)
-        return replace(notes, pitch_hz=notes.sung_hz, confidence=confidence)
-    midi, probability = likeliest(read_contour(pitch).levels(segments) - drift, params.spread_cents)
-    segments = replace(segments, confidence=confidence * probability)
-    if features is not None and "onset" in features.names:
-        sung_anew = _syllable_evidence(segments, features) >= params.repeat_threshold
-        segments, midi = tie_repeats(segments, midi, sung_anew)
+        return replace(notes, pitch_hz=notes.sung_hz)
+    levels = read_contour(pitch).levels(segments) - _drift(segments, tuning)
+    segments, midi = named(segments, levels, swing(segments, pitch), params.spread_cents)
+    if (evidence := onset_evidence(segments.onset, features)) is not None:
+        segments, midi = tie_repeats(segments, midi, evidence >= params.repeat_threshold)
     return tuned_notes(segments, midi, pitch, tuning, signal)
 
 
-def likeliest(midi: Array, spread_cents: float) -> tuple[Array, Array]:
-    """Of the semitones to either side of each pitch, the likelier and its probability."""
-    counts = np.bincount(midi.round().astype(int) % 12, minlength=12)
-    scale = counts / max(len(midi), 1) + _LEAST_SHARE
-    either = np.floor(midi).astype(int)[:, None] + [0, 1]
-    scores = np.log(scale[either % 12]) - 0.5 * (100 * (either - midi[:, None]) / spread_cents) ** 2
-    margin = scores[:, 1] - scores[:, 0]
-    return either[:, 0] + (margin > 0), 1 / (1 + np.exp(-np.abs(margin)))
+def named(
+    segments: Segments, levels: Array, swings: Array, spread_cents: float = _USUAL_SPREAD_CENTS
+) -> tuple[Segments, Array]:
+    """The segments, with the doubt about their names in their confidence, and the names."""
+    sung = naming.Sung.measured(segments, levels, swings)
+    doubt = (sung.doubt * spread_cents / _USUAL_SPREAD_CENTS).clip(0.02)
+    midi, confidence = naming.name_notes(replace(sung, doubt=doubt))
+    if segments.confidence is not None:
+        confidence = confidence * segments.confidence
+    most = np.where(np.abs(levels - midi) > 0.5, _OVERRULED_CONFIDENCE, 1)
+    return replace(segments, confidence=confidence.clip(max=most)), midi
 
 
 def tie_repeats(segments: Segments, midi: Array, sung_anew: Array) -> tuple[Segments, Array]:
@@ -84,13 +92,12 @@ def tie_repeats(segments: Segments, midi: Array, sung_anew: Array) -> tuple[Segm
     return tied, midi[first]
 
 
-def _syllable_evidence(segments: Segments, features: Features) -> Array:
-    peaks, reach = Peaks.of(features["onset"]), SNAP_FRAMES * HOP_S / features.hop_s
-    frames = (segments.onset - features.start_s) / features.hop_s
-    return np.array([peaks.snap(frame, within=reach)[1] for frame in frames])
+def _drift(segments: Segments, tuning: Tuning) -> Array:
+    return tuning.cents_at(segments.intervals.mean(axis=1)) / 100
 
 
 def _confidence(segments: Segments, pitch: PitchTrack) -> Array:
     """How sure the tracker is of each note's pitch, and the segmenter of its ends."""
-    tracked = np.array([pitch.confidence[pitch.span(*each)].mean() for each in segments.intervals])
+    starts, stops = pitch.spans(segments)
+    tracked = (frame_sums(segments, pitch, pitch.confidence) / (stops - starts)).clip(0, 1)
     return tracked if segments.confidence is None else tracked * segments.confidence

@@ -10,6 +10,10 @@ from flamenco_ast.stages.base import Params, param, stage
 _STEP_S = 1.0
 #: A longer note says no more about the tuning than one of this length.
 _FULL_WEIGHT_S = 0.8
+#: Over this much gain the drift goes from all but forbidden to all but free.
+_GAIN_WIDTH = 0.03
+#: A drift that stays within this is not worth reporting.
+_LEAST_DRIFT_CENTS = 4.0
 
 
 class DriftingParams(Params):
@@ -20,11 +24,11 @@ class DriftingParams(Params):
         1.0, "Seconds of singing in tune that it takes to pull away from the overall tuning.", ge=0
     )
     min_gain: float = param(
-        0.05, "A drift must improve the fit (-1 to 1) this much; 2 forbids it.", ge=0
+        0.05, "A drift that improves the fit (-1 to 1) less is held back; 2 forbids it.", ge=0
     )
 
 
-@stage(version=2, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
+@stage(version=3, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
 def drifting(pitch: PitchTrack, segments: Segments, params: DriftingParams) -> Tuning:
     """Take the circular mean of the notes' distances from the semitones, in a moving window.
 
@@ -38,19 +42,23 @@ def follow(midi: Array, segments: Segments, params: DriftingParams) -> Tuning:
     if not len(segments):
         return Tuning()
     votes = segments.duration.clip(max=_FULL_WEIGHT_S) * np.exp(2j * np.pi * midi)
-    middles_s = segments.intervals.mean(axis=1)
+    middles_s, overall = segments.intervals.mean(axis=1), np.angle(votes.sum())
+    times = np.arange(0, segments.offset.max() + _STEP_S, _STEP_S)
 
-    def around(times: Array) -> Array:
-        window = np.exp(-0.5 * ((times[:, None] - middles_s) / params.window_s) ** 2)
-        return window @ votes + params.inertia_s * np.exp(1j * np.angle(votes.sum()))
+    def around(times: Array, inertia_s: float) -> Array:
+        distances = ((times[:, None] - middles_s) / params.window_s) ** 2
+        return np.exp(-0.5 * distances.clip(max=100)) @ votes + inertia_s * np.exp(1j * overall)
 
     # Each note is left out of the tuning that it is compared with, or drift would always win.
-    gain = _agreement(votes, around(middles_s) - votes) - _agreement(votes, votes.sum() - votes)
-    if gain < params.min_gain:
-        return Tuning(float(_cents(np.angle(votes.sum()))))
-    times = np.arange(0, segments.offset[-1] + _STEP_S, _STEP_S)
-    cents = _cents(np.unwrap(np.angle(around(times))))
-    middle = float(np.median(np.interp(middles_s, times, cents)))
+    local = around(middles_s, params.inertia_s)
+    gain = _agreement(votes, local - votes) - _agreement(votes, votes.sum() - votes)
+    # A threshold would flip between two tunings on the least change in the sound.
+    held_back_s = np.exp(min((params.min_gain - gain) / _GAIN_WIDTH, 20))
+    cents = _cents(np.unwrap(np.angle(around(times, params.inertia_s + held_back_s))))
+    sung = np.interp(middles_s, times, cents)
+    if np.ptp(sung) < 2 * _LEAST_DRIFT_CENTS:
+        return Tuning(float(_cents(overall)))
+    middle = float(np.median(sung))
     return Tuning(middle - 100 * round(middle / 100), times, cents - middle)
 
 
