@@ -1,0 +1,235 @@
+"""Where a sung passage comes again, in any key and at half to twice its tempo.
+
+A scan of the whole collection takes the key from a running mean of the pitch, and so tries every
+key in one pass. The likeliest places are then aligned in full, in the key that fits each best.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from flamenco_ast.data import Array
+from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, paths
+from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, pooled
+
+WITHIN_PASSAGE = Rules(hold=0.4, skip=0.3)
+NEAR = 0.33  #: The distance up to which a place counts as the passage.
+
+_SCAN_FRAMES, _FINE_FRAMES = 24, 100  # longer queries are pooled down to these
+_SCAN_TEMPOS = (0.7, 1.0, 1.4)
+_SCAN_CHUNK = 50_000
+_SCAN_CAP, _SCAN_WARP = 5 * SEMITONE // 2, SEMITONE // 3
+_TRIED_SHIFTS = np.array([-3, 0, 3]) * SEMITONE // 4
+_LEAST_CANDIDATES = 400
+_BREATH_SHARE = 1  # in quarters: a hummed query breathes elsewhere
+_LEAST_RELIEF = 0.6
+
+_SEED_S = (2.5, 8.0)
+_SEED_RELIEF = 1.0
+_MOST_SEEDS = 200
+_MOST_PLACES = 1000
+
+
+class Place(NamedTuple):
+    melody: int
+    start_s: float
+    end_s: float
+    distance: float  #: 0 is the passage itself, and 1 fits it no better than one held note.
+    transposition: float  #: Semitones from the query up to this place.
+    is_near: bool
+
+
+def find_passage(query: Melody, melodies: Melodies, count: int) -> list[Place]:
+    """At most `count` places that do not overlap, best first, whether near or not."""
+    ends, shifts = _candidates(query, melodies, max(_LEAST_CANDIDATES, 2 * count))
+    factor = -(-len(query.track) // _FINE_FRAMES)
+    contour = query.contour(TRACK_RATE / factor)
+    contour = contour._replace(breath=contour.breath // 4 * _BREATH_SHARE)
+    length, edges = len(contour.pitch), melodies.frame_edges
+
+    owners = np.searchsorted(edges, (ends - len(query.track) // 3).clip(0), "right") - 1
+    lowest, highest = edges[owners] // factor, (edges[owners + 1] - 1) // factor
+    ends = (ends // factor).clip(lowest, highest)
+    starts = np.maximum(ends - 5 * length // 2, lowest)
+    lengths = np.minimum(ends + length // 2, highest) + 1 - starts
+    track = pooled(melodies.joined.track, factor)
+    breath = pooled(melodies.joined.breath, factor) * _BREATH_SHARE
+    windows = Contours(Contour.plain(track, breath), starts, lengths)
+    # Each keeps to its own end, or a passage sung twice running would be found once.
+    ending = (ends - starts - length // 2, lengths - 1)
+    found, matched, shifts = _in_best_key(contour, windows, shifts, ending)
+
+    distances = found / max(_relief(contour), _LEAST_RELIEF)
+    sizes = np.diff(edges)[owners]
+    first = ((starts + matched[0]) * factor - edges[owners]) / sizes
+    last = ((starts + matched[-1] + 1) * factor - edges[owners]) / sizes
+    places = (
+        _place(melodies, owners[row], first[row], last[row], distances[row], shifts[row])
+        for row in np.argsort(distances, kind="stable")
+    )
+    return apart(places, count)
+
+
+def recurring_passages(
+    melodies: Melodies, count: int, on_progress: Callable[[float], None] = lambda share: None
+) -> list[list[Place]]:
+    """The tercios that are sung most often, each as its places, with its model first.
+
+    Of a large collection an even sample of tercios is tried, in which the frequent ones are
+    frequent too. No place is counted for two passages.
+    """
+    seeds = _seeds(melodies)
+    groups = []
+    for done, seed in enumerate(seeds):
+        on_progress(done / len(seeds))
+        most = min(_MOST_PLACES, len(melodies.joined.track) // len(seed.track) + 1)
+        groups.append([place for place in find_passage(seed, melodies, most) if place.is_near])
+    chosen: list[list[Place]] = []
+    while groups and len(chosen) < count:
+        best = max(groups, key=lambda places: len(places) - np.mean([p.distance for p in places] or 0))
+        if len(best) < 2:
+            break
+        chosen.append(best)
+        taken = _Taken(best)
+        others = (places for places in groups if places and not taken.holds(places[0]))
+        groups = [[place for place in places if not taken.holds(place)] for places in others]
+    return chosen
+
+
+def apart(places: Iterable[Place], count: int) -> list[Place]:
+    """The first `count` that are not mostly the same as an earlier one."""
+    taken, kept = _Taken(), []
+    for place in places:
+        if place.end_s > place.start_s and not taken.holds(place):
+            taken.add(place)
+            kept.append(place)
+            if len(kept) == count:
+                break
+    return kept
+
+
+def overlap(first: tuple[float, float], second: tuple[float, float]) -> bool:
+    """Whether two stretches share more than a third of the shorter."""
+    shared_s = min(first[1], second[1]) - max(first[0], second[0])
+    return 3 * shared_s > min(first[1] - first[0], second[1] - second[0])
+
+
+class _Taken:
+    def __init__(self, places: Iterable[Place] = ()) -> None:
+        self._spans: dict[int, list[tuple[float, float]]] = {}
+        for place in places:
+            self.add(place)
+
+    def add(self, place: Place) -> None:
+        self._spans.setdefault(place.melody, []).append((place.start_s, place.end_s))
+
+    def holds(self, place: Place) -> bool:
+        span = place.start_s, place.end_s
+        return any(overlap(span, other) for other in self._spans.get(place.melody, ()))
+
+
+def _relief(contour: Contour) -> float:
+    """What it would cost to match the passage to one held note."""
+    return float(np.abs((contour.pitch - np.median(contour.pitch)) / SEMITONE).clip(max=3).mean())
+
+
+def _place(
+    melodies: Melodies, owner: int, first: float, last: float, distance: float, shift: int
+) -> Place:
+    melody = melodies[owner]
+    start_s, end_s = melody.times_at(np.clip([first, last], 0, 1))
+    # A frame that straddles a rest would put the whole rest into the place.
+    margin = min(1 / len(melody.track), (last - first) / 4)
+    inner_start_s, inner_end_s = melody.times_at(np.clip([first + margin, last - margin], 0, 1))
+    start_s = max(start_s, inner_start_s - 1 / TRACK_RATE)
+    end_s = min(end_s, inner_end_s + 1 / TRACK_RATE)
+    times_s = float(start_s), float(end_s)
+    return Place(int(owner), *times_s, float(distance), float(shift / SEMITONE), distance <= NEAR)
+
+
+def _in_best_key(
+    contour: Contour, windows: Contours, shifts: Array, ending: tuple[Array, Array]
+) -> tuple[Array, Array, Array]:
+    """Costs, paths and shifts: in a few keys around `shifts`, and then in the one these suggest."""
+    each = np.arange(len(shifts))
+    rows = np.tile(each, len(_TRIED_SHIFTS))
+    tried = (shifts + _TRIED_SHIFTS[:, None]).ravel()
+    limits = ending[0][rows], ending[1][rows]
+    found, matched = paths(contour, windows.take(rows), tried, WITHIN_PASSAGE, ending=limits)
+    best = found.reshape(-1, len(each)).argmin(axis=0) * len(each) + each
+    heard = windows.frames.pitch[windows.starts + matched[:, best]]
+    shifts = np.round(np.median(heard - contour.pitch[:, None], axis=0)).astype(int)
+    return *paths(contour, windows, shifts, WITHIN_PASSAGE, ending=ending), shifts
+
+
+def _candidates(query: Melody, melodies: Melodies, count: int) -> tuple[Array, Array]:
+    """The frames of the track on which the passage most likely ends, and the key at each."""
+    factor = max(2, -(-len(query.track) // _SCAN_FRAMES))
+    track = pooled(melodies.joined.track, factor)
+    sketches = [query.contour(tempo * TRACK_RATE / factor).pitch for tempo in _SCAN_TEMPOS]
+    block = max(1, len(sketches[0]) // 2)
+    step, margin = _SCAN_CHUNK // block * block, 3 * len(sketches[-1])
+    padded = np.pad(track, (margin, margin + block), mode="edge")
+    found = []
+    for start in range(0, len(track), step):
+        size = -(-min(step, len(track) - start) // block) * block
+        chunk = padded[start : start + size + 2 * margin]
+        scans = np.array([_scan(sketch, chunk) for sketch in sketches])[..., margin:-margin]
+        # The best end and tempo of each block.
+        least, shifts = scans.reshape(len(sketches), 2, -1, block).transpose(1, 2, 0, 3)
+        blocks = np.arange(len(least))
+        tempo, frame = np.divmod(least.reshape(len(least), -1).argmin(axis=1), block)
+        ends = start + blocks * block + frame
+        found.append([least[blocks, tempo, frame], ends, shifts[blocks, tempo, frame]])
+    least, ends, shifts = (np.concatenate(column) for column in zip(*found, strict=True))
+    rows = np.argpartition(least, count)[:count] if len(least) > count else slice(None)
+    last = melodies.frame_edges[-1] - 1
+    return np.minimum(ends[rows] * factor + factor - 1, last), shifts[rows].astype(int)
+
+
+def _scan(sketch: Array, track: Array) -> tuple[Array, Array]:
+    """For each frame, the cost of a match that ends on it, and that match's key.
+
+    Frame `i` of the sketch, matched to frame `j`, belongs to a match that began near `j - i`. Its
+    key is taken from the mean pitch of the stretch that begins there.
+    """
+    length, size = len(sketch), len(track)
+    sums = np.pad(track, (length, length), mode="edge").cumsum(dtype=np.int32)
+    keys = ((sums[length:] - sums[:-length]) // length - round(sketch.mean())).astype(np.int16)
+    row = np.zeros(size + 2, np.int16)
+    now, cost, reach = row[2:], np.empty(size, np.int16), np.empty(size, np.int16)
+    cap = np.full(size, _SCAN_CAP, np.int16)
+    for frame, pitch in enumerate(sketch):
+        np.subtract(track, keys[length - 1 - frame :][:size], out=cost)
+        cost -= pitch
+        np.minimum(np.abs(cost, out=cost), cap, out=cost)
+        np.minimum(now, row[:-2], out=reach)
+        reach += _SCAN_WARP
+        np.minimum(reach, row[1:-1], out=reach)
+        np.add(reach, cost, out=now)
+    return now * (2 * _SCAN_FRAMES / np.float32(length)), keys[:size]
+
+
+def _seeds(melodies: Melodies) -> list[Melody]:
+    """Tercios from all over the collection that have enough of a tune to be known again."""
+    chosen = np.unique(np.linspace(0, len(melodies) - 1, _MOST_SEEDS).round().astype(int))
+    spans = [(index, span) for index in chosen for span in _spans(melodies[index])]
+    sample = np.unique(np.linspace(0, len(spans) - 1, _MOST_SEEDS).round().astype(int))
+    seeds = (melodies[spans[row][0]].between(*spans[row][1]) for row in sample if spans)
+    return [seed for seed in seeds if _relief(Contour.plain(seed.track)) >= _SEED_RELIEF]
+
+
+def _spans(melody: Melody) -> Iterator[tuple[float, float]]:
+    """Each tercio, with the next ones if it is short, and in parts if it is long."""
+    shortest_s, longest_s = _SEED_S
+    starts = np.flatnonzero(np.append(melody.tercio, True))
+    sung_s = melody.edges_s[starts]
+    for start, begun_s in zip(starts[:-1], sung_s, strict=False):
+        if (stop := np.searchsorted(sung_s, begun_s + shortest_s)) == len(starts):
+            break
+        parts = int(np.ceil((sung_s[stop] - begun_s) / longest_s))
+        cuts = np.linspace(start, starts[stop], parts + 1).astype(int)
+        for first, after in pairwise(np.unique(cuts)):
+            yield float(melody.onset[first]), float(melody.offset[after - 1])

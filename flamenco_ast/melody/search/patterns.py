@@ -1,0 +1,229 @@
+"""Typed notes or degrees, and where they are sung.
+
+A typed pattern has no rhythm, so it is matched note by note, in any key. A sung note between two
+of its notes costs by its length, which lets ornaments pass.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from flamenco_ast.data import Array, ModeName, Notes
+from flamenco_ast.errors import InputError
+from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
+from flamenco_ast.melody.search.melodies import MODES, Melodies
+from flamenco_ast.melody.search.passages import Place, apart
+from flamenco_ast.messages import message
+
+NEAR = 0.2  #: The distance up to which a place counts: one wrong note in five.
+MOST_NOTES = 64
+WRITTEN_FINAL = 64  #: Flamenco is named and published on E.
+
+_SOLFA = ("do", "re", "mi", "fa", "sol", "la", "si")
+_NAMES = {name: step for names in (_SOLFA, "cdefgab") for name, step in zip(names, SCALES["major"], strict=True)}
+_NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii")
+_DEGREES = {name: n for n, numeral in enumerate(_NUMERALS, 1) for name in (numeral, str(n))}
+_SIGNS = {"": 0, "#": 1, "b": -1}
+_LEAP = r"(?P<leap>['_]?)"
+_NOTE = re.compile(rf"(?P<name>{'|'.join(_NAMES)})(?P<sign>[#b]?)(?:(?P<octave>[0-8])|{_LEAP})")
+_DEGREE = re.compile(rf"(?P<sign>[#b]?)(?P<name>{'|'.join(_DEGREES)}){_LEAP}")
+_LOOKALIKES = str.maketrans("♯♭\N{RIGHT SINGLE QUOTATION MARK}", "#b'")
+_SEPARATOR = re.compile(r"[\s,;|\N{EN DASH}\N{EM DASH}-]+")
+
+_WRONG = 32  # the cost of a note that is a semitone off, or missing
+_PASSED_S = 0.45  # a note that long costs as much to pass over
+_BRIEF_S, _BRIEF = 0.1, 3
+_REST_S, _REST = 0.6, 20
+_BARRED = 4000
+_OFF_DEGREE, _OFF_WRITTEN = 0.3, 0.02
+_SCANNED_NOTES = 8
+_CHUNK = 8192
+
+
+class _Token(NamedTuple):
+    name: str
+    sign: str
+    octave: str
+    leap: str
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Notes or degrees as they were typed."""
+
+    tokens: tuple[_Token, ...]
+    in_degrees: bool
+
+    @property
+    def has_octave(self) -> bool:
+        return any(token.octave for token in self.tokens)
+
+    def midi(self, mode: ModeName = "flamenco") -> Array:
+        """Each note nearest to the one before, unless it says otherwise. Degrees are over E."""
+        named = next((token for token in self.tokens if token.octave), None)
+        pitches = [self._pitch(named, mode) if named else WRITTEN_FINAL + 2]
+        for token in self.tokens:
+            pitch = self._pitch(token, mode)
+            if not token.octave:
+                pitch = pitches[-1] + _folded(pitch - pitches[-1])
+                pitch += 12 * (token.leap == "'" and pitch <= pitches[-1])
+                pitch -= 12 * (token.leap == "_" and pitch >= pitches[-1])
+            pitches.append(pitch)
+        sung = np.array(pitches[1:])
+        return sung[np.diff(sung, prepend=sung[0] - 1) != 0]
+
+    def notes(self, mode: ModeName = "flamenco") -> Notes:
+        """Half a second each."""
+        midi = self.midi(mode)
+        onset = np.arange(len(midi)) / 2
+        return Notes.from_midi(onset, onset + 0.5, midi)
+
+    def _pitch(self, token: _Token, mode: ModeName) -> int:
+        if not self.in_degrees:
+            return 12 * (int(token.octave or 4) + 1) + _NAMES[token.name] + _SIGNS[token.sign]
+        number = _DEGREES[token.name]
+        if mode == "flamenco" and token.sign == "b" and f"b{number}" not in DEGREE_NAMES[mode]:
+            if SCALES[mode][number - 1] < SCALES["major"][number - 1]:
+                return WRITTEN_FINAL + SCALES[mode][number - 1]  # b2, as harmony books write it
+        return WRITTEN_FINAL + SCALES[mode][number - 1] + _SIGNS[token.sign]
+
+
+def parse_pattern(text: str) -> Pattern:
+    """Read notes such as "la sol# fa mi" or "A3 G F E", or degrees such as "4 #3 2 1" or "IV II I".
+
+    Raises:
+        InputError: If a word is neither, or there are too few or too many.
+    """
+    words = [word for word in _SEPARATOR.split(text.lower().translate(_LOOKALIKES)) if word]
+    # "b3" is a degree or a note, so the other words decide.
+    in_degrees = sum(bool(_DEGREE.fullmatch(w)) - bool(_NOTE.fullmatch(w)) for w in words) > 0
+    tokens = []
+    for word in words:
+        if not (match := (_DEGREE if in_degrees else _NOTE).fullmatch(word)):
+            raise InputError(message("search.not_a_note", word=word[:40]))
+        tokens.append(_Token(**{"octave": ""} | match.groupdict("")))
+    pattern = Pattern(tuple(tokens), in_degrees)
+    if not tokens or not 2 <= len(pattern.midi()) <= MOST_NOTES:
+        raise InputError(message("search.pattern_length", most=MOST_NOTES))
+    return pattern
+
+
+def find_pattern(pattern: Pattern, melodies: Melodies, count: int) -> list[Place]:
+    """At most `count` places that do not overlap, best first, whether near or not.
+
+    Degrees are those of each recording's own mode. The same intervals on other degrees come after,
+    since the final may have been misheard.
+    """
+    notes = melodies.joined
+    if pattern.in_degrees:
+        parts = [(m, np.flatnonzero(notes.mode.clip(0) == i)) for i, m in enumerate(MODES)]
+    else:
+        parts = [("flamenco", np.arange(len(notes)))]
+    found = [
+        _matches(pattern, mode, _Sung.of(melodies, rows), melodies, 4 * count + 4000)
+        for mode, rows in parts
+        if len(rows)
+    ]
+    distances, first, last, shifts = (np.concatenate(part) for part in zip(*found, strict=True))
+    owners = np.searchsorted(melodies.note_edges, first, "right") - 1
+
+    def places() -> Iterator[Place]:
+        for row in np.lexsort((first, distances)):
+            times_s = float(notes.onset[first[row]]), float(notes.offset[last[row]])
+            distance = float(distances[row])
+            yield Place(int(owners[row]), *times_s, distance, float(shifts[row]), distance <= NEAR)
+
+    return apart(places(), count)
+
+
+class _Sung(NamedTuple):
+    """Notes with their repetitions joined, and what each costs."""
+
+    first: Array  #: Its first and last row in the collection's notes.
+    last: Array
+    midi: Array
+    to_pass: Array
+    to_match: Array
+    to_reach: Array
+
+    @classmethod
+    def of(cls, melodies: Melodies, rows: Array) -> "_Sung":
+        notes = melodies.joined
+        opens = np.zeros(len(notes), bool)
+        opens[melodies.note_edges[:-1]] = True
+        whole = slice(None) if len(rows) == len(notes) else rows
+        midi, onset, offset = notes.midi[whole], notes.onset[whole], notes.offset[whole]
+        opens = opens[whole] | (np.diff(rows, prepend=-2) != 1)
+        rested = onset - np.roll(offset, 1) > _REST_S
+        starts = np.flatnonzero(opens | rested | (midi != np.roll(midi, 1)))
+        ends = np.append(starts[1:], len(midi)) - 1
+        lengths_s = offset[ends] - onset[starts]
+        return cls(
+            rows[starts],
+            rows[ends],
+            midi[starts].astype(np.int16),
+            (lengths_s * (_WRONG / _PASSED_S)).clip(1, 1.5 * _WRONG).astype(np.int16),
+            (lengths_s < _BRIEF_S) * np.int16(_BRIEF),
+            opens[starts] * np.int16(_BARRED) + rested[starts] * np.int16(_REST),
+        )
+
+    def windows(self, width: int) -> list[Array]:
+        """The last four columns, each as a view of shape (width, starts)."""
+        padded = (np.pad(column, (0, width - 1), constant_values=_BARRED) for column in self[2:])
+        return [sliding_window_view(column, width).T for column in padded]
+
+
+def _matches(
+    pattern: Pattern, mode: ModeName, sung: _Sung, melodies: Melodies, count: int
+) -> tuple[Array, Array, Array, Array]:
+    """The distance, first and last note and transposition of the likeliest matches."""
+    notes, midi = melodies.joined, pattern.midi(mode)
+    shifts = sung.midi - np.int16(midi[0])
+    has_mode = notes.mode[sung.first] >= 0
+    degree = np.int8((midi[0] - WRITTEN_FINAL) % 12)
+    on_degree = has_mode & (notes.height[sung.first] % 12 == degree)
+    if pattern.in_degrees:
+        surcharge = np.where(has_mode, _OFF_DEGREE, _OFF_WRITTEN) * ~on_degree
+    else:
+        surcharge = _OFF_WRITTEN * ~(on_degree | (shifts % 12 == 0))
+
+    head = midi[:_SCANNED_NOTES]
+    windows = sung.windows(2 * len(head) + 2)
+    rough = np.concatenate(
+        [
+            _align(head, *(each[:, start : start + _CHUNK] for each in windows)).min(axis=0)
+            for start in range(0, len(shifts), _CHUNK)
+        ]
+    ) / np.float32(_WRONG * len(head)) + surcharge.astype(np.float32)
+    rows = np.argpartition(rough, count)[:count] if len(rough) > count else np.arange(len(rough))
+    table = _align(midi, *(each[:, rows] for each in sung.windows(3 * len(midi) + 4)))
+    distances = table.min(axis=0) / (_WRONG * len(midi)) + surcharge[rows]
+    shifts = shifts[rows] if pattern.has_octave else _folded(shifts[rows])
+    return distances, sung.first[rows], sung.last[rows + table.argmin(axis=0)], shifts
+
+
+def _align(typed: Array, midi: Array, to_pass: Array, to_match: Array, to_reach: Array) -> Array:
+    """The cost of the pattern from the first note of each window to each of its others."""
+    heights, wanted = midi - midi[0], (typed - typed[0]).tolist()
+    matched = np.full(midi.shape, _BARRED, np.int16)
+    matched[0] = to_match[0]
+    entering, far = to_reach[1:] + to_match[1:], np.full_like(heights[1:], 3)
+    for held, height in zip(wanted, wanted[1:], strict=False):
+        # Coming back to the note in hand, as after a mordent, is free.
+        passing = to_pass * (heights != held) + to_reach
+        for note in range(1, len(matched)):
+            np.minimum(matched[note], matched[note - 1] + passing[note], out=matched[note])
+        wrong = np.minimum(2 * np.abs(heights[1:] - height), far) * (_WRONG // 2)
+        advanced = matched[:-1] + entering + wrong
+        matched += _WRONG
+        np.minimum(matched[1:], advanced, out=matched[1:])
+    return matched
+
+
+def _folded(semitones: Array) -> Array:
+    """To within a tritone."""
+    return (semitones + 5) % 12 - 5
