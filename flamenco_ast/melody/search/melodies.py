@@ -37,7 +37,7 @@ class Melody:
     pitch: Array  #: As sung, in units of `SEMITONE`.
     midi: Array
     confidence: Array  #: In hundredths.
-    tercio: Array  #: Whether the note begins one.
+    tercios: Array  #: The number of each note's.
     mode: Array  #: An index of `MODES`, or -1.
     height: Array  #: Semitones above the final, where there is a mode.
     track: Array  #: `Contour.pitch` at `TRACK_RATE`.
@@ -51,7 +51,7 @@ class Melody:
         sung = hz_to_midi(notes.sung_hz)
         pitch = np.where(np.abs(sung - named) <= _CORRECTED_SEMITONES, sung, named)
         sure = np.ones(len(notes)) if notes.confidence is None else notes.confidence
-        phrase = np.zeros(len(notes)) if notes.phrase is None else notes.phrase
+        phrase = np.ones(len(notes)) if notes.phrase is None else notes.phrase
         modes = [piece.mode for piece in transcription.pieces] or [transcription.mode]
         codes = np.array([MODES.index(mode.name) if mode.name else -1 for mode in modes])
         height = semitones_above_final(transcription)
@@ -62,7 +62,7 @@ class Melody:
             np.round(SEMITONE * pitch.clip(0, 127)).astype(np.int16),
             notes.midi.clip(0, 127).astype(np.int8),
             np.round(100 * np.nan_to_num(sure, nan=1).clip(0.05, 1)).astype(np.int8),
-            np.diff(phrase, prepend=-1) != 0,
+            phrase.clip(max=np.iinfo(np.int16).max).astype(np.int16),
             mode.astype(np.int8),
             np.nan_to_num(height).clip(-127, 127).astype(np.int8),
         )
@@ -90,6 +90,10 @@ class Melody:
     def sounding(self, start_s: float, end_s: float) -> Array:
         return (self.offset > start_s) & (self.onset < end_s)
 
+    def tercio_edges(self) -> Array:
+        """The row on which each tercio begins, and the number of rows."""
+        return np.flatnonzero(np.diff(self.tercios, prepend=-1, append=-1))
+
     @cached_property
     def rests_after(self) -> Array:
         return np.append(self.onset[1:] - self.offset[:-1], np.inf)
@@ -97,7 +101,9 @@ class Melody:
     @cached_property
     def edges_s(self) -> Array:
         """Where each note begins, and the last ends, once the rests are left out."""
-        lengths_s = self.offset - self.onset + np.where(self.rests_after < _LEGATO_S, self.rests_after, 0)
+        lengths_s = (
+            self.offset - self.onset + np.where(self.rests_after < _LEGATO_S, self.rests_after, 0)
+        )
         return np.append(0, lengths_s.clip(1e-3, _LONGEST_NOTE_S).cumsum())
 
     def times_at(self, shares: Array, *, ending: bool = False) -> Array:
@@ -108,9 +114,9 @@ class Melody:
 
     def notes_at(self, shares: Array, *, ending: bool = False) -> Array:
         """Likewise the notes. Between two, `ending` takes the earlier."""
-        side = "left" if ending else "right"
-        note = np.searchsorted(self.edges_s, shares * self.edges_s[-1], side) - 1  # type: ignore[call-overload]
-        return note.clip(0, len(self) - 1)
+        return np.searchsorted(
+            self.edges_s[1:-1], shares * self.edges_s[-1] + (-1e-6 if ending else 1e-6)
+        )
 
     def contour(self, rate: float) -> Contour:
         """At `rate` frames a second. Each is the mean of its notes, which smooths ornaments."""
@@ -138,7 +144,9 @@ class Melody:
         ahead = np.maximum.accumulate((strength - reach)[::-1])[::-1]
         behind = np.append(-np.inf, np.maximum.accumulate(strength + reach))
         note, now = np.searchsorted(self.edges_s[1:-1], sung_s), sung_s / _BREATH_REACH_S
-        return _BEFORE_BREATH * np.exp(ahead[note] + now) + _AFTER_BREATH * np.exp(behind[note] - now)
+        return _BEFORE_BREATH * np.exp(ahead[note] + now) + _AFTER_BREATH * np.exp(
+            behind[note] - now
+        )
 
 
 _FRAME_COLUMNS = ("track", "breath")

@@ -88,7 +88,9 @@ def recurring_passages(
         groups.append([place for place in find_passage(seed, melodies, most) if place.is_near])
     chosen: list[list[Place]] = []
     while groups and len(chosen) < count:
-        best = max(groups, key=lambda places: len(places) - np.mean([p.distance for p in places] or 0))
+        best = max(
+            groups, key=lambda places: len(places) - np.mean([p.distance for p in places] or 0)
+        )
         if len(best) < 2:
             break
         chosen.append(best)
@@ -224,7 +226,7 @@ def _seeds(melodies: Melodies) -> list[Melody]:
 def _spans(melody: Melody) -> Iterator[tuple[float, float]]:
     """Each tercio, with the next ones if it is short, and in parts if it is long."""
     shortest_s, longest_s = _SEED_S
-    starts = np.flatnonzero(np.append(melody.tercio, True))
+    starts = melody.tercio_edges()
     sung_s = melody.edges_s[starts]
     for start, begun_s in zip(starts[:-1], sung_s, strict=False):
         if (stop := np.searchsorted(sung_s, begun_s + shortest_s)) == len(starts):

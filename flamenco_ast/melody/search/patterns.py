@@ -7,6 +7,7 @@ of its notes costs by its length, which lets ornaments pass.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from flamenco_ast.data import Array, ModeName, Notes
 from flamenco_ast.errors import InputError
-from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
+from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.melody.search.melodies import MODES, Melodies
 from flamenco_ast.melody.search.passages import Place, apart
 from flamenco_ast.messages import message
@@ -24,7 +25,11 @@ MOST_NOTES = 64
 WRITTEN_FINAL = 64  #: Flamenco is named and published on E.
 
 _SOLFA = ("do", "re", "mi", "fa", "sol", "la", "si")
-_NAMES = {name: step for names in (_SOLFA, "cdefgab") for name, step in zip(names, SCALES["major"], strict=True)}
+_NAMES = {
+    name: step
+    for names in (_SOLFA, "cdefgab")
+    for name, step in zip(names, SCALES["major"], strict=True)
+}
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii")
 _DEGREES = {name: n for n, numeral in enumerate(_NUMERALS, 1) for name in (numeral, str(n))}
 _SIGNS = {"": 0, "#": 1, "b": -1}
@@ -86,10 +91,10 @@ class Pattern:
         if not self.in_degrees:
             return 12 * (int(token.octave or 4) + 1) + _NAMES[token.name] + _SIGNS[token.sign]
         number = _DEGREES[token.name]
-        if mode == "flamenco" and token.sign == "b" and f"b{number}" not in DEGREE_NAMES[mode]:
-            if SCALES[mode][number - 1] < SCALES["major"][number - 1]:
-                return WRITTEN_FINAL + SCALES[mode][number - 1]  # b2, as harmony books write it
-        return WRITTEN_FINAL + SCALES[mode][number - 1] + _SIGNS[token.sign]
+        step = SCALES[mode][number - 1]
+        # Harmony books write b2 and b6 for what the mode has flat already.
+        is_flat = token.sign == "b" and step < SCALES["major"][number - 1]
+        return WRITTEN_FINAL + step + (0 if is_flat else _SIGNS[token.sign])
 
 
 def parse_pattern(text: str) -> Pattern:
@@ -212,7 +217,7 @@ def _align(typed: Array, midi: Array, to_pass: Array, to_match: Array, to_reach:
     matched = np.full(midi.shape, _BARRED, np.int16)
     matched[0] = to_match[0]
     entering, far = to_reach[1:] + to_match[1:], np.full_like(heights[1:], 3)
-    for held, height in zip(wanted, wanted[1:], strict=False):
+    for held, height in pairwise(wanted):
         # Coming back to the note in hand, as after a mordent, is free.
         passing = to_pass * (heights != held) + to_reach
         for note in range(1, len(matched)):

@@ -94,7 +94,9 @@ class Comparer:
     @classmethod
     def of(cls, melodies: Sequence[Melody]) -> Self:
         tercios = Contours.join([melody.contour(RATE) for melody in melodies])
-        wholes = Contours.join([each.contour(_WHOLE_FRAMES / each.edges_s[-1]) for each in melodies])
+        wholes = Contours.join(
+            [each.contour(_WHOLE_FRAMES / each.edges_s[-1]) for each in melodies]
+        )
         # Rests grow with the tempo, and would be heard as other breaths.
         wholes = wholes._replace(frames=Contour.plain(wholes.frames.pitch))
         return cls(tercios, wholes, _Profiles.of(tercios))
@@ -153,7 +155,9 @@ def nearest(query: Melody, melodies: Melodies, among: Array, count: int) -> list
     distances = plain[finalists]
     if len(cohort) >= min(len(order), 2 * _NEIGHBOURS):
         first, second = (each.ravel() for each in np.meshgrid(finalists, cohort, indexing="ij"))
-        around = np.where(first == second, plain[first], comparer.distances(1 + first, 1 + second)[0])
+        around = np.where(
+            first == second, plain[first], comparer.distances(1 + first, 1 + second)[0]
+        )
         distances = distances * _factors(around.reshape(len(finalists), -1)) * _factors(plain[None])
     ranked = sorted(zip(distances.tolist(), finalists.tolist(), strict=True))[:count]
     return [
@@ -162,7 +166,9 @@ def nearest(query: Melody, melodies: Melodies, among: Array, count: int) -> list
     ]
 
 
-def _both_ways(contours: Contours, first: Array, second: Array, shifts: Array, rules: Rules) -> Array:
+def _both_ways(
+    contours: Contours, first: Array, second: Array, shifts: Array, rules: Rules
+) -> Array:
     sources, targets = np.append(first, second), np.append(second, first)
     found = costs(contours.take(sources), contours.take(targets), np.append(shifts, -shifts), rules)
     return found.reshape(2, -1)

@@ -1,0 +1,146 @@
+"""Comparing every recording of a collection with every other."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from flamenco_ast.commands.search.index import Places, Reading, open_collection
+from flamenco_ast.commands.search.queries import LabelSource, load_labels, table_path
+from flamenco_ast.commands.search.working import in_parallel
+from flamenco_ast.data import Array
+from flamenco_ast.errors import ConfigError, suggest
+from flamenco_ast.files import PathLike, as_path
+from flamenco_ast.formats import distances as tables
+from flamenco_ast.melody.search.grouping import Agreement, agreement, family_tree, map_of
+from flamenco_ast.melody.search.melodies import Melodies
+from flamenco_ast.melody.search.similarity import Comparer, corrected
+from flamenco_ast.messages import LANGUAGES, about, message
+from flamenco_ast.outputs.publishing import publish
+from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.config import Config
+from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+
+if TYPE_CHECKING:
+    from flamenco_ast.report.comparison import Survey
+
+_log = logging.getLogger(__name__)
+
+MOST_RECORDINGS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """The result of `compare`."""
+
+    recordings: tuple[str, ...]
+    matrix: Array  #: Square and symmetric, in the order of `recordings`.
+    column: str | None  #: The column of labels that the figures are coloured by.
+    agreements: Mapping[str, Agreement]  #: For each column, its `accuracy` and its `strays`.
+    left_out: tuple[str, ...]  #: A message for each file that could not be compared.
+    paths: tuple[Path, ...]  #: The files written.
+
+
+def compare(
+    folders: Places,
+    output: PathLike | None = None,
+    *,
+    labels: LabelSource | None = None,
+    by: str | None = None,
+    apart: str | None = None,
+    language: str = "en",
+    config: str | Path | Config | None = DEFAULT_PRESET,
+    cache: Cache | str | Path | bool = True,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Distances:
+    """The distance between the melodies of every two recordings, with a map and a tree of them.
+
+    Time grows with the square of the singing, and more than 2,000 recordings are refused.
+
+    Args:
+        folders: Folders or files of notes or recordings. Corrected notes win over automatic ones.
+        output: The folder for the tables, the figures and the page. Without it, none is written.
+        labels: A table with a row for each recording, or a label by recording's name. They colour
+            the drawings and are put to the test, but never change a distance.
+        by: The column to colour the figures by. By default the style's, or else the first.
+        apart: A column such as the singer: in that test, no recording sees those that share it.
+        language: Of the figures: "en" or "es".
+        config: As for `similar`, as are the arguments after it.
+
+    Raises:
+        ConfigError: If there are fewer than two melodies, or too many.
+    """
+    if language not in LANGUAGES:
+        raise ConfigError(about(language, suggest(language, LANGUAGES)))
+    reading = Reading(config, Cache.at(cache), jobs, progress)
+    collection = open_collection(folders, reading, but=table_path(labels))
+    names, warnings = collection.names, list[str]()
+    if len(names) < 2:
+        raise ConfigError(message("search.only_one", name=names[0]))
+    if len(names) > MOST_RECORDINGS:
+        raise ConfigError(message("search.too_many", count=len(names), most=MOST_RECORDINGS))
+    table = load_labels(labels, collection, by or apart, warnings)
+    columns, column = (table.columns, table.title(by)) if table else ({}, None)
+    groups = columns[table.title(apart)] if table and apart else ()
+    for line in warnings:
+        _log.warning(line)
+
+    distances = corrected(_plain_distances(collection.melodies, reading))
+    agreements = {
+        title: agreement(distances, names, each, groups) for title, each in columns.items()
+    }
+    paths: list[Path] = []
+    if output is not None:
+        from flamenco_ast.report.comparison import Survey
+
+        title = ", ".join(root.name for root in collection.roots[:3])
+        points, tree = map_of(distances), family_tree(distances)
+        survey = Survey(title, names, distances, points, tree, columns, agreements, column)
+        inputs = [table_path(labels)]
+        paths = publish(as_path(output), _files(survey, language), inputs=inputs)
+    left_out = tuple(collection.left_out)
+    return Distances(tuple(names), distances, column, agreements, left_out, tuple(paths))
+
+
+def _plain_distances(melodies: Melodies, reading: Reading) -> Array:
+    comparer = Comparer.of([melodies[row] for row in range(len(melodies))])
+    tiles = list(comparer.tiles())
+    activity = message("search.comparing", count=len(melodies)) if reading.progress else None
+    found = in_parallel(comparer.distances, tiles, reading.jobs, activity)
+    plain = np.zeros((len(melodies), len(melodies)))
+    for (distances, _), (first, second) in zip(found, tiles, strict=True):
+        plain[first, second] = plain[second, first] = distances
+    return plain
+
+
+def _files(survey: "Survey", language: str) -> dict[str, bytes]:
+    from flamenco_ast.report import comparison
+    from flamenco_ast.report.figure_style import rendered
+
+    labels = survey.columns[survey.column] if survey.column else [""] * len(survey.names)
+    files = {
+        "distances.csv": tables.render_csv(survey.names, survey.distances),
+        "distances.nex": tables.render_nexus(survey.names, survey.distances),
+        "neighbours.csv": _neighbours(survey.names, survey.distances, labels),
+        "compare.html": comparison.render_page(survey),
+    }
+    for name, draw in (("map", comparison.map_figure), ("tree", comparison.tree_figure)):
+        for format in ("pdf", "png"):
+            files[f"{name}.{format}"] = rendered(partial(draw, survey, language), format)
+    return files
+
+
+def _neighbours(names: Sequence[str], distances: Array, labels: Sequence[str]) -> bytes:
+    nearest = np.where(np.eye(len(names)), np.inf, distances).argmin(axis=1)
+    rows = (
+        [names[one], labels[one], names[other], labels[other], distances[one, other]]
+        for one, other in enumerate(nearest)
+    )
+    return tables.render_table(
+        [["recording", "label", "nearest", "nearest_label", "distance"], *rows]
+    )

@@ -1,0 +1,304 @@
+"""The melodies of a collection, kept in the cache and checked against its files at every use."""
+# ruff: noqa: PTH100, PTH110, PTH119, PTH122 (paths stay strings, as in sources.py)
+
+import logging
+import os
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple, TypeAlias
+
+from flamenco_ast.commands.search.sources import Source, find_sources, read_source
+from flamenco_ast.commands.search.working import in_parallel
+from flamenco_ast.data import Array
+from flamenco_ast.errors import ConfigError, FlamencoError, InputError
+from flamenco_ast.files import PathLike, as_path
+from flamenco_ast.formats.annotation_names import Kind, parse_name
+from flamenco_ast.melody.search.melodies import FEWEST_NOTES, Melodies, Melody
+from flamenco_ast.messages import about, message
+from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.config import Config, load_config
+from flamenco_ast.pipeline.entry import Entry
+from flamenco_ast.pipeline.keys import digest
+from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.transcription import Transcription
+from flamenco_ast.version import __version__
+
+_log = logging.getLogger(__name__)
+
+Places: TypeAlias = PathLike | Iterable[PathLike]
+
+#: Raise it whenever the same file would give another `Melody`.
+_VERSION = 1
+#: A file this young may change again within one tick of its disk's clock, so it is read again.
+_SETTLED_NS = 2 * 10**9
+_FILES_A_TASK = 100
+_FEWEST_TASKS_FOR_WORKERS = 4
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How files become melodies."""
+
+    config: str | Path | Config | None  #: For recordings; None passes them over.
+    cache: Cache
+    jobs: int | None = None
+    progress: bool = False
+    admits: Callable[[Path], bool] | None = None
+
+    def loaded_config(self) -> Config:
+        config = self.config or DEFAULT_PRESET
+        return config if isinstance(config, Config) else load_config(config)
+
+
+@dataclass(frozen=True, eq=False)
+class Collection:
+    roots: list[Path]
+    names: list[str]
+    paths: list[str]  #: The files that were read or transcribed.
+    recordings: list[str]  #: The audio of each, where that is known.
+    melodies: Melodies
+    left_out: list[str]  #: Why, for each file that was.
+
+
+class _Item(NamedTuple):
+    """What became of one file."""
+
+    stamp: str
+    melody: "Melody | int | str"  #: Or its row in the stored melodies, or why there is none.
+    recording: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    """The files of an index: first those of its melodies, then those that gave none."""
+
+    paths: tuple[str, ...]
+    stamps: tuple[str, ...]
+    recordings: tuple[str, ...]
+    note_edges: Array
+    frame_edges: Array
+
+
+def open_collection(within: Places, reading: Reading, *, but: Path | None = None) -> Collection:
+    """Every melody in these files and folders. Only what has changed is read again.
+
+    Raises:
+        ConfigError: If a place is not there, or none holds a melody.
+    """
+    given = [within] if isinstance(within, str | os.PathLike) else within
+    roots = list(dict.fromkeys(Path(os.path.abspath(as_path(each))) for each in given))
+    found = find_sources(roots, reading.admits)
+    index = _Index(digest("melodies", _VERSION, __version__, list(map(str, roots))), reading.cache)
+    notes = [each for each in found.notes if not but or each.path != os.path.abspath(but)]
+    index.update(notes, lambda stale: _read(stale, reading))
+    recordings = _untranscribed(found.recordings, notes, index) if reading.config else []
+    if recordings:
+        recipe = _recipe(reading)
+        recordings = [each._replace(stamp=recipe and each.stamp + recipe) for each in recordings]
+        index.update(recordings, lambda stale: _transcribe(stale, reading))
+    names = dict(
+        zip(
+            (each.path for each in (*notes, *recordings)),
+            _unique([*notes, *recordings], index),
+            strict=True,
+        )
+    )
+    paths, melodies = index.settle(sorted(names, key=names.__getitem__))
+
+    heard = {each.name for each in recordings}
+    unread = (each for each in (*notes, *recordings) if isinstance(index[each.path].melody, str))
+    left_out = found.errors + [
+        message("search.left_out", cause=index[each.path].melody)
+        for each in unread
+        if not (each.name in heard and _may_be_anything(each.path))
+    ]
+    for line in left_out:
+        _log.warning(line)
+    if melodies is None:
+        raise ConfigError(message("search.no_melodies", places=roots))
+    recorded = [index[path].recording for path in paths]
+    return Collection(roots, [names[path] for path in paths], paths, recorded, melodies, left_out)
+
+
+def melody_of(transcription: Transcription, subject: object) -> Melody:
+    """Raises InputError if there are too few notes."""
+    if (count := len(transcription.notes)) < FEWEST_NOTES:
+        why = message("search.too_few_notes", count=count) if count else message("search.no_notes")
+        raise InputError(about(subject, why))
+    return Melody.of(transcription)
+
+
+class _Index:
+    """What each file gave, as far as the cache still knows."""
+
+    def __init__(self, key: str, cache: Cache) -> None:
+        self._key, self._cache = key, cache
+        self._items: dict[str, _Item] = {}
+        self._melodies: Melodies | None = None
+        self._began_ns = time.time_ns()
+        if entry := cache.get(key, {"files": _Stored, "joined": Melody}):
+            files = entry.values["files"]
+            self._melodies = Melodies(entry.values["joined"], files.note_edges, files.frame_edges)
+            held = [*range(len(self._melodies)), *entry.warnings]
+            self._items = dict(
+                zip(files.paths, map(_Item, files.stamps, held, files.recordings), strict=True)
+            )
+        self._stored = dict(self._items)
+
+    def __getitem__(self, path: str) -> _Item:
+        return self._items[path]
+
+    def update(
+        self, sources: Sequence[Source], read: Callable[[Sequence[Source]], Iterable[_Item]]
+    ) -> None:
+        stale = [
+            each
+            for each in sources
+            if not each.stamp or each.path not in self._items or self[each.path].stamp != each.stamp
+        ]
+        for source, item in zip(stale, read(stale) if stale else (), strict=True):
+            is_young = abs(self._began_ns - source.changed_ns) < _SETTLED_NS
+            self._items[source.path] = item._replace(stamp="") if is_young else item
+
+    def settle(self, paths: Sequence[str]) -> tuple[list[str], Melodies | None]:
+        """Keep these files only. Returns those that have a melody, in this order, and those."""
+        good = [path for path in paths if not isinstance(self[path].melody, str)]
+        bad = [path for path in paths if isinstance(self[path].melody, str)]
+        if not good:
+            return [], None
+        is_same = all(self._items[path] is self._stored.get(path) for path in paths)
+        if is_same and list(self._stored) == good + bad:
+            return good, self._melodies
+        melodies = Melodies.join([self._melody(path) for path in good])
+        self._melodies = None
+        items = [self[path] for path in good + bad]
+        files = _Stored(
+            (*good, *bad),
+            tuple(item.stamp for item in items),
+            tuple(item.recording for item in items),
+            melodies.note_edges,
+            melodies.frame_edges,
+        )
+        causes = tuple(item.melody for item in items if isinstance(item.melody, str))
+        self._items |= {path: self[path]._replace(melody=row) for row, path in enumerate(good)}
+        del items  # and with them the melodies that have just been copied
+        entry = Entry({"files": files, "joined": melodies.joined}, causes)
+        if warning := self._cache.put(self._key, entry):
+            _log.warning(warning)
+        return good, melodies
+
+    def _melody(self, path: str) -> Melody:
+        melody = self[path].melody
+        if isinstance(melody, int) and self._melodies:
+            return self._melodies[melody]
+        assert isinstance(melody, Melody)
+        return melody
+
+
+def _read(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
+    lots = [sources[n : n + _FILES_A_TASK] for n in range(0, len(sources), _FILES_A_TASK)]
+    jobs = reading.jobs if len(lots) >= _FEWEST_TASKS_FOR_WORKERS else 1
+    activity = message("search.indexing", count=len(sources))
+    shown = reading.progress and len(lots) > 1
+    for items in in_parallel(
+        _read_lot, [(lot,) for lot in lots], jobs, activity if shown else None
+    ):
+        yield from items
+
+
+def _read_lot(sources: Sequence[Source]) -> list[_Item]:
+    return [_read_file(Path(source.path), source) for source in sources]
+
+
+def _read_file(path: Path, source: Source) -> _Item:
+    recording = ""
+    try:
+        transcription = read_source(path)
+        recording = str(transcription.source or "")
+        return _Item(source.stamp, melody_of(transcription, source.path), recording)
+    except FlamencoError as error:
+        # The system's refusals may pass without the file's changing.
+        is_lasting = not isinstance(error.__cause__, OSError)
+        return _Item(source.stamp if is_lasting else "", error.args[0], recording)
+
+
+def _transcribe(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
+    """As a batch does, where a recording that crashes or hangs costs no other."""
+    from flamenco_ast.batch.finding import Found
+    from flamenco_ast.batch.progress import Reporter
+    from flamenco_ast.batch.running import run_found
+
+    with tempfile.TemporaryDirectory() as folder:
+        places = {Path(each.path): PurePosixPath(f"{n}.audio") for n, each in enumerate(sources)}
+        batch = run_found(
+            Found(places),
+            reading.loaded_config(),
+            output=Path(folder),
+            formats=("csv",),
+            cache=reading.cache,
+            reporter=Reporter(enabled=reading.progress),
+            jobs=reading.jobs,
+        )
+        outcomes = {outcome.source: outcome for outcome in batch.outcomes}
+        for source in sources:
+            outcome = outcomes[Path(source.path)]
+            if outcome.has_notes:
+                item = _read_file(Path(folder, f"{outcome.name}.notes.csv"), source)
+                yield item._replace(recording=source.path)
+            else:
+                yield _Item("", about(source.path, outcome.error))
+
+
+def _recipe(reading: Reading) -> str:
+    """All that a recording's notes depend on. Empty for a config file, which may name others."""
+    from flamenco_ast.pipeline.presets import presets
+    from flamenco_ast.pipeline.runner import versions
+
+    config = reading.loaded_config()
+    is_preset = isinstance(reading.config, str) and reading.config in presets()
+    return digest(config.resolved(), versions(config))[:16] if is_preset else ""
+
+
+def _untranscribed(
+    recordings: Sequence[Source], notes: Sequence[Source], index: _Index
+) -> list[Source]:
+    """Those that have no notes beside them, and that no notes elsewhere were made from."""
+    if not recordings:
+        return []
+    stems = {
+        each.name
+        for each in notes
+        if not (isinstance(index[each.path].melody, str) and _may_be_anything(each.path))
+    }
+    known = {index[each.path].recording for each in notes} - {""}
+    unknown = [each for each in recordings if each.name not in stems and each.path not in known]
+    known = {os.path.realpath(path) for path in known} if unknown else known
+    moved = {os.path.basename(path) for path in known if unknown and not os.path.exists(path)}
+    return [
+        each
+        for each in unknown
+        if os.path.realpath(each.path) not in known and os.path.basename(each.path) not in moved
+    ]
+
+
+def _may_be_anything(path: str) -> bool:
+    """Whether only reading the file tells if it has notes, as with a verse saved as NAME.txt."""
+    name = parse_name(Path(path))
+    return name is not None and name.kind is Kind.UNKNOWN
+
+
+def _unique(sources: Sequence[Source], index: _Index) -> Iterator[str]:
+    """Their names, with the file's suffix or else a number where two melodies would share one."""
+    counts = Counter(each.name for each in sources if not isinstance(index[each.path].melody, str))
+    seen: Counter[str] = Counter()
+    for source in sources:
+        name = source.name
+        if counts[name] > 1:
+            name += os.path.splitext(source.path)[1]
+            seen[name] += 1
+            name += f" ({seen[name]})" if seen[name] > 1 else ""
+        yield name

@@ -1,0 +1,430 @@
+"""Asking a collection for the recordings like one, and for the places where a passage is sung."""
+
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from flamenco_ast.commands.search.index import (
+    Collection,
+    Places,
+    Reading,
+    melody_of,
+    open_collection,
+)
+from flamenco_ast.commands.search.sources import is_recording, read_source
+from flamenco_ast.commands.search.working import showing
+from flamenco_ast.data import Notes
+from flamenco_ast.errors import ConfigError, InputError, suggest
+from flamenco_ast.files import PathLike, as_path
+from flamenco_ast.formats.annotation_names import recording_name
+from flamenco_ast.formats.recording_labels import Labels, given_labels, read_labels
+from flamenco_ast.melody import analyse
+from flamenco_ast.melody.search.grouping import Proposal, propose
+from flamenco_ast.melody.search.melodies import FEWEST_NOTES, MODES, Melody
+from flamenco_ast.melody.search.overlay import overlay
+from flamenco_ast.melody.search.passages import Place, find_passage, overlap, recurring_passages
+from flamenco_ast.melody.search.patterns import Pattern, find_pattern, parse_pattern
+from flamenco_ast.melody.search.similarity import nearest
+from flamenco_ast.messages import LANGUAGES, about, message
+from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.config import Config
+from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.transcription import Transcription
+
+_log = logging.getLogger(__name__)
+
+Query: TypeAlias = PathLike | Notes | Transcription
+Span: TypeAlias = tuple[float, float | None]
+LabelSource: TypeAlias = PathLike | Mapping[str, str]
+
+PICTURE_FORMATS = ("png", "svg", "pdf")
+
+_FEWEST_PLACES, _MOST_PLACES = 10, 1000
+_VOTERS = 10
+_CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
+
+
+@dataclass(frozen=True)
+class Match:
+    """A recording that `similar` found, or a place in one that `find` did."""
+
+    recording: str  #: Its name under the folder, without a suffix.
+    path: Path  #: The file of its notes, or the recording if it was transcribed for the search.
+    distance: float  #: 0 for the same melody, and about 1 for an unrelated one.
+    transposition: float  #: Semitones from the query up to the match.
+    start_s: float
+    end_s: float
+    is_near: bool  #: If not, it is only the best that there is.
+    label: str | None = None
+
+
+class Matches(list[Match]):
+    """Matches, best first.
+
+    Attributes:
+        query: The file that stands for the query among those searched, if one does.
+        proposals: For `similar` with labels, the likeliest first. Empty if nothing is near.
+        left_out: A message for each file that could not be searched.
+        warnings: What else was said.
+    """
+
+    def __init__(
+        self,
+        matches: Iterable[Match] = (),
+        *,
+        query: Path | None = None,
+        proposals: Iterable[Proposal] = (),
+        left_out: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        super().__init__(matches)
+        self.query = query
+        self.proposals = tuple(proposals)
+        self.left_out = tuple(left_out)
+        self.warnings = tuple(warnings)
+
+
+class _Asked(NamedTuple):
+    melody: Melody
+    name: str
+    own: int | None = None  #: The collection's melody of the same recording.
+    is_member: bool = False  #: Whether the query is a file of the collection.
+
+
+def similar(
+    query: Query,
+    within: Places,
+    *,
+    labels: LabelSource | None = None,
+    by: str | None = None,
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    limit: int = 10,
+    config: str | Path | Config | None = DEFAULT_PRESET,
+    cache: Cache | str | Path | bool = True,
+    jobs: int | None = None,
+    progress: bool = False,
+    admits: Callable[[Path], bool] | None = None,
+) -> Matches:
+    """The recordings whose melody is nearest, whatever the key, tempo or ornament.
+
+    Args:
+        query: A recording, a file of notes, the name of a recording `within`, or notes.
+        within: Folders or files of notes or recordings. Corrected notes win over automatic ones.
+        labels: A table with a row for each recording, or a label by recording's name.
+        by: The table's column to propose from. By default the style's, or else the first.
+        start_s: Where the query begins.
+        end_s: Where it ends.
+        limit: How many to return.
+        config: What to transcribe recordings with. None searches only those that have notes.
+        cache: Where the index is kept: a folder, True for the user's own, or False for nowhere.
+        jobs: The cores for reading and transcribing new files. By default all.
+        progress: Report that work on standard error.
+        admits: Asked about each folder and link before it is followed.
+
+    Returns:
+        The nearest, without the query itself if that is one of the files searched.
+
+    Raises:
+        InputError: If the query or the labels cannot be read, or the query has too few notes.
+        ConfigError: If there is nothing to search.
+    """
+    _check(limit, start_s, end_s)
+    reading = Reading(config, Cache.at(cache), jobs, progress, admits)
+    collection = open_collection(within, reading, but=table_path(labels))
+    asked = _ask(query, (start_s, end_s), reading, collection)
+    column, warnings = [""] * len(collection.names), list[str]()
+    if table := load_labels(labels, collection, by, warnings):
+        column = list(table.columns[table.title(by)])
+
+    def search(among: list[int], count: int) -> list[Match]:
+        found = nearest(asked.melody, collection.melodies, np.array(among), count) if among else []
+        places = (Place(n.melody, *_extent(collection.melodies[n.melody]), *n[1:]) for n in found)
+        return [_match(collection, place, column[place.melody]) for place in places]
+
+    among = [row for row in range(len(column)) if not (asked.is_member and row == asked.own)]
+    matches = search(among, max(limit, _VOTERS))
+    labelled = [row for row in among if column[row] and row != asked.own]
+    voters = matches[:_VOTERS] if labelled == among else search(labelled, _VOTERS)
+    if not any(match.is_near for match in matches):
+        warnings.append(message("search.nothing_near"))
+    elif table and not any(match.is_near for match in voters):
+        warnings.append(message("search.no_label_near"))
+    votes = ((m.recording, m.distance, m.label or "") for m in voters)
+    proposals = propose(votes) if any(match.is_near for match in voters) else []
+    return _said(matches[:limit], collection, asked.own, warnings, proposals)
+
+
+def find(
+    query: Query,
+    within: Places,
+    *,
+    start_s: float = 0.0,
+    end_s: float | None = None,
+    limit: int | None = None,
+    elsewhere: bool = False,
+    config: str | Path | Config | None = DEFAULT_PRESET,
+    cache: Cache | str | Path | bool = True,
+    jobs: int | None = None,
+    progress: bool = False,
+    admits: Callable[[Path], bool] | None = None,
+) -> Matches:
+    """The places where a passage is sung, in any key and at half to twice its tempo.
+
+    Args:
+        query: As for `similar`, or typed notes or degrees: "la sol fa mi", "4 3 2 1".
+        within: As for `similar`, as are the arguments from `config` on.
+        start_s: Where the passage begins in the query.
+        end_s: Where it ends.
+        limit: How many to return. By default every near one up to 1,000, and at least ten.
+        elsewhere: Leave out the place that the query itself was taken from.
+
+    Returns:
+        Places that do not overlap, best first.
+    """
+    _check(limit, start_s, end_s)
+    reading = Reading(config, Cache.at(cache), jobs, progress, admits)
+    collection = open_collection(within, reading)
+    count, own = (limit or _MOST_PLACES) + 1, None
+    if pattern := _typed(query, collection):
+        if start_s or end_s:
+            raise ConfigError(message("search.typed_has_no_times"))
+        places = find_pattern(pattern, collection.melodies, count)
+    else:
+        asked = _ask(query, (start_s, end_s), reading, collection)
+        places, own = find_passage(asked.melody, collection.melodies, count), asked.own
+        if elsewhere:
+            span = _extent(asked.melody)
+            places = [p for p in places if p.melody != own or not overlap(span, p[1:3])]
+    near, warnings = sum(place.is_near for place in places), []
+    if not near:
+        warnings.append(message("search.nowhere"))
+    elif limit is None and near > _MOST_PLACES:
+        warnings.append(message("search.more_places", count=_MOST_PLACES))
+    kept = places[: limit or min(max(near, _FEWEST_PLACES), _MOST_PLACES)]
+    return _said([_match(collection, place) for place in kept], collection, own, warnings)
+
+
+def recurring(
+    within: Places,
+    *,
+    limit: int = 10,
+    config: str | Path | Config | None = DEFAULT_PRESET,
+    cache: Cache | str | Path | bool = True,
+    jobs: int | None = None,
+    progress: bool = False,
+    admits: Callable[[Path], bool] | None = None,
+) -> list[Matches]:
+    """The passages that recur most in a recording or a collection. Arguments as for `similar`.
+
+    Returns:
+        For each passage, most frequent first, its places. The first is the model of the others.
+    """
+    _check(limit, 0, None)
+    collection = open_collection(within, Reading(config, Cache.at(cache), jobs, progress, admits))
+    with showing(message("search.trying_tercios") if progress else None) as show:
+        passages = recurring_passages(collection.melodies, limit, show)
+    return [
+        Matches((_match(collection, place) for place in places), left_out=collection.left_out)
+        for places in passages
+    ]
+
+
+def draw_alignment(
+    first: Query,
+    second: Query,
+    *,
+    first_span_s: Span | None = None,
+    second_span_s: Span | None = None,
+    names: tuple[str | None, str | None] = (None, None),
+    format: str = "png",
+    language: str = "en",
+    config: str | Path | Config = DEFAULT_PRESET,
+    cache: Cache | str | Path | bool = True,
+) -> bytes:
+    """A picture of two melodies aligned, in degrees, with a row for each tercio of the first.
+
+    Args:
+        first: A recording, a file of notes, notes, or typed notes or degrees.
+        second: Likewise, but not typed. It is moved to the key and the time of the first. If the
+            first is typed, and so has no time, the two change places.
+        first_span_s: The start and end of the stretch to draw; by default all.
+        second_span_s: Likewise. With it, as for a place that `find` gave, the two are aligned from
+            end to end. Without it, tercios may be repeated or left out.
+        names: What to call them, if not by their files.
+        format: "png", "svg" or "pdf".
+        language: Of its words: "en" or "es".
+        config: What to transcribe recordings with.
+        cache: As for `transcribe`.
+
+    Returns:
+        The content of the picture's file.
+    """
+    from flamenco_ast.report import figure_alignment
+
+    for value, valid in ((format, PICTURE_FORMATS), (language, LANGUAGES)):
+        if value not in valid:
+            raise ConfigError(about(value, suggest(value, valid)))
+    spans = [span or (0.0, None) for span in (first_span_s, second_span_s)]
+    for span in spans:
+        _check(None, *span)
+    reading = Reading(config, Cache.at(cache))
+    other = _ask(second, spans[1], reading)
+    if pattern := _typed(first):
+        typed = Melody.of_notes(pattern.notes(MODES[max(other.melody.mode[0], 0)]))
+        pair, names = (other, _Asked(typed, str(first))), (names[1], names[0])
+    else:
+        pair = _ask(first, spans[0], reading), other
+    laid = overlay(pair[0].melody, pair[1].melody, end_to_end=bool(pattern or second_span_s))
+    titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
+    return figure_alignment.render(laid, titles, format, language)
+
+
+def table_path(labels: LabelSource | None) -> Path | None:
+    return None if labels is None or isinstance(labels, Mapping) else as_path(labels)
+
+
+def load_labels(
+    labels: LabelSource | None, collection: Collection, by: str | None, warnings: list[str]
+) -> Labels | None:
+    """Those of the collection's recordings. Names that match none are added to `warnings`."""
+    if labels is None:
+        if by is not None:
+            raise ConfigError(message("search.column_without_labels", column=by))
+        return None
+    if isinstance(labels, Mapping):
+        return given_labels(labels, collection.names)
+    table = read_labels(as_path(labels), collection.names)
+    if table.unmatched:
+        count, example = len(table.unmatched), table.unmatched[0]
+        warnings.append(about(labels, message("search.unmatched", count=count, example=example)))
+    return table
+
+
+def _check(limit: int | None, start_s: float, end_s: float | None) -> None:
+    if limit is not None and limit < 1:
+        raise ConfigError(message("search.above_zero", name="limit"))
+    if not 0 <= start_s < (math.inf if end_s is None else end_s):
+        raise ConfigError(message("search.bad_span"))
+
+
+def _typed(query: Query, collection: Collection | None = None) -> Pattern | None:
+    """The notes that `query` spells, unless it names something. A mistyped path is no pattern."""
+    if not isinstance(query, str) or os.path.lexists(as_path(query)):
+        return None
+    is_named = collection is not None and query in collection.names
+    if is_named or set(query) & set("./\\"):
+        return None
+    try:
+        return parse_pattern(query)
+    except InputError as error:
+        raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
+
+
+def _ask(
+    query: Query, span: Span, reading: Reading, collection: Collection | None = None
+) -> _Asked:
+    asked = _whole(query, span, reading, collection)
+    start_s, end_s = span[0], span[1] or math.inf
+    if span == (0, None):
+        return asked
+    # Typed notes may be two, and so may the place that they are found in.
+    if asked.melody.sounding(start_s, end_s).sum() < (FEWEST_NOTES if collection else 1):
+        raise InputError(
+            about(asked.name or message("search.query"), message("search.bare_stretch"))
+        )
+    return asked._replace(melody=asked.melody.between(start_s, end_s))
+
+
+def _whole(query: Query, span: Span, reading: Reading, collection: Collection | None) -> _Asked:
+    if isinstance(query, Notes | Transcription):
+        known = analyse(query)
+        melody = melody_of(known, known.title or message("search.query"))
+        own = _row(known.source, collection.recordings) if collection and known.source else None
+        return _Asked(melody, known.title, own, own is not None)
+    path = as_path(query)
+    if collection and (member := _member(path, collection)):
+        return member
+    name = recording_name(path)
+    if not is_recording(path.name):
+        own = _namesake(path, collection) if collection else None
+        return _Asked(melody_of(read_source(path), path), name, own, own is not None)
+    from flamenco_ast.pipeline.runner import run_pipeline
+
+    start_s, end_s = max(span[0] - _CONTEXT_S, 0), span[1] and span[1] + _CONTEXT_S
+    config = reading.loaded_config().for_recording(path)
+    known = run_pipeline(path, config, cache=reading.cache, start_s=start_s, end_s=end_s)
+    return _Asked(melody_of(known, path), name)
+
+
+def _member(path: Path, collection: Collection) -> _Asked | None:
+    """What the collection has of a name, a file or a recording, whose corrected notes then win."""
+    row = _row(path, collection.paths)
+    if not os.path.lexists(path) and path.as_posix() in collection.names:
+        row = collection.names.index(path.as_posix())
+    if row is None and is_recording(path.name):
+        row = _namesake(path, collection)
+    if not (is_member := row is not None):
+        row = _row(path, collection.recordings)
+    if row is None:
+        return None
+    return _Asked(collection.melodies[row], collection.names[row], row, is_member)
+
+
+def _row(path: Path, paths: list[str]) -> int | None:
+    """Where the same file stands among `paths`, however its folder is reached."""
+    named = (row for row, other in enumerate(paths) if other.endswith(os.sep + path.name))
+    return next((row for row in named if _is_same(path, paths[row])), None)
+
+
+def _namesake(path: Path, collection: Collection) -> int | None:
+    """The melody of the same name in the same folder."""
+    name = recording_name(path)
+    rows = (row for row, other in enumerate(collection.names) if other.rpartition("/")[2] == name)
+    beside = (row for row in rows if _is_same(path.parent, Path(collection.paths[row]).parent))
+    return next(beside, None) if path.exists() else None
+
+
+def _is_same(path: Path, other: PathLike) -> bool:
+    try:
+        return path.samefile(other)
+    except OSError:
+        return False
+
+
+def _extent(melody: Melody) -> tuple[float, float]:
+    return float(melody.onset[0]), float(melody.offset.max())
+
+
+def _match(collection: Collection, place: Place, label: str = "") -> Match:
+    return Match(
+        recording=collection.names[place.melody],
+        path=Path(collection.paths[place.melody]),
+        distance=round(place.distance, 4),
+        transposition=round(place.transposition, 1) + 0.0,
+        start_s=round(place.start_s, 3),
+        end_s=round(place.end_s, 3),
+        is_near=bool(place.is_near),
+        label=label or None,
+    )
+
+
+def _said(
+    matches: list[Match],
+    collection: Collection,
+    own: int | None,
+    warnings: list[str],
+    proposals: Iterable[Proposal] = (),
+) -> Matches:
+    for line in warnings:
+        _log.warning(line)
+    query = None if own is None else Path(collection.paths[own])
+    return Matches(
+        matches, query=query, proposals=proposals, left_out=collection.left_out, warnings=warnings
+    )

@@ -1,0 +1,211 @@
+"""Which file holds each recording's best notes, and reading it.
+
+A search lists its folders every time, so this keeps to strings and `os`: at 40,000 files, making a
+Path of each would take longer than the search.
+"""
+# ruff: noqa: PTH116, PTH119, PTH208
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from flamenco_ast.batch.finding import _SYSTEM_FOLDERS
+from flamenco_ast.errors import ConfigError, InputError, reason
+from flamenco_ast.formats.annotation_names import Kind, parse_name, recording_name
+from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.audio import AUDIO_SUFFIXES
+from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
+from flamenco_ast.messages import about, message
+from flamenco_ast.outputs import loading
+from flamenco_ast.outputs.ledger import HIDDEN, Ledger
+from flamenco_ast.outputs.results import Results
+from flamenco_ast.transcription import Transcription
+
+_NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
+_EXPORTS = tuple(each.suffix for each in FORMATS.values())
+_OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv"}
+_DOWNLOAD = re.compile(r"\.notes ?\(\d+\)\.csv\Z", re.IGNORECASE)
+
+
+class Source(NamedTuple):
+    name: str  #: The recording's, under its folder.
+    path: str
+    stamp: str  #: Changes whenever its notes may have.
+    changed_ns: int  #: When its files last did.
+
+
+@dataclass
+class Sources:
+    notes: list[Source] = field(default_factory=list)
+    recordings: list[Source] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+def find_sources(roots: Sequence[Path], admits: Callable[[Path], bool] | None) -> Sources:
+    """The notes and the recordings in files and folders, each under a name that no other has.
+
+    A recording keeps the name of the notes beside it. Several folders each add their own name.
+    """
+    found, seen, runs = Sources(), set[str](), list[tuple[Ledger, str]]()
+    folders = [root for root in roots if _is_folder(root)]
+    for root, prefix in zip(folders, _prefixes(folders), strict=True):
+        for folder, under, files in _walk(str(root), prefix, seen, admits, found.errors):
+            _add_folder(found, folder, under, files)
+            runs += [(Ledger(Path(folder)), under)] if HIDDEN in files else []
+    for ledger, under in runs:
+        _add_run(found, ledger, under)
+    known = {source.path for source in (*found.notes, *found.recordings)}
+    for file in (root for root in roots if root not in folders and str(root) not in known):
+        if admits is None or admits(file):
+            run = file.with_name(recording_name(file) + _RUN)
+            kind = found.recordings if is_recording(file.name) else found.notes
+            kind.append(_source(recording_name(file), str(file), str(run)))
+    return found
+
+
+def is_recording(file: str) -> bool:
+    return parse_name(Path(file)) is None and _suffix(file) not in (_RUN, ".musicxml")
+
+
+def read_source(path: Path) -> Transcription:
+    """The notes of a file, analysed, with the mode that its run found or a person chose."""
+    results = Results.of(path)
+    record = results.files.record()
+    if results.has_run() and path.name == results.files.path("csv").name:
+        return replace(results.load(contour=False), source=record.outcome and record.outcome.source)
+    return loading.with_other_notes(loading.known_run(results.files, record), read_notes(path))
+
+
+def _is_folder(path: Path) -> bool:
+    try:
+        path.stat()
+    except OSError as error:
+        raise ConfigError(about(path, reason(error))) from error
+    return path.is_dir()
+
+
+def _prefixes(folders: Sequence[Path]) -> list[str]:
+    """As few of the last parts of their paths as tell the folders apart."""
+    depth = 1
+    while len({folder.parts[-depth:] for folder in folders}) < len(folders):
+        depth += 1
+    return [
+        "/".join([*folder.parts[-depth:], ""]) if len(folders) > 1 else "" for folder in folders
+    ]
+
+
+def _walk(
+    folder: str,
+    under: str,
+    seen: set[str],
+    admits: Callable[[Path], bool] | None,
+    errors: list[str],
+) -> Iterator[tuple[str, str, list[str]]]:
+    """Each folder once, with its place under the root and the names in it."""
+    real = os.path.realpath(folder)
+    if real in seen or (admits and not admits(Path(folder))):
+        return
+    seen.add(real)
+    try:
+        with os.scandir(folder) as scan:
+            entries = [each for each in scan if each.name == HIDDEN or each.name[0] != "."]
+        inner = sorted((each.is_symlink(), each.name) for each in entries if each.is_dir())
+        files = [
+            each.name
+            for each in entries
+            if (each.is_file() or each.name == HIDDEN or (each.is_symlink() and not each.is_dir()))
+            and (not admits or not each.is_symlink() or admits(Path(each.path)))
+        ]
+    except OSError as error:
+        errors.append(message("batch.cannot_search", folder=folder, cause=reason(error)))
+        return
+    yield folder + os.sep, under, files
+    for _, name in inner:
+        path = folder + os.sep + name
+        leads_up = (real + os.sep).startswith(os.path.realpath(path).rstrip(os.sep) + os.sep)
+        if name != HIDDEN and name.lower() not in _SYSTEM_FOLDERS and not leads_up:
+            yield from _walk(path, f"{under}{name}/", seen, admits, errors)
+
+
+def _add_folder(found: Sources, folder: str, under: str, files: list[str]) -> None:
+    ours = {file.removesuffix(_NOTES) for file in files if file.endswith(_NOTES)}
+    exports = {name + suffix for suffix in _common_exports(files) for name in ours}
+    rivals: dict[str, list[str]] = defaultdict(list)
+    for file in sorted(set(files) - exports - _OUR_TABLES):
+        if _suffix(file) in AUDIO_SUFFIXES and not file.endswith(AUDIO_EXPORT_SUFFIXES):
+            found.recordings.append(_source(under + file.rpartition(".")[0], folder + file))
+        elif (name := parse_name(Path(file))) and name.kind in (Kind.NOTES, Kind.UNKNOWN):
+            rivals[name.recording].append(file)
+    present = set(files)
+    for name in sorted(ours | set(rivals)):
+        own = [name + _NOTES] if name in ours else []
+        file = _best(folder, [*own, *rivals[name]]) if name in rivals else own[0]
+        run = [folder + name + _RUN] if name + _RUN in present else []
+        found.notes.append(_source(under + name, folder + file, *run))
+
+
+def _common_exports(files: list[str]) -> list[str]:
+    """The suffixes of ours that occur, so that such files need no closer look."""
+    last = {_suffix(file) for file in files}
+    return [suffix for suffix in _EXPORTS if _suffix(suffix) in last]
+
+
+def _best(folder: str, files: list[str]) -> str:
+    """A person's reference, or else the latest correction, or else what keeps the most detail."""
+    names = {file: name for file in files if (name := parse_name(Path(file)))}
+    best = min(names, key=lambda file: (not names[file].is_ground_truth, names[file].rank))
+    if names[best].is_ground_truth or not (saved := list(filter(_DOWNLOAD.search, files))):
+        return best
+    with suppress(InputError):
+        results = Results.of(Path(folder + best))
+        saved += [best] if results.has_run() and results.is_corrected() else []
+    return max(saved, key=lambda file: _source("", folder + file).changed_ns)
+
+
+def _add_run(found: Sources, ledger: Ledger, under: str) -> None:
+    """A run's hidden copy of its notes stands in where NAME.notes.csv was not asked for."""
+    try:
+        copies = {name for name in os.listdir(ledger.folder) if name.endswith(".notes")}
+    except OSError:
+        return
+    rows = {source.name: row for row, source in enumerate(found.notes)}
+    for name, row in rows.items() if copies else ():
+        source = found.notes[row]
+        if name.startswith(under) and source.path.endswith(_NOTES):
+            copy = str(ledger.path(name.removeprefix(under), "notes"))
+            found.notes[row] = source._replace(stamp=source.stamp + _source("", copy).stamp)
+            copies.discard(os.path.basename(copy))
+    for record in ledger.records() if copies else ():
+        if not (outcome := record.outcome) or "csv" in record.files:
+            continue
+        stem, hidden = str(ledger.output / outcome.name), ledger.path(outcome.name, "notes")
+        traces = [stem + FORMATS[name].suffix for name in record.files if name in FORMATS]
+        if hidden.name in copies and any(map(os.path.exists, traces)):
+            source = _source(under + outcome.name, stem + _NOTES, stem + _RUN, str(hidden))
+            if source.name not in rows:
+                found.notes.append(source)
+            elif found.notes[rows[source.name]].path in traces:
+                found.notes[rows[source.name]] = source
+
+
+def _source(name: str, *paths: str) -> Source:
+    """From the file that is read, and those that bear on it."""
+    stamp, changed_ns = "", 0
+    for path in paths:
+        try:
+            stat = os.stat(path)
+        except OSError:
+            stamp += "none "
+        else:
+            stamp += f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino} "
+            changed_ns = max(changed_ns, stat.st_mtime_ns)
+    return Source(name, paths[0], stamp, changed_ns)
+
+
+def _suffix(file: str) -> str:
+    return file[file.rfind(".") :].lower()

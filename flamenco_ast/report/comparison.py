@@ -1,0 +1,135 @@
+"""A compared collection as a page, and its map and tree as figures."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from flamenco_ast.data import Array
+from flamenco_ast.formats.text import printable
+from flamenco_ast.melody.search.grouping import Agreement, Tree
+from flamenco_ast.messages import entries, message, translate
+from flamenco_ast.report.assembly import assemble, script_json
+from flamenco_ast.report.figure_style import VOICE, WIDTH_IN, shortened
+
+_NEIGHBOURS = 8
+# Okabe and Ito's colours, in four shapes.
+_MARKS = list(product("osD^", ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9")))
+_OTHERS = (".", "#b5b5b5")
+_MOST_NAMED_POINTS, _MOST_NAMED_LEAVES = 30, 300
+_LEAF_IN, _TREE_MARGIN_IN = 0.075, 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """All that is drawn of a collection."""
+
+    title: str
+    names: Sequence[str]
+    distances: Array
+    points: Array
+    tree: Tree
+    columns: Mapping[str, Sequence[str]]  #: The labels.
+    agreements: Mapping[str, Agreement]
+    column: str | None  #: The one to colour by.
+
+
+def render_page(survey: Survey) -> bytes:
+    rows = {name: row for row, name in enumerate(survey.names)}
+    others = np.where(np.eye(len(rows)), np.inf, survey.distances)
+    nearest = np.argsort(others, axis=1, kind="stable")[:, : min(_NEIGHBOURS, len(rows) - 1)]
+    data = {
+        "names": [printable(name) for name in survey.names],
+        "points": survey.points.astype(float).round(4).tolist(),
+        "leaves": survey.tree.leaves,
+        "joins": survey.tree.joins.round(4).tolist(),
+        "nearest": nearest.tolist(),
+        "distances": np.take_along_axis(others, nearest, axis=1).round(3).tolist(),
+        "column": survey.column,
+        "columns": [
+            {
+                "title": title,
+                "labels": labels,
+                "tested": survey.agreements[title].tested,
+                "strays": [
+                    [rows[s.recording], rows[s.nearest]] for s in survey.agreements[title].strays
+                ],
+            }
+            for title, labels in survey.columns.items()
+        ],
+    }
+    fields = {"data": script_json(data), "catalogue": script_json(entries("compare"))}
+    return assemble(
+        "compare.html",
+        title=survey.title,
+        styles=["compare.css"],
+        script="compare.js",
+        fields=fields,
+    )
+
+
+def map_figure(survey: Survey, language: str) -> Figure:
+    figure = Figure((WIDTH_IN, 5))
+    axes = figure.add_axes((0.01, 0.01, 0.98 * 5 / WIDTH_IN, 0.98))
+    axes.set(xlim=(-0.06, 1.06), ylim=(1.06, -0.06), xticks=[], yticks=[])
+    _scatter(figure, survey, survey.points, 16, language)
+    if survey.column:
+        corner = (5.05 / WIDTH_IN, 0.99)
+        handles, labels = axes.get_legend_handles_labels()
+        title = shortened(survey.column)
+        figure.legend(
+            handles,
+            labels,
+            title=title,
+            loc="upper left",
+            bbox_to_anchor=corner,
+            fontsize=6,
+            alignment="left",
+        )
+    if len(survey.names) <= _MOST_NAMED_POINTS:
+        for name, (x, y) in zip(survey.names, survey.points, strict=True):
+            side = "left" if x < 0.5 else "right"
+            axes.text(x, y - 0.012, shortened(printable(name)), ha=side, fontsize=5)
+    return figure
+
+
+def tree_figure(survey: Survey, language: str) -> Figure:
+    leaves, joins = survey.tree
+    height_in = _LEAF_IN * np.clip(len(leaves), 20, _MOST_NAMED_LEAVES) + 2 * _TREE_MARGIN_IN
+    figure = Figure((WIDTH_IN, height_in))
+    margin = _TREE_MARGIN_IN / height_in
+    axes = figure.add_axes((0.02, margin, 0.4, 1 - 1.3 * margin))
+    axes.add_collection(LineCollection(list(joins), colors="black", linewidths=0.4))
+    widest = max(joins[..., 0].max(), 0.01)
+    axes.set(xlim=(1.02 * widest, -0.02 * widest), ylim=(len(leaves), -1), yticks=[])
+    axes.set_xlabel(translate(message("compare.distance"), language))
+    axes.spines[["top", "left", "right"]].set_visible(False)
+    _scatter(
+        figure, survey, np.column_stack([np.zeros(len(leaves)), np.argsort(leaves)]), 8, language
+    )
+    for place, leaf in enumerate(leaves if len(leaves) <= _MOST_NAMED_LEAVES else ()):
+        label = survey.columns[survey.column][leaf] if survey.column else ""
+        text = "  \N{MIDDLE DOT}  ".join(filter(None, [label, printable(survey.names[leaf])]))
+        axes.text(-0.03 * widest, place, text[:110], fontsize=4.5, va="center_baseline")
+    return figure
+
+
+def _scatter(figure: Figure, survey: Survey, points: Array, size: float, language: str) -> None:
+    """The commonest labels each have a mark of their own."""
+    axes = figure.axes[0]
+    if survey.column is None:
+        axes.scatter(*points.T, s=size, color=VOICE, linewidths=0, zorder=3)
+        return
+    labels = np.array(survey.columns[survey.column])
+    commonest = [label for label, _ in Counter(filter(None, labels)).most_common(len(_MARKS))]
+    groups = [(f" {label[:34]}", labels == label) for label in commonest]
+    marks = _MARKS[: len(groups)]
+    if (rest := ~np.isin(labels, commonest)).any():
+        groups.append((f" {translate(message('compare.others'), language)}", rest))
+        marks.append(_OTHERS)
+    for (label, rows), (marker, colour) in zip(groups, marks, strict=True):
+        axes.scatter(*points[rows].T, size, colour, marker=marker, lw=0, label=label, zorder=3)
