@@ -82,7 +82,11 @@ def _heading(overlay: Overlay, tercio: Tercio, language: str) -> str:
     second = overlay.second
     spans = [_named(second, notes[0], notes[-1], language) for notes, _, _ in tercio.stretches[:3]]
     own = _named(overlay.first, tercio.notes.start, tercio.notes.stop - 1, language)
-    return f"{own}   \N{LEFT RIGHT ARROW}   {', '.join(spans)}" if spans else own
+    return (
+        f"{own}   \N{LEFT RIGHT ARROW}   {', '.join(spans)}"
+        if spans and second.tercios.any()
+        else own
+    )
 
 
 def _named(melody: Melody, first: int, last: int, language: str) -> str:

@@ -162,7 +162,7 @@ def similar(
 
 
 def find(
-    query: Query,
+    query: Query | Pattern,
     within: Places,
     *,
     start_s: float = 0.0,
@@ -192,10 +192,10 @@ def find(
     reading = Reading(config, Cache.at(cache), jobs, progress, admits)
     collection = open_collection(within, reading)
     count, own = (limit or _MOST_PLACES) + 1, None
-    if pattern := _typed(query, collection):
+    if isinstance(query := _typed(query, collection), Pattern):
         if start_s or end_s:
             raise ConfigError(message("search.typed_has_no_times"))
-        places = find_pattern(pattern, collection.melodies, count)
+        places = find_pattern(query, collection.melodies, count)
     else:
         asked = _ask(query, (start_s, end_s), reading, collection)
         places, own = find_passage(asked.melody, collection.melodies, count), asked.own
@@ -237,7 +237,7 @@ def recurring(
 
 
 def draw_alignment(
-    first: Query,
+    first: Query | Pattern,
     second: Query,
     *,
     first_span_s: Span | None = None,
@@ -276,12 +276,13 @@ def draw_alignment(
         _check(None, *span)
     reading = Reading(config, Cache.at(cache))
     other = _ask(second, spans[1], reading)
-    if pattern := _typed(first):
-        typed = Melody.of_notes(pattern.notes(MODES[max(other.melody.mode[0], 0)]))
-        pair, names = (other, _Asked(typed, str(first))), (names[1], names[0])
+    if isinstance(first := _typed(first), Pattern):
+        typed = Melody.of_notes(first.notes(MODES[max(other.melody.mode[0], 0)]))
+        pair, names = (other, _Asked(typed, first.text)), (names[1], names[0])
     else:
         pair = _ask(first, spans[0], reading), other
-    laid = overlay(pair[0].melody, pair[1].melody, end_to_end=bool(pattern or second_span_s))
+    end_to_end = isinstance(first, Pattern) or second_span_s is not None
+    laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
     return figure_alignment.render(laid, titles, format, language)
 
@@ -314,13 +315,13 @@ def _check(limit: int | None, start_s: float, end_s: float | None) -> None:
         raise ConfigError(message("search.bad_span"))
 
 
-def _typed(query: Query, collection: Collection | None = None) -> Pattern | None:
+def _typed(query: Query | Pattern, collection: Collection | None = None) -> Query | Pattern:
     """The notes that `query` spells, unless it names something. A mistyped path is no pattern."""
     if not isinstance(query, str) or os.path.lexists(as_path(query)):
-        return None
+        return query
     is_named = collection is not None and query in collection.names
     if is_named or set(query) & set("./\\"):
-        return None
+        return query
     try:
         return parse_pattern(query)
     except InputError as error:

@@ -28,7 +28,7 @@ from flamenco_ast.transcription import Transcription
 
 _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
 _EXPORTS = tuple(each.suffix for each in FORMATS.values())
-_OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv"}
+_OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv", "labels.csv"}
 _DOWNLOAD = re.compile(r"\.notes ?\(\d+\)\.csv\Z", re.IGNORECASE)
 
 

@@ -110,5 +110,6 @@ def map_of(distances: Array) -> Array:
             max_iter=500,
             random_state=0,
         ).fit_transform(distances)
+        points /= np.ptp(points, axis=0).clip(1e-9)  # it has no scale to keep
     points = points - (points.min(axis=0) + points.max(axis=0)) / 2
     return 0.5 + points / (np.ptp(points, axis=0).max() or 1)

@@ -20,6 +20,7 @@ MODES = tuple(SCALES)  #: What `Melody.mode` counts.
 
 _CORRECTED_SEMITONES = 0.75  # a note this far from what was measured has been given another pitch
 _LONGEST_NOTE_S = 10.0
+_SLIVER_S = 0.005  # what rounding a time may catch of a neighbouring note
 _LEGATO_S = 0.35  # a shorter rest is a consonant, and counts as part of its note
 _BREATH_S = (0.1, 1.0)  # from no breath to a certain one
 _BREATH_REACH_S = 0.6
@@ -37,7 +38,7 @@ class Melody:
     pitch: Array  #: As sung, in units of `SEMITONE`.
     midi: Array
     confidence: Array  #: In hundredths.
-    tercios: Array  #: The number of each note's.
+    tercios: Array  #: The number of each note's, or 0 for notes that were typed.
     mode: Array  #: An index of `MODES`, or -1.
     height: Array  #: Semitones above the final, where there is a mode.
     track: Array  #: `Contour.pitch` at `TRACK_RATE`.
@@ -51,7 +52,7 @@ class Melody:
         sung = hz_to_midi(notes.sung_hz)
         pitch = np.where(np.abs(sung - named) <= _CORRECTED_SEMITONES, sung, named)
         sure = np.ones(len(notes)) if notes.confidence is None else notes.confidence
-        phrase = np.ones(len(notes)) if notes.phrase is None else notes.phrase
+        phrase = np.zeros(len(notes)) if notes.phrase is None else notes.phrase
         modes = [piece.mode for piece in transcription.pieces] or [transcription.mode]
         codes = np.array([MODES.index(mode.name) if mode.name else -1 for mode in modes])
         height = semitones_above_final(transcription)
@@ -88,7 +89,7 @@ class Melody:
         return self._with_track(onset.clip(start_s), offset.clip(max=end_s), *others)
 
     def sounding(self, start_s: float, end_s: float) -> Array:
-        return (self.offset > start_s) & (self.onset < end_s)
+        return (self.offset > start_s + _SLIVER_S) & (self.onset < end_s - _SLIVER_S)
 
     def tercio_edges(self) -> Array:
         """The row on which each tercio begins, and the number of rows."""

@@ -60,6 +60,7 @@ class _Token(NamedTuple):
 class Pattern:
     """Notes or degrees as they were typed."""
 
+    text: str
     tokens: tuple[_Token, ...]
     in_degrees: bool
 
@@ -111,7 +112,7 @@ def parse_pattern(text: str) -> Pattern:
         if not (match := (_DEGREE if in_degrees else _NOTE).fullmatch(word)):
             raise InputError(message("search.not_a_note", word=word[:40]))
         tokens.append(_Token(**{"octave": ""} | match.groupdict("")))
-    pattern = Pattern(tuple(tokens), in_degrees)
+    pattern = Pattern(" ".join(text.split()), tuple(tokens), in_degrees)
     if not tokens or not 2 <= len(pattern.midi()) <= MOST_NOTES:
         raise InputError(message("search.pattern_length", most=MOST_NOTES))
     return pattern
