@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from flamenco_ast.cli import _matches, options
-from flamenco_ast.cli.span import _seconds, span
+from flamenco_ast.cli.span import seconds, span
 
 
 @click.command("align")
@@ -24,7 +24,7 @@ from flamenco_ast.cli.span import _seconds, span
 @click.option(
     "--at",
     nargs=2,
-    type=_seconds,
+    type=seconds,
     metavar="START END",
     help="The stretch of SECOND, as `find` gives it, to align from end to end.",
 )

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from flamenco_ast.batch.finding import _SYSTEM_FOLDERS
+from flamenco_ast.batch.finding import SYSTEM_FOLDERS
 from flamenco_ast.errors import ConfigError, InputError, reason
 from flamenco_ast.formats.annotation_names import Kind, parse_name, recording_name
 from flamenco_ast.formats.annotations import read_notes
@@ -128,7 +128,7 @@ def _walk(
     for _, name in inner:
         path = folder + os.sep + name
         leads_up = (real + os.sep).startswith(os.path.realpath(path).rstrip(os.sep) + os.sep)
-        if name != HIDDEN and name.lower() not in _SYSTEM_FOLDERS and not leads_up:
+        if name != HIDDEN and name.lower() not in SYSTEM_FOLDERS and not leads_up:
             yield from _walk(path, f"{under}{name}/", seen, admits, errors)
 
 
