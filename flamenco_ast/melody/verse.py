@@ -34,7 +34,8 @@ _WORD = re.compile(r"([\s|_~‿]*)([^\s|_~‿]+)")
 _OFF_ONSET, _ON_ORNAMENT, _ON_SHORT_NOTE = 10, 4, 2
 _UNUSED_ONSET, _UNUSED_TERCIO = 4, 40
 _LINE_IN_TERCIO, _TERCIO_IN_LINE, _TERCIO_IN_WORD = 20, 6, 16
-_SHORT_S = 0.15
+_SOLO_IN_LINE = 40
+_SHORT_S, _SOLO_S = 0.15, 12
 
 
 def divide_verse(text: str) -> list[list[str]]:
@@ -167,6 +168,7 @@ def _align(notes: Notes, lines: list[list[str]]) -> tuple[Array, int]:
     ornaments = False if notes.ornament is None else notes.ornament
     unfit = _OFF_ONSET + _ON_ORNAMENT * ornaments + _ON_SHORT_NOTE * (notes.duration < _SHORT_S)
     unused = np.append(0, np.cumsum(_UNUSED_ONSET * onsets + _UNUSED_TERCIO * tercios))
+    solos = _SOLO_IN_LINE * (notes.onset - np.roll(notes.offset, 1) > _SOLO_S)
     rows = np.arange(len(notes))
     cost, came_from = np.where(rows == 0, 0, np.inf), []
     for within, at_start in _costs_by_place(lines)[1:]:
@@ -174,7 +176,8 @@ def _align(notes: Notes, lines: list[list[str]]) -> tuple[Array, int]:
         least = np.minimum.accumulate(leaving)
         improves = leaving < np.append(np.inf, least[:-1])
         came_from.append(np.maximum.accumulate(rows * improves).astype(np.int32) - 1)
-        cost = least + unused[:-1] + unfit * ~onsets + np.where(tercios, at_start, within)
+        placing = np.where(tercios, at_start + solos * (at_start > 0), within)
+        cost = least + unused[:-1] + unfit * ~onsets + placing
     ends = np.append(np.flatnonzero(tercios), len(notes))[np.cumsum(tercios)]
     path = [int(np.argmin(cost + unused[ends] - unused[1:]))]
     for before in reversed(came_from):

@@ -35,7 +35,7 @@ _OPTIONS = {
     "lyricSize": 2 * _LYRIC_SPACES,
     "lyricElision": "unicode",
     "lyricNoStartHyphen": True,
-    "lyricLineThickness": 0.15,
+    "lyricLineThickness": 0.2,
     "lyricWordSpace": 1.6,
     "slurMidpointThickness": 0.45,
     "smuflTextFont": "none",

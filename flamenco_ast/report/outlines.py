@@ -88,7 +88,16 @@ def _outline(shape: Element) -> Path:
     pen = RecordingPen()
     parse_path(shape.get("d") or f"M{shape.get('points')}Z", pen)
     steps = [(point, _CODES[step]) for step, points in pen.value for point in points]
-    return Path(*zip(*steps, strict=True))
+    path = Path(*zip(*steps, strict=True))
+    return _dashed(path, pattern) if (pattern := shape.get("stroke-dasharray")) else path
+
+
+def _dashed(barline: Path, pattern: str) -> Path:
+    dash, gap = map(float, re.findall(r"[\d.]+", pattern))
+    (x, top), (_, bottom) = np.sort(barline.vertices, axis=0)
+    tops = np.arange(top, bottom, dash + gap)
+    points = [(x, y) for start in tops for y in (start, min(start + dash, bottom))]
+    return Path(points, [Path.MOVETO, Path.LINETO] * len(tops))
 
 
 def _transform(element: Element) -> Affine2D:

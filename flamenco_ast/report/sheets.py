@@ -25,7 +25,7 @@ _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = 210 * _MM, 297 * _MM, 15 * _MM
 _LINE_WIDTH = _PAGE_WIDTH - 2 * _MARGIN
 _TITLE_SIZE, _SUBTITLE_SIZE = 15, 9.5
 _BETWEEN_LINES, _STAFF_TO_STAFF = 3 * _MM, 18 * _MM
-_FULL_LINE = 0.6
+_FULL_LINE = 0.4  # the share of a line from which it is filled
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
 
 

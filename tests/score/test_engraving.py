@@ -19,6 +19,7 @@ from flamenco_ast.outputs.rendering import render
 from flamenco_ast.report.engraving import engrave
 from flamenco_ast.report.figure_degrees import quartiles
 from flamenco_ast.report.figure_lyrics import spread
+from flamenco_ast.report.outlines import read_line
 from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE
 from tests.score.cantes import SOLEA, cante, concert
@@ -66,6 +67,12 @@ def test_lines_wrap_to_the_width_and_stay_within_it():
         svg = engraved(long, width_px=width_px)
         assert len(svg.findall("{*}g[@class='system']")) == count
         assert float(svg.get("viewBox").split()[2]) == pytest.approx(22.5 * width_px, rel=0.01)
+
+
+def test_a_dashed_barline_stays_dashed_on_paper():
+    line = '<g><path d="M5 0 L5 25" stroke-width="2" stroke-dasharray="6 4"/></g>'
+    (path,) = read_line(ElementTree.fromstring(line), {}).paths
+    assert path.vertices[:, 1].tolist() == [0, 6, 10, 16, 20, 25]
 
 
 def test_threads_engrave_the_same_bytes():

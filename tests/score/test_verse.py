@@ -70,6 +70,17 @@ def test_a_breath_within_a_line_falls_between_words():
     assert laid(sung("60 60 60", "60 60 60"), "mare mía") == "ma-|re||mí-|a|"
 
 
+def after_a_solo(notes, tercio):
+    later_s = 30 * (notes.phrase >= tercio)
+    return replace(notes, onset=notes.onset + later_s, offset=notes.offset + later_s)
+
+
+def test_no_line_runs_across_a_guitar_solo():
+    notes = sung("60 (60 59 57)", "60 60")
+    assert laid(notes, "mare mía") == "ma-|re|||mí-|a"
+    assert laid(after_a_solo(notes, 2), "mare mía") == "ma-|re|mí-|a||"
+
+
 def test_labels_outside_the_verse_are_kept_whole():
     notes = sung("60", "60 (62 60)", "57", labels="ay|old|words|here|a long remark")
     assert laid(notes, "pena", start=1) == "ay|pe-|na||a long remark"
@@ -105,6 +116,7 @@ def test_the_page_lays_a_verse_as_python_does():
     ]:
         words = ["60", "60:3", "(60 59.)", "(60 59:2 60)"]
         notes = sung(*(" ".join(chance.choices(words, k=chance.randint(1, 9))) for _ in range(5)))
+        notes = after_a_solo(notes, chance.randint(2, 6))
         names = ("onset", "offset", "phrase", "syllable", "ornament")
         rows = [
             {name: getattr(notes, name)[row].item() for name in names} for row in range(len(notes))

@@ -15,6 +15,7 @@ from flamenco_ast.formats.writing import labels, one_at_a_time
 from flamenco_ast.melody import analyse
 from flamenco_ast.melody.lyrics import Lyric, read_lyrics, starts, syllable_starts
 from flamenco_ast.melody.spelling import Pitch, parse_tonic
+from flamenco_ast.messages import message
 from flamenco_ast.transcription import Transcription
 
 #: The length of a printed line, in staff spaces: 180 mm, with a staff 6 mm high.
@@ -80,7 +81,7 @@ def plan_score(
     """
     final_class = None if tonic is None else parse_tonic(tonic)
     known = understood(transcription)
-    notes = one_at_a_time(known, holder="a melody")
+    notes = one_at_a_time(known, holder=message("annotations.a_melody"))
     assert notes.phrase is not None
     tempo, pieces = rhythm.choose_tempo(notes), known.pieces.index_at(notes.onset)
     lyrics = read_lyrics(labels(notes))

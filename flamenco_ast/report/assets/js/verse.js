@@ -14,8 +14,10 @@ const COSTS = {
   lineInTercio: 20,
   tercioInLine: 6,
   tercioInWord: 16,
+  soloInLine: 40,
 };
 const SHORT_S = 0.15;
+const SOLO_S = 12;
 
 /** The syllables of each line, as labels: "ma-", "re", "de‿a-". */
 export const divideVerse = (text) =>
@@ -123,9 +125,10 @@ function survey(notes) {
     const short = note.offset - note.onset < SHORT_S;
     const unfit =
       COSTS.offOnset + (note.ornament ? COSTS.onOrnament : 0) + COSTS.onShortNote * short;
+    const solo = row && note.onset - notes[row - 1].offset > SOLO_S ? COSTS.soloInLine : 0;
     const before = unused;
     unused += COSTS.unusedOnset * onset + COSTS.unusedTercio * tercio;
-    return { tercio, unfit: onset ? 0 : unfit, before, after: unused };
+    return { tercio, solo, unfit: onset ? 0 : unfit, before, after: unused };
   });
 }
 
@@ -139,10 +142,10 @@ function align(notes, lines) {
   const cameFrom = costsByPlace.slice(1).map(([within, atStart]) => {
     const from = new Int32Array(places.length);
     let [least, best] = [Infinity, -1];
-    cost = places.map(({ tercio, unfit, before }, row) => {
+    cost = places.map(({ tercio, solo, unfit, before }, row) => {
       if (row && cost[row - 1] - before < least) [least, best] = [cost[row - 1] - before, row - 1];
       from[row] = best;
-      return least + before + unfit + (tercio ? atStart : within);
+      return least + before + unfit + (tercio ? atStart && atStart + solo : within);
     });
     return from;
   });
