@@ -10,12 +10,14 @@ import numpy as np
 
 from flamenco_ast.data import Array, Notes
 
-BREATH_S = 0.35
+BREATH_S = 0.38
 
 #: A shorter rest is a consonant, however short.
 _CONSONANT_S = 0.1
 _REST_WEIGHT, _HOLD_WEIGHT, _RISE_WEIGHT = 2.5, 1.0, 0.15
 _USUAL_HOLD_S = 0.45
+#: Singers often breathe before the last syllable, and then hold it on the same pitch.
+_RESUMED_COST = 2.0
 #: A cadence may be released through this much time of further notes.
 _RELEASE_S = 0.35
 _SHORT_S, _LONG_S, _LENGTH_WEIGHT = 1.7, 7.5, 3.5
@@ -68,6 +70,7 @@ def _ending_odds(notes: Notes, rests: Array, breath_s: float) -> Array:
         _REST_WEIGHT * np.log(rests[1:].clip(min(_CONSONANT_S, breath_s / 3)) / breath_s)
         + _HOLD_WEIGHT * np.log(held_s[:-1] / _USUAL_HOLD_S).clip(-0.8, 1.2)
         + _RISE_WEIGHT * np.diff(notes.midi).clip(0, 7)
+        - _RESUMED_COST * (np.diff(notes.midi) == 0) * (notes.duration[1:] - 0.5).clip(0, 1)
     )
 
 

@@ -7,11 +7,32 @@ from flamenco_ast.melody.phrases import rests_before
 
 #: The pitch tracker's curve has this area at a sure onset, and this near it.
 _FULL_AREA_S, _NEAR_S = 0.038, 0.045
+#: It also answers to a firm step within a melisma, so only strong evidence counts.
+_LEAST_EVIDENCE = 0.75
+_CONSONANT_S = 0.02
+#: The notes of a melisma are quick: two in a row of this length are on a syllable each.
+_SLOW_S = 0.4
 
 
 def syllable_starts(notes: Notes, features: Features | None = None) -> Array:
-    """Whether each note begins a syllable."""
-    return (rests_before(notes) > 0.03) | (np.diff(notes.midi, prepend=-1) == 0)
+    """Whether each note begins a syllable.
+
+    It does after a break in the sound, on a repeated pitch, and where the pitch tracker's
+    `features` show one. Without them, slow notes get a syllable each. In a tercio that has lyrics,
+    these alone decide.
+    """
+    starts = (rests_before(notes) > _CONSONANT_S) | (np.diff(notes.midi, prepend=-1) == 0)
+    if (evidence := onset_evidence(notes.onset, features)) is not None:
+        starts |= evidence >= _LEAST_EVIDENCE
+    else:
+        slow = notes.duration >= _SLOW_S
+        starts |= slow & np.roll(slow, 1)
+    if notes.label is None or notes.phrase is None:
+        return starts
+    worded = ~np.isin(notes.label, ("", "_", "-"))
+    # One label may be a remark, and not a line of verse.
+    has_lyrics = np.bincount(notes.phrase, worded)[notes.phrase] > 1
+    return np.where(has_lyrics, worded, starts)
 
 
 def onset_evidence(times: Array, features: Features | None) -> Array | None:

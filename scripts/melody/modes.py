@@ -17,7 +17,7 @@ from flamenco_ast.melody.modes import ABOVE, describe
 from flamenco_ast.melody.phrases import phrase_starts
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
 
-_PENALTY = 0.05
+_PENALTY = 0.3
 _FLAMENCO, _MAJOR, _MINOR = SCALES
 
 
