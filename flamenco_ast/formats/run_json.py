@@ -114,7 +114,7 @@ def _mode(record: dict[str, Any]) -> Mode:
     if name is None:
         return Mode(confidence=float(record.get("confidence") or 0), chosen=chosen)
     if name not in SCALES or tonic_midi not in range(128):
-        raise ValueError(f"a mode is {', '.join(SCALES)} or null, with a whole tonic_midi")
+        raise ValueError(message("melody.stored_mode", names=list(SCALES)))
     return Mode(name, int(tonic_midi), float(record.get("confidence", 1)), chosen)
 
 

@@ -19,6 +19,8 @@ MODEL = Path(__file__).with_name("modes.npz")
 
 #: With less than this, the notes cannot say.
 _LEAST_NOTES, _LEAST_PITCH_CLASSES, _LEAST_CONFIDENCE = 6, 3, 0.3
+#: The mode's profile must explain a note about as well as chance does, in nats.
+_LEAST_FIT = -0.1
 #: Fewer notes than this give less confidence.
 _PLENTY_OF_NOTES = 30
 #: A rest this long ends a copla.
@@ -45,7 +47,7 @@ def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
 
     Returns:
         The mode, with its probability as the confidence. It has no name if there are too few
-        notes or pitches, or if no mode is likely enough.
+        notes or pitches, or if no mode is likely or fits.
     """
     choice = choice or Choice()
     if choice.modeless:
@@ -61,7 +63,8 @@ def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
         scores[:, np.arange(12) != choice.final_class] = -np.inf
     row, final = divmod(int(scores.argmax()), 12)
     confidence = float(1 / np.exp(scores - scores.max()).sum())
-    if confidence < _LEAST_CONFIDENCE and not chosen:
+    fit = np.log(12 * fitted()["profile"][row, (notes.midi - final) % 12]).mean()
+    if not chosen and (confidence < _LEAST_CONFIDENCE or fit < _LEAST_FIT):
         return Mode()
     tonic_midi = choice.final_midi or _sung_octave(notes, final)
     return Mode(list(SCALES)[row], tonic_midi, confidence, chosen)

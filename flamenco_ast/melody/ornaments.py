@@ -29,7 +29,9 @@ def find_ornaments(notes: Notes) -> Array:
     beside_s = np.maximum(follows * np.roll(length_s, 1), followed * np.roll(length_s, -1))
     before, after = np.roll(notes.midi, 1), np.roll(notes.midi, -1)
     turns = follows & followed & (before == after) & (length_s < beside_s)
-    limit_s = np.maximum(np.where(turns, _TURN_S, _BRIEF_S), (_BESIDE_SHARE * beside_s).clip(max=_BESIDE_S))
+    limit_s = np.maximum(
+        np.where(turns, _TURN_S, _BRIEF_S), (_BESIDE_SHARE * beside_s).clip(max=_BESIDE_S)
+    )
     longest_s = np.maximum.reduceat(length_s, np.flatnonzero(starts))[starts.cumsum() - 1]
     return (length_s < limit_s) & (length_s < longest_s)
 

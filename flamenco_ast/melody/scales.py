@@ -7,6 +7,7 @@ import numpy as np
 
 from flamenco_ast.data import Array, Mode, ModeName
 from flamenco_ast.dsp.units import midi_to_name
+from flamenco_ast.messages import message
 
 #: Semitones above the final. The flamenco mode is the Phrygian, whose third is often raised.
 SCALES: dict[ModeName, tuple[int, ...]] = {
@@ -54,9 +55,7 @@ def parse_choice(text: str) -> Choice:
     if words in ("none", "ninguno"):
         return Choice(modeless=True)
     if not (match := _CHOICE.fullmatch(words)):
-        raise ValueError(
-            f"{text[:40]!r} is no final or mode; write one such as A3 flamenco, E, minor or none"
-        )
+        raise ValueError(message("melody.unknown_choice", text=" ".join(text.split())[:40]))
     name = _MODE_WORDS.get(match["mode"])
     if not match["letter"]:
         return Choice(name)

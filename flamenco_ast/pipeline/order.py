@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from flamenco_ast.errors import ConfigError
+from flamenco_ast.messages import about, message
 from flamenco_ast.pipeline.steps import Layer, Step
 from flamenco_ast.stages.base import ANALYSIS, JOINED_SLOTS, STEPS
 
@@ -28,13 +29,13 @@ def ordered(steps: Sequence[Step], layers: Sequence[Layer], origin: str) -> tupl
     written = [name for name, settings in layers[0].stages.items() if settings is not None]
     for first, second in pairwise(name for name in written if name != "tuning"):
         if STEPS.index(first) > STEPS.index(second):
-            cause = f"wrong order: '{second}' must come before '{first}'"
-            raise ConfigError(f"{layers[0].origin}: {cause}")
+            cause = message("steps.wrong_order", first=first, second=second)
+            raise ConfigError(about(layers[0].origin, cause))
     candidates = _candidates(steps, written)[: None if len(layers) > 1 else 1]
     for candidate in candidates:
         if not _fault(candidate):
             return tuple(candidate)
-    raise ConfigError(f"{origin}: {_fault(candidates[0])}")
+    raise ConfigError(about(origin, _fault(candidates[0])))
 
 
 def _candidates(steps: Sequence[Step], written: Sequence[str]) -> list[list[Step]]:
@@ -61,24 +62,25 @@ def _fault(steps: Sequence[Step]) -> str | None:
             if "notes" not in ready:
                 break
             if unjoined := set(stage.reads) - set(JOINED_SLOTS):
-                return f"{step.name}: '{step.method}' cannot read {', '.join(sorted(unjoined))}"
+                return message(
+                    "steps.not_joined", step=step.name, method=step.method, slots=sorted(unjoined)
+                )
         needed = [slot for slot in stage.reads if slot not in stage.optional]
         for slot in needed:
             if slot not in ready:
                 return _missing(step, slot, later=steps[index + 1 :])
         if "features" in needed and (lacking := set(stage.features) - features):
-            names = ", ".join(sorted(lacking))
-            return f"{step.name}: '{step.method}' needs a pitch tracker that gives {names}"
+            names = sorted(lacking)
+            return message("steps.needs_features", step=step.name, method=step.method, names=names)
         if "features" in stage.gives:
             features = set(stage.features)
         ready |= {*stage.gives, *(["signal"] if "channel" in stage.gives else [])}
-    return None if "notes" in ready else "no stage gives notes; add a 'labelling' stage"
+    return None if "notes" in ready else message("steps.no_notes")
 
 
 def _missing(step: Step, slot: str, later: Sequence[Step]) -> str:
-    reader = f"{step.name}: '{step.method}' reads {slot}"
+    reader = {"step": step.name, "method": step.method, "slot": slot}
     for giver in later:
         if slot in giver.stage.gives and slot not in giver.stage.reads:
-            return f"wrong order: {reader}, so '{giver.name}' must come before it"
-    step_name = _USUAL_GIVER.get(slot, slot)
-    return f"{reader}, which no stage gives; it needs a '{step_name}' stage that does"
+            return message("steps.given_too_late", **reader, giver=giver.name)
+    return message("steps.not_given", **reader, giver=_USUAL_GIVER.get(slot, slot))

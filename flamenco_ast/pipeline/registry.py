@@ -10,6 +10,7 @@ from importlib import metadata
 from typing import Any, TypeAlias
 
 from flamenco_ast.errors import ConfigError, reason, suggest
+from flamenco_ast.messages import message
 from flamenco_ast.stages.base import Stage
 
 AnyStage: TypeAlias = Stage[..., Any]
@@ -30,7 +31,9 @@ def find_stage(step: str, method: str) -> AnyStage:
         return next(each for each in stages if each.function.__module__ == module.__name__)
     if point := _added_methods(step).get(method):
         return _load(point)
-    raise ConfigError(f"unknown method '{method}'; {suggest(method, methods(step))}")
+    raise ConfigError(
+        message("steps.unknown_method", method=method, hint=suggest(method, methods(step)))
+    )
 
 
 @cache
@@ -56,7 +59,9 @@ def _load(point: metadata.EntryPoint) -> AnyStage:
     try:
         loaded = point.load()
     except Exception as error:
-        raise ConfigError(f"the plug-in {point.value} does not load: {reason(error)}") from error
+        raise ConfigError(
+            message("steps.plugin_fails", plugin=point.value, cause=reason(error))
+        ) from error
     if not isinstance(loaded, Stage):
-        raise ConfigError(f"the plug-in {point.value} is not declared with @stage")
+        raise ConfigError(message("steps.plugin_undeclared", plugin=point.value))
     return loaded

@@ -7,13 +7,21 @@ from typing import Any
 from pydantic import ValidationError
 
 from flamenco_ast.errors import ConfigError, suggest
+from flamenco_ast.messages import about, message
 from flamenco_ast.pipeline.registry import AnyStage, find_stage, library_version, methods
 from flamenco_ast.stages.base import ANALYSIS, STEPS, Params
 
-_NO_ESSENTIA = (
-    "needs Essentia, which is not installed (it has no build for Windows or ARM Linux); "
-    "the presets 'neural' and 'neural-outline' run without it"
-)
+#: The catalogue's words for pydantic's commonest faults; the others stay in its English.
+_FAULTS = {
+    "greater_than": "steps.greater_than",
+    "greater_than_equal": "steps.greater_than_equal",
+    "less_than": "steps.less_than",
+    "less_than_equal": "steps.less_than_equal",
+    **dict.fromkeys(["float_type", "float_parsing"], "steps.not_number"),
+    **dict.fromkeys(["int_type", "int_parsing", "int_from_float"], "steps.not_integer"),
+    **dict.fromkeys(["bool_type", "bool_parsing"], "steps.not_boolean"),
+    "string_type": "steps.not_text",
+}
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,8 @@ def merge_layers(layers: Iterable[Layer]) -> list[Step]:
     for layer in layers:
         for name, settings in layer.stages.items():
             if name not in STEPS:
-                raise ConfigError(f"{layer.origin}: unknown stage '{name}'; {suggest(name, STEPS)}")
+                cause = message("steps.unknown_stage", name=name, hint=suggest(name, STEPS))
+                raise ConfigError(about(layer.origin, cause))
             if settings is None:
                 drafts.pop(name, None)
             else:
@@ -75,19 +84,19 @@ def check_installed(steps: Iterable[Step], origin: str) -> None:
     for step in steps:
         for library in step.stage.libraries:
             if library_version(library) is None:
-                missing = f"needs the package '{library}', which is not installed"
-                cause = _NO_ESSENTIA if library == "essentia" else missing
-                raise ConfigError(f"{origin}: {step.name}: '{step.method}' {cause}")
+                code = "steps.needs_essentia" if library == "essentia" else "steps.needs_package"
+                cause = message(code, method=step.method, library=library)
+                raise ConfigError(about(f"{origin}: {step.name}", cause))
 
 
 def _merged(draft: _Draft | None, name: str, settings: Any, origin: str) -> _Draft:
     if not isinstance(settings, str | Mapping):
-        raise ConfigError(f"{origin}: {name}: expected 'use: METHOD' and parameters, or null")
+        raise ConfigError(about(f"{origin}: {name}", message("steps.not_settings")))
     values = {"use": settings} if isinstance(settings, str) else dict(settings)
     method = values.pop("use", draft and draft.method)
     if not isinstance(method, str):
-        choices = ", ".join(methods(name))
-        raise ConfigError(f"{origin}: {name}: 'use' must name its method; choose from {choices}")
+        cause = message("steps.no_method", choices=methods(name))
+        raise ConfigError(about(f"{origin}: {name}", cause))
     if draft is None or draft.method != method:
         draft = _Draft(method, origin)
     draft.origin = origin
@@ -100,11 +109,12 @@ def _validated(name: str, draft: _Draft) -> Step:
     try:
         model = find_stage(name, draft.method).params
     except ConfigError as error:
-        raise ConfigError(f"{draft.origin}: {name}.use: {error}") from error
+        raise ConfigError(about(f"{draft.origin}: {name}.use", error)) from error
     for key, origin in draft.origins.items():
         if key not in model.model_fields:
             hint = suggest(key, ["use", *model.model_fields])
-            raise ConfigError(f"{origin}: {name}.{key}: unknown key for '{draft.method}'; {hint}")
+            cause = message("steps.unknown_key", method=draft.method, hint=hint)
+            raise ConfigError(about(f"{origin}: {name}.{key}", cause))
     try:
         return Step(name, draft.method, model.model_validate(draft.values))
     except ValidationError as error:
@@ -113,9 +123,16 @@ def _validated(name: str, draft: _Draft) -> Step:
 
 def _explained(error: ValidationError, name: str, draft: _Draft) -> str:
     first = error.errors()[0]
-    cause = first["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable")[0]
+    context = first.get("ctx", {})
+    if code := _FAULTS.get(first["type"]):
+        cause: object = message(code, **context)
+    else:
+        cause = context.get("error") or first["msg"].removeprefix("Input ")
     if not first["loc"]:
-        return f"{draft.origin}: {name}: {cause}"
+        return about(f"{draft.origin}: {name}", cause)
     key = str(first["loc"][0])
-    value = "nothing" if first["input"] is None else repr(first["input"])
-    return f"{draft.origins.get(key, draft.origin)}: {name}.{key}: {cause}, but is {value}"
+    if first["input"] is None:
+        cause = message("steps.but_is_nothing", cause=cause)
+    else:
+        cause = message("steps.but_is", cause=cause, value=repr(first["input"]))
+    return about(f"{draft.origins.get(key, draft.origin)}: {name}.{key}", cause)

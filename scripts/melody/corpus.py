@@ -13,8 +13,8 @@ import numpy as np
 
 from flamenco_ast import transcribe
 from flamenco_ast.data import Notes, Segments
-from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.melody.naming import Sung
 from flamenco_ast.stages.tuning.drifting import DriftingParams, follow
 from flamenco_ast.transcription import Transcription
@@ -57,7 +57,7 @@ def soleares(corpus: Path, styles: Path) -> list[Solea]:
 
 def transcriptions(folder: Path) -> list[Transcription]:
     paths = sorted(p for p in folder.iterdir() if p.suffix in (".mp3", ".wav", ".flac"))
-    return [transcribe(path, "neural") for path in paths]
+    return [transcribe(path, config="neural") for path in paths]
 
 
 def annotated(folder: Path, pattern: str = "*") -> list[Sung]:
@@ -84,7 +84,7 @@ def pop_songs(folder: Path) -> Iterator[Notes]:
     for _, song in groupby(paths, key=lambda path: path.stem.rpartition("_")[0]):
         clips = list(song)[:_CLIPS_IN_A_SONG]
         parts, start_s = [], 0.0
-        for heard in (transcribe(path, "neural", overrides=_TRUE_PITCH) for path in clips):
+        for heard in (transcribe(path, config="neural", overrides=_TRUE_PITCH) for path in clips):
             parts.append(replace(heard.notes, phrase=None).shifted(start_s))
             start_s += heard.duration_s
         yield Notes.concatenate(parts)

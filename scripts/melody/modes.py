@@ -7,6 +7,7 @@ modes, and soleares into fandangos, which sing in the relative major until their
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
@@ -16,6 +17,7 @@ from flamenco_ast.data import Array, ModeName, Notes
 from flamenco_ast.melody.modes import ABOVE, describe
 from flamenco_ast.melody.phrases import phrase_starts
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
+from scripts.melody.corpus import annotated, as_notes, pop_songs
 
 _PENALTY = 0.3
 _FLAMENCO, _MAJOR, _MINOR = SCALES
@@ -37,6 +39,8 @@ class Example:
 
 
 def from_solea(rng: np.random.Generator, notes: Notes, final: int | None) -> Iterator[Example]:
+    if not len(notes):
+        return
     real = Example(notes, (_FLAMENCO,), final)
     yield replace(real, weight=2.0)
     yield replace(real, notes=_mistaken(rng, _excerpt(rng, notes)), weight=0.5)
@@ -77,9 +81,22 @@ def from_song(rng: np.random.Generator, notes: Notes) -> Iterator[Example]:
             yield Example(moved, (other,), final, 0.5 if other == _FLAMENCO else 1.0)
 
 
-def from_martinete(notes: Notes) -> Example:
-    """These are in the major, but the transcriptions stop before the final."""
-    return Example(notes, (_MAJOR,), weight=0.5)
+def other_examples(rng: np.random.Generator, corpus: Path) -> list[Example]:
+    """All that are not made from soleares."""
+    examples = [e for sung in annotated(corpus / "ssvd") for e in from_song(rng, as_notes(sung))]
+    # Martinetes of the first kind are in the major, but these stop before their final.
+    for sung in annotated(corpus / "tonas_notes", "*-M1_*"):
+        examples.append(Example(as_notes(sung), (_MAJOR,), weight=0.5))
+    for notes in pop_songs(corpus / "mir1k_train"):
+        examples += from_pop(rng, notes)
+    return examples
+
+
+def from_pop(rng: np.random.Generator, notes: Notes) -> Iterator[Example]:
+    """A stretch of a song that is major or minor, and that may stop on any degree."""
+    if len(notes):
+        yield Example(notes, (_MAJOR, _MINOR))
+        yield Example(_mistaken(rng, _excerpt(rng, notes), most=0.6), (_MAJOR, _MINOR), weight=0.6)
 
 
 def fit_modes(examples: Iterable[Example]) -> dict[str, Array]:

@@ -6,6 +6,7 @@ from flamenco_ast.data import Features, Notes
 from flamenco_ast.melody.analysis import Analysis, analyse_notes
 from flamenco_ast.melody.phrases import BREATH_S
 from flamenco_ast.melody.scales import parse_choice
+from flamenco_ast.messages import message
 from flamenco_ast.stages.base import Params, param, stage
 
 _AUTO = "auto"
@@ -23,7 +24,7 @@ class MelodyParams(Params):
         try:
             parse_choice("" if text == _AUTO else text or "?")
         except ValueError:
-            raise ValueError("should be auto, or such as A3 flamenco, E, minor or none") from None
+            raise ValueError(message("melody.should_be_choice")) from None
         return text
 
 
