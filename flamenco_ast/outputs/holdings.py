@@ -141,7 +141,7 @@ class Holdings:
                     # We made it, but from notes that are not here, so we could not do so again.
                     if not (made.origin or FORMATS[format].is_editor):
                         written.warnings.append(self._set_aside(format, record))
-                    elif format == "csv" and record.outcome:
+                    elif format == "csv" and (record.outcome or made.origin != earlier.origin):
                         self.keep_notes(record)
                 else:
                     announced[format] = replace(made, previous_sha256=on_disk)
@@ -162,12 +162,21 @@ class Holdings:
 
     def keep_notes(self, record: Record) -> Version:
         """Copy the current notes to the history. The caller holds the lock."""
-        on_disk, aside = hash_on_disk(self.path("csv")), self.hidden("aside")
-        kind: Kind = "saved" if on_disk == record.saved_sha256 else "outside"
-        version = self.history.set_aside(self.notes_path(record), NOTES_SUFFIX, kind)
-        if aside.exists():
-            write_atomically(version.path.with_name(version.id + ASIDE_SUFFIX), aside.read_bytes())
+        self.rescue_last_save()
+        kind: Kind = "saved" if hash_on_disk(self.path("csv")) == record.saved_sha256 else "outside"
+        version = self._keep_version(self.notes_path(record), kind)
+        self.hidden("saved").unlink(missing_ok=True)
         return version
+
+    def rescue_last_save(self) -> None:
+        """Move the editor's last save to the history if it has been overwritten, under the lock.
+
+        A spreadsheet that was opened earlier does that without a word.
+        """
+        saved = self.hidden("saved")
+        if hash_on_disk(saved) not in (None, hash_on_disk(self.path("csv"))):
+            self._keep_version(saved, "saved")
+            saved.unlink()
 
     def retire_aside(self, record: Record) -> None:
         """Move a person's choice of what is not singing to the history, under the lock."""
@@ -178,6 +187,7 @@ class Holdings:
     def forget(self) -> None:
         """Remove the hidden files. The history stays."""
         with suppress(OSError, OutputError), self.locked() as record:
+            self.rescue_last_save()
             self.retire_aside(record)
             for part in get_args(Part):
                 self.hidden(part).unlink(missing_ok=True)
@@ -193,9 +203,17 @@ class Holdings:
         earlier = record.files.get(format)
         if format != "csv":
             return is_foreign(on_disk, earlier)
-        # Notes that came from elsewhere are corrected notes, and yield only to the same source.
-        again = earlier and earlier.origin == new.origin and not is_foreign(on_disk, earlier)
-        return not again and bool(self.theirs("csv", record))
+        if earlier and earlier.origin and new.origin and not is_foreign(on_disk, earlier):
+            # Notes that we brought in yield to others if their own source is still there.
+            source = Path(earlier.origin)
+            return not (earlier.origin == new.origin or (source.is_absolute() and source.exists()))
+        return bool(self.theirs("csv", record))
+
+    def _keep_version(self, notes: Path, kind: Kind) -> Version:
+        version = self.history.set_aside(notes, NOTES_SUFFIX, kind)
+        if (aside := self.hidden("aside")).exists():
+            write_atomically(version.path.with_name(version.id + ASIDE_SUFFIX), aside.read_bytes())
+        return version
 
     def _set_aside(self, format: str, record: Record) -> str:
         path = self.path(format)

@@ -8,6 +8,7 @@ has files of its own there, named by a hash of its name:
     HASH.run        the run file that goes with them
     HASH.contours   their pitch tracks
     HASH.aside      the notes that are not singing, if a person has changed which those are
+    HASH.saved      the editor's last save, in case another program writes over it
 """
 
 import hashlib
@@ -25,7 +26,7 @@ from flamenco_ast.outputs.outcome import Outcome
 
 HIDDEN = ".flamenco-ast"
 
-Part: TypeAlias = Literal["record", "notes", "run", "contours", "aside"]
+Part: TypeAlias = Literal["record", "notes", "run", "contours", "aside", "saved"]
 
 _FORMAT_VERSION = 2  # 1 lacks some fields, whose defaults are true of it
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()

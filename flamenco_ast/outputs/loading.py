@@ -60,7 +60,7 @@ def with_contours(known: Transcription, files: Holdings, record: Record) -> Tran
 
 def find_recording(known: Transcription, files: Holdings, record: Record) -> Path | None:
     """Where the run found it, or else beside the notes; never a file whose sound has changed."""
-    last_seen = record.outcome and record.outcome.source
+    last_seen = record.outcome.source if record.outcome else None
     with suppress(InputError):
         is_that_run = known.audio_sha256 == record.audio_sha256
         if last_seen and is_that_run and stamp(last_seen) == record.audio_stamp:

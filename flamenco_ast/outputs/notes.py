@@ -177,6 +177,11 @@ class CurrentNotes:
 
     # Correcting
 
+    def was_changed_outside(self) -> bool:
+        """Whether the corrected notes on the disk are other than the editor's last save."""
+        record = self.files.record()
+        return self.files.theirs("csv", record) not in ("", record.saved_sha256)
+
     def revision(self) -> str:
         """Changes whenever `load` would give other notes. Take it before loading."""
         return self._revision(self.files.record())
@@ -204,6 +209,9 @@ class CurrentNotes:
 
     def history(self) -> list[Version]:
         """The earlier versions of the notes, newest first."""
+        if self.files.hidden("saved").exists():
+            with suppress(OSError, OutputError), self.files.locked():
+                self.files.rescue_last_save()
         return self.files.history.versions(NOTES_SUFFIX)
 
     def restore(self, version: str, *, base: str | None = None) -> str:
@@ -247,6 +255,7 @@ class CurrentNotes:
         with self.files.locked() as record:
             if base is not None and base != self._revision(record):
                 raise ConflictError(about(path, message("outputs.conflict")))
+            self.files.rescue_last_save()
             edits, new = self.files.edits(record), hash_of(notes)
             is_new = (edits.notes, edits.aside) != (new, hash_of(aside) if aside else "")
             is_ours = edits.notes == record.saved_sha256
@@ -260,9 +269,14 @@ class CurrentNotes:
                 aside_path.unlink(missing_ok=True)
             else:
                 write_atomically(aside_path, aside)
+            is_automatic = new == hash_on_disk(self.files.hidden("notes"))
+            if is_automatic:
+                self.files.hidden("saved").unlink(missing_ok=True)
+            else:
+                write_atomically(self.files.hidden("saved"), notes)
             write_atomically(path, notes)
             files = {name: made for name, made in record.files.items() if name != "csv"}
-            if new == hash_on_disk(self.files.hidden("notes")):
+            if is_automatic:
                 files["csv"] = Made(new, record.recipe)
             record = replace(record, files=files, saved_sha256=new)
             self.files.write_record(record)
@@ -270,7 +284,11 @@ class CurrentNotes:
 
     def _is_recent(self) -> bool:
         """Whether the history already has a save of the last moments."""
-        saves = [version.time for version in self.history() if version.kind == "saved"]
+        saves = [
+            version.time
+            for version in self.files.history.versions(NOTES_SUFFIX)
+            if version.kind == "saved"
+        ]
         return bool(saves) and timedelta() <= datetime.now(UTC) - saves[0] < _ONE_VERSION
 
 

@@ -19,7 +19,7 @@ from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.formats import notes_csv
-from flamenco_ast.formats.text import read_text, spreadsheet_text
+from flamenco_ast.formats.text import spreadsheet_text
 from flamenco_ast.melody import SUMMARY_COLUMNS
 from flamenco_ast.messages import about, code_of, message
 from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
@@ -46,9 +46,11 @@ class Overview:
         self.warnings: list[str] = []
         self.errors: list[str] = []
 
-    def withdraw(self) -> None:
-        """Remove those that are as we wrote them."""
+    def withdraw(self, table: str = "") -> None:
+        """Remove a table under any of its names, or else all, where they are as we wrote them."""
         for name, sha256 in list(self._hashes.items()):
+            if not name.startswith(Path(table).stem):
+                continue
             path = self._ledger.output / Path(name).name
             with suppress(OSError):  # on Windows, open in a spreadsheet
                 if hash_on_disk(path) in (sha256, None):
@@ -67,17 +69,18 @@ class Overview:
             self._current(outcome, renew) if outcome.has_notes else outcome for outcome in outcomes
         ]
         pages = {row.name: page for row in rows if row.has_notes and (page := self._page(row))}
-        self.withdraw()
-        self._publish(ALL_NOTES, partial(_write_rows, self._all_notes(rows), "utf-8"))
+        self._publish(ALL_NOTES, partial(_write_text, self._all_notes(rows), "utf-8"))
         self.write_summary(rows)
         if pages or with_index:
             self._publish(INDEX, partial(_write_index, rows, pages))
+        else:
+            self.withdraw(INDEX)
         return rows
 
     def write_summary(self, outcomes: Sequence[Outcome]) -> None:
         rows = chain([_summary_row(_NOBODY)], (_summary_row(each).values() for each in outcomes))
         # Excel shows accents only after a byte-order mark.
-        self._publish(SUMMARY, partial(_write_rows, rows, "utf-8-sig"))
+        self._publish(SUMMARY, partial(_write_text, [_csv(rows)], "utf-8-sig"))
 
     def _current(self, outcome: Outcome, renew: bool) -> Outcome:
         results = Results(self._ledger, outcome.name)
@@ -102,39 +105,40 @@ class Overview:
             return None
         return None if outcome.status == "edited" and "html" in results.outdated() else path
 
-    def _all_notes(self, outcomes: Iterable[Outcome]) -> Iterator[Sequence[str]]:
+    def _all_notes(self, outcomes: Iterable[Outcome]) -> Iterator[str]:
         """Holds one recording's notes at a time."""
-        yield ("recording", *notes_csv.ALL_COLUMNS)
-        for outcome in (outcome for outcome in outcomes if outcome.has_notes):
-            recording = spreadsheet_text(outcome.recording)
-            for note in self._notes(outcome):
-                yield (recording, *(note.get(column, "") for column in notes_csv.ALL_COLUMNS))
+        yield _csv([("recording", *notes_csv.ALL_COLUMNS)])
+        for outcome in outcomes:
+            if outcome.has_notes and (text := self._notes(outcome)):
+                yield _widened(text, spreadsheet_text(outcome.recording))
 
-    def _notes(self, outcome: Outcome) -> Iterable[dict[str, str]]:
+    def _notes(self, outcome: Outcome) -> str:
+        """As we write a notes file."""
         results = Results(self._ledger, outcome.name)
-        if results.files.record().counted or outcome.status == "edited":
+        if outcome.status == "edited" or results.files.record().counted:
             try:
-                cells = notes_csv.columns(results.load(contour=False).notes)
-                rows = zip(*cells.values(), strict=True)
-                return (dict(zip(cells, row, strict=True)) for row in rows)
+                return notes_csv.render(results.load(contour=False)).decode("utf-8-sig")
             except InputError as error:
                 self.warnings.append(message("outputs.tables_automatic", cause=error))
-        try:  # Copied as text, which is many times quicker than to read them.
-            return csv.DictReader(io.StringIO(read_text(results.files.hidden("notes"))))
-        except InputError:
+        try:
+            return results.files.hidden("notes").read_text("utf-8-sig")
+        except (OSError, ValueError):
             self.warnings.append(
                 message("outputs.table_lacks", table=ALL_NOTES, recording=outcome.recording)
             )
-            return ()
+            return ""
 
     def _publish(self, name: str, write: Callable[[Path], None]) -> None:
         """The hash is recorded before the file takes its name, so a crash leaves no stranger."""
-        usual = self._ledger.output / name
+        path = usual = self._ledger.output / name
         others = (usual.with_stem(f"{usual.stem}-{number}") for number in count(2))
-        path = next(path for path in chain([usual], others) if not os.path.lexists(path))
-        draft = path.with_name(PARTIAL_PATTERN.replace("*", name))
+        draft = usual.with_name(PARTIAL_PATTERN.replace("*", name))
         try:
-            write(draft)
+            try:
+                write(draft)
+            finally:
+                self.withdraw(name)
+            path = next(path for path in chain([usual], others) if not os.path.lexists(path))
             self._hashes[path.name] = hash_on_disk(draft)
             write_atomically(self._hashes_path, json.dumps(self._hashes).encode())
             draft.replace(path)
@@ -149,9 +153,28 @@ class Overview:
                 draft.unlink()
 
 
-def _write_rows(rows: Iterable[Iterable[Any]], encoding: str, path: Path) -> None:
+def _widened(notes: str, recording: str) -> str:
+    """The rows of a notes file, with the recording in front and every column in its place."""
+    header, *lines = notes.removesuffix("\n").split("\n")
+    if '"' in notes or notes.count(",") != header.count(",") * (1 + len(lines)):
+        rows = csv.DictReader(io.StringIO(notes))
+        return _csv([recording, *map(row.get, notes_csv.ALL_COLUMNS)] for row in rows)
+    # An archive has millions of notes, and this is several times quicker than the csv module.
+    places = {name: f"{{{index}}}" for index, name in enumerate(header.split(","))}
+    escaped = recording.replace("{", "{{").replace("}", "}}")
+    fill = _csv([[escaped, *map(places.get, notes_csv.ALL_COLUMNS)]]).format
+    return "".join([fill(*line.split(",")) for line in lines])
+
+
+def _csv(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _write_text(parts: Iterable[str], encoding: str, path: Path) -> None:
     with path.open("w", encoding=encoding, newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(rows)
+        file.writelines(parts)
         file.flush()
         os.fsync(file.fileno())
 

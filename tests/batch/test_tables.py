@@ -39,6 +39,16 @@ def test_the_summary_and_the_table_of_notes(studio):
     assert not list(studio.out.rglob("*.notes.csv"))
 
 
+def test_names_and_labels_stay_whole_in_the_table_of_notes(studio):
+    for name in ('{0} "a"', "b"):
+        studio.record(f"in/{name}.wav", seconds=0.5)
+    studio.run()
+    (studio.out / "b.notes.csv").write_text('onset,offset,midi,label\n0,1,62,"ay, {ay}"\n')
+    studio.run()
+    rows = [(r["recording"], r["label"], r["phrase"]) for r in studio.table("all_notes.csv")]
+    assert rows == [("b.wav", "ay, {ay}", "1"), ('{0} "a".wav', "", "1")]
+
+
 def test_the_tables_cover_every_run_that_filled_the_folder(studio):
     studio.record("in/a.wav")
     studio.record("in/sub/b.wav")

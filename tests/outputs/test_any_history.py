@@ -67,6 +67,7 @@ class Folder(RuleBasedStateMachine):
         self.results = ResultsFolder(studio.out).recording("a")
         self.serial = count(70)
         self.work = set()  # all that the person wrote, and did not overwrite themselves
+        self.saves = set()  # the editor's, which outlast even that
         self.corrected = None  # the pitches that must be current, while we can be sure of them
         self.automatic = [60, 61]
 
@@ -74,7 +75,7 @@ class Folder(RuleBasedStateMachine):
         return Transcription(Notes.from_midi([0.1], [0.9], [next(self.serial)]))
 
     def write(self, path, content):
-        if path.exists():
+        if path.exists() and path.read_bytes() not in self.saves:
             self.work.discard(path.read_bytes())
         path.write_bytes(content)
         self.work.add(content)
@@ -95,6 +96,7 @@ class Folder(RuleBasedStateMachine):
         with dying_after(kill):
             self.results.save(notes, base=self.results.revision(), always_keep=True)
             self.work.add(notes_csv.render(notes))
+            self.saves.add(notes_csv.render(notes))
             self.corrected = notes.notes.midi.tolist()
 
     @rule(kill=KILLS)

@@ -115,6 +115,22 @@ def test_an_editor_is_told_of_a_change_made_meanwhile_and_neither_is_lost(done):
     assert results.outcome().status == "ok"
 
 
+def test_a_save_that_a_stale_spreadsheet_overwrites_is_in_the_history(done):
+    done.results.save(transposed(done.results, 1), base=done.results.revision())
+    assert not done.results.was_changed_outside()
+    done.notes.write_text(EDIT, "utf-8")
+    assert done.results.was_changed_outside()
+    [version] = done.results.history()
+    assert (version.kind, done.results.load(version.id).notes.midi[0]) == ("saved", 61)
+
+
+def test_an_untouched_conversion_yields_to_that_of_another_file(done):
+    for semitones, name in ((1, "midi"), (2, "svl")):
+        [path] = save(transposed(done.results, semitones), done.folder / "take", name)
+        [table] = convert(path, "csv", output="converted")
+        assert read_notes(table).midi[0] == 60 + semitones
+
+
 def test_a_series_of_saves_leaves_few_versions(done):
     revision = done.results.revision()
     for semitones in range(1, 6):
