@@ -17,6 +17,7 @@ from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.transcription import Transcription
+from tests.outputs.test_corrections import onsets_on
 from tests.report.song import CENTS, NOTES, RATE, contour, melody, song, tuned_hz
 
 
@@ -81,7 +82,7 @@ def test_a_stretch_keeps_the_files_times(table, tmp_path):
         "utf-8"
     ) == "2.0000,0.5000,60\n3.5000,0.5000,62\n"
     assert read_audio(tmp_path / "cut/song.with-notes.wav").duration_s == 2
-    assert '"hiddenNotes":{"onset":[0.5,1.0,4.5]' in (tmp_path / "cut/song.html").read_text("utf-8")
+    assert onsets_on(tmp_path / "cut/song.html") == NOTES.onset.tolist()  # saving loses none
 
 
 def test_a_stretch_without_notes_is_pointed_out(table, caplog):
