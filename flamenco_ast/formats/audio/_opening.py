@@ -131,7 +131,7 @@ def opened(path: Path, piece: Piece) -> Iterator[Track]:
     except av.FFmpegError as error:
         if is_playlist(path):
             raise InputError(about(path, message("audio.playlist"))) from error
-        raise InputError(about(path, message("audio.unreadable", cause=reason(error)))) from error
+        raise InputError(about(path, message("audio.unreadable"))) from error
     except OSError as error:
         raise InputError(about(path, reason(error))) from error
 

@@ -19,8 +19,8 @@ def load_onnxruntime() -> Any:
         import onnxruntime
     except (ImportError, OSError) as error:
         if sys.platform == "win32" and not isinstance(error, ModuleNotFoundError):
-            raise ConfigError(message("audio.needs_visual_cpp")) from error
-        raise ConfigError(message("audio.no_onnxruntime", cause=reason(error))) from error
+            raise ConfigError(message("install.needs_visual_cpp")) from error
+        raise ConfigError(message("install.no_onnxruntime", cause=reason(error))) from error
     # For a program that had loaded it before us, and for Windows' own event tracing.
     onnxruntime.disable_telemetry_events()
     return onnxruntime
