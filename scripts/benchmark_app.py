@@ -76,7 +76,7 @@ def add_concert(folder: Path) -> None:
 def fill(folder: Path, source: Path, count: int) -> None:
     """The files that a run would have left, written without waiting for the disk."""
     results = ResultsFolder(folder / "transcriptions")
-    flamenco_ast.run(source, output=results.path, formats="csv,midi,json", end_s=30, jobs=1)
+    flamenco_ast.run(source, output=results.path, formats="csv,midi,json", start_s=60, end_s=90, jobs=1)
     first = results.recording(source.stem).files
     record, copies = first.record(), [results.recording(f"{n:05}").files for n in range(count - 1)]
     assert record.outcome

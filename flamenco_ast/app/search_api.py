@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
@@ -13,6 +14,7 @@ from flamenco_ast.app.labels import Sheet
 from flamenco_ast.app.web import Call
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.text import printable
+from flamenco_ast.melody.search.patterns import parse_pattern
 
 if TYPE_CHECKING:
     from flamenco_ast import Match
@@ -21,47 +23,56 @@ _LABELS_SHOWN = 3
 
 
 def similar(call: Call) -> list[dict[str, Any]]:
-    id, library = call.request.path_params["recording"], call.library
-    query = library.results(id).notes_path()
-    matches = flamenco_ast.similar(query, library.folder.results, transcribe=False)
+    id = call.request.path_params["recording"]
+    query = _notes_file(call, id)
+    matches = flamenco_ast.similar(query, **_within(call))
     return _hits(call, matches, {"query": id}, whole=True)
 
 
 def find(call: Call) -> list[dict[str, Any]]:
     """Where else a stretch of this recording is sung."""
-    id, library = call.request.path_params["recording"], call.library
+    id = call.request.path_params["recording"]
     start_s = call.number("start")
     end_s = call.number("end", start_s)
     matches = flamenco_ast.find(
-        library.results(id).notes_path(),
-        library.folder.results,
+        _notes_file(call, id),
         start_s=start_s,
         end_s=end_s,
         elsewhere=True,
-        transcribe=False,
+        **_within(call),
     )
     return _hits(call, matches, {"query": id, "query_start": start_s, "query_end": end_s})
 
 
 def find_typed(call: Call) -> list[dict[str, Any]]:
     text = call.get("notes", str)
-    matches = flamenco_ast.find(text, call.library.folder.results, transcribe=False)
+    matches = flamenco_ast.find(parse_pattern(text), **_within(call))
     return _hits(call, matches, {"notes": text})
 
 
 def alignment(call: Call) -> Response:
     """This recording, or a stretch of it, against the query that found it."""
-    library = call.library
-    query = call.optional("notes", str) or library.results(call.get("query", str)).notes_path()
+    typed = call.optional("notes", str)
+    query = parse_pattern(typed) if typed else _notes_file(call, call.get("query", str))
     picture = flamenco_ast.draw_alignment(
         query,
-        library.results(call.request.path_params["recording"]).notes_path(),
+        _notes_file(call, call.request.path_params["recording"]),
         first_span_s=_span(call, "query_start", "query_end"),
         second_span_s=_span(call, "start", "end"),
         format="svg",
         language=call.language,
     )
     return Response(picture, media_type="image/svg+xml")
+
+
+def _within(call: Call) -> dict[str, Any]:
+    """The notes that the folder has now: a search transcribes nothing, and follows no link out."""
+    folder = call.library.folder
+    return {"within": folder.results, "config": None, "jobs": 1, "admits": folder.holds}
+
+
+def _notes_file(call: Call, id: str) -> Path:
+    return call.library.results(id).files.path("csv")
 
 
 def _span(call: Call, start: str, end: str) -> tuple[float, float] | None:
