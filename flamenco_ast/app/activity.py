@@ -16,6 +16,7 @@ class Activity:
     done: int = 0
     share: float = 0.0
     name: str = ""  #: The recording in hand.
+    is_blocked: bool = False  #: By a run from the command line, which has the folder.
     began_s: float = field(default_factory=time.monotonic)
     cancelled: threading.Event = field(default_factory=threading.Event)
 
@@ -27,5 +28,6 @@ class Activity:
             "done": self.done,
             "share": self.share,
             "name": self.name,
+            "isBlocked": self.is_blocked,
             "secondsLeft": elapsed_s * (1 - self.share) / self.share if is_known else None,
         }

@@ -36,7 +36,7 @@ def page(call: Call) -> Response:
     if current.source is None:
         current = replace(current, warnings=(*current.warnings, message("app.no_sound")))
     if results.outdated():  # as after a change in Excel, or a crash just after an edit
-        call.library.corrected(results)
+        call.library.upkeep.later(results)
     content = render_served(
         current,
         version=revision,
@@ -62,8 +62,11 @@ def save(call: Call) -> object:
         )
     except ConflictError:
         return as_json(_on_disk(call, results), 409)
-    call.library.corrected(results)
-    return {"version": revision, "pieces": _on_disk(call, results)["document"]["pieces"]}
+    library, saved = call.library, call.library.opened.current(results)[1]
+    outcome = library.outcome(call.request.path_params["recording"]).counting(saved)
+    library.inventory.take(replace(outcome, status="edited" if results.is_corrected() else "ok"))
+    library.upkeep.later(results)
+    return {"version": revision, "pieces": to_document(saved)["pieces"]}
 
 
 def history(call: Call) -> list[dict[str, Any]]:

@@ -20,7 +20,7 @@ from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.rendering import Options
 
-_FIRST_ROWS_S = 0.4
+_FIRST_ROWS_S = 0.15
 _MIDI_BY_NAME = {midi_to_name(midi): midi for midi in range(128)}
 
 
@@ -33,7 +33,6 @@ def rows(call: Call) -> dict[str, Any]:
     changes = library.rows.since(int(call.optional_number("since") or 0))
     outcomes = library.rows.all()
     labels, problems = _labels(call, outcomes)
-    pending = (each for each in outcomes.values() if each.status == "pending")
     return {
         "clock": changes.clock,
         "rows": [_row(call, library, id, outcome) for id, outcome in changes.rows.items()],
@@ -42,12 +41,12 @@ def rows(call: Call) -> dict[str, Any]:
         "reading": is_reading,
         "transcribing": transcribing and transcribing.shown(),
         "working": [token(source) for source in transcriber.in_hand],
-        "pending": sum(map(library.can_transcribe, pending)) if library.is_paused else 0,
+        "pending": len(library.undone()) if library.is_paused else 0,
         "exporting": exporting and exporting.shown(),
         "exported": None
         if exporting
         else {"number": exporter.number, "files": len(exporter.files)},
-        "elsewhere": [str(path) for path in library.elsewhere[:3]],
+        "elsewhere": [str(path) for path in library.inventory.elsewhere[:3]],
         "problems": [call.say(text) for text in (*library.problems, *problems)],
     }
 
@@ -61,7 +60,7 @@ def cancel_transcription(call: Call) -> None:
 
 
 def allow(call: Call) -> None:
-    call.library.allow(call.get("path", str))
+    call.library.allow(Path(call.get("path", str)))
 
 
 def set_label(call: Call) -> None:
@@ -125,8 +124,8 @@ def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, A
         "id": id,
         "name": printable(outcome.name if outcome.has_notes else outcome.recording),
         "status": outcome.status,
-        "source": token(outcome.source),
-        "canRetry": library.can_transcribe(outcome),
+        "source": token(outcome.source) if outcome.status == "pending" else None,
+        "canRetry": outcome.status == "failed" and outcome.source in library.inventory.places,
         "mode": mode,
         "final": _final(mode, final, call.language) if mode and final is not None else None,
         "finalClass": None if final is None else final % 12,

@@ -17,7 +17,7 @@ from flamenco_ast.messages import message
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.holdings import NOTES_SUFFIX
 from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Part, Record
-from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.outcome import Outcome, Status
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.transcription import Transcription
 
@@ -56,8 +56,8 @@ class Confined(Results):
         """The outcome of notes that no run made in this folder."""
         record = self.files.record()
         source = loading.known_run(self.files, record).source or Path(self.name)
-        status = "edited" if record.saved_sha256 else "ok"
-        outcome = Outcome(source=source, name=self.name, config="", status=status)  # type: ignore[arg-type]
+        status: Status = "edited" if record.saved_sha256 else "ok"
+        outcome = Outcome(source=source, name=self.name, config="", status=status)
         try:
             current = self.load(contour=False)
         except InputError as error:
@@ -78,10 +78,11 @@ class Look:
     #: By path within the folder, for the files that the list's figures come from.
     stamps: dict[str, tuple[int, int, int]] = field(default_factory=dict)
     escaping: set[str] = field(default_factory=set)  #: Links that lead outside.
+    watched: tuple[str, ...] = ()  #: The suffixes of the files to stamp.
 
     @classmethod
-    def at(cls, folder: Folder) -> "Look":
-        look = cls()
+    def at(cls, folder: Folder, *, stamping: bool) -> "Look":
+        look = cls(watched=_WATCHED if stamping else ())
         look._walk(folder, folder.results, "")
         return look
 
@@ -120,7 +121,7 @@ class Look:
             self.escaping.add(path)
         elif is_folder:
             self._walk(folder, Path(entry.path), f"{path}/")
-        elif path.endswith(_WATCHED):
+        elif path.endswith(self.watched):
             stat = entry.stat()
             self.stamps[path] = stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
 

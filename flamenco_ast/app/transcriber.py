@@ -2,18 +2,19 @@
 
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 from flamenco_ast.app.activity import Activity
 from flamenco_ast.app.folders import Folder
-from flamenco_ast.app.web import unexpected
+from flamenco_ast.app.web import explained
 from flamenco_ast.batch.finding import Found
 from flamenco_ast.batch.pool import available_cores
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import run_found
-from flamenco_ast.errors import FlamencoError
 from flamenco_ast.outputs.ledger import Ledger
+from flamenco_ast.outputs.locking import attempt
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import load_config
@@ -22,7 +23,7 @@ from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 #: Recordings, each with its place in the folder.
 Places: TypeAlias = Mapping[Path, PurePosixPath]
 
-_FAREWELL_S = 5
+_FAREWELL_S, _RETRY_S = 5, 0.5
 #: Whoever drops a recording waits for no more than this many others.
 _SHORT_QUEUE = 10
 
@@ -36,11 +37,12 @@ class Transcriber:
 
     def __init__(self, folder: Folder, on_outcome: Callable[[Outcome], None]) -> None:
         self._folder, self._on_outcome = folder, on_outcome
+        self._ledger = Ledger(folder.results)
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._urgent: set[Path] = set()
         self.waiting: dict[Path, PurePosixPath] = {}  #: Those in hand too.
-        self.in_hand: dict[Path, float] = {}  #: With the share of each that is done.
+        self.in_hand: frozenset[Path] = frozenset()
         self.activity: Activity | None = None
         self.problems: list[str] = []
 
@@ -72,17 +74,8 @@ class Transcriber:
 
     def _work(self, activity: Activity) -> None:
         while places := self._next(activity):
-            try:
-                self._run(places, activity)
-            except _Interrupted:
-                continue
-            except FlamencoError as error:
-                self.problems.append(str(error))
-            except Exception as error:
-                self.problems.append(unexpected(error))
-            finally:
-                self.in_hand = {}
-            self._strike(*places)
+            self.problems += explained(partial(self._run, places, activity))
+            self.in_hand = frozenset()
 
     def _next(self, activity: Activity) -> Places:
         with self._lock:
@@ -99,38 +92,68 @@ class Transcriber:
             for source in sources:
                 self.waiting.pop(source, None)
 
-    def _run(self, places: Places, activity: Activity) -> None:
-        results = self._folder.results
-        mirrored = {results / place.parent for place in places.values()}
-        self._folder.confine(Ledger(results).run_lock, *mirrored)
-        readable = {path: place for path, place in places.items() if self._folder.may_read(path)}
-        if not readable:
-            return
-        config, done_share = load_config(DEFAULT_PRESET), activity.share
+    def _run(self, places: Places, activity: Activity) -> list[str]:
+        """Each leaves the queue, whatever becomes of it, unless the batch is interrupted."""
+        left, share_before = set(places), activity.share
 
-        def on_progress(outcome: Outcome, fraction: float, batch_share: float) -> None:
-            if activity.cancelled.is_set() or not self._urgent.issubset(places):
-                raise _Interrupted
-            self.in_hand = {**self.in_hand, outcome.source: fraction}
+        def on_progress(outcome: Outcome, share: float) -> None:
+            self.in_hand |= {outcome.source}
+            share_after = 1 - len(self.waiting.keys() - places.keys()) / activity.total
+            activity.share = max(
+                activity.share, share_before + (share_after - share_before) * share
+            )
             activity.name = outcome.name
-            after = 1 - len(self.waiting.keys() - places.keys()) / activity.total
-            activity.share = max(activity.share, done_share + (after - done_share) * batch_share)
 
         def on_outcome(outcome: Outcome) -> None:
             self._on_outcome(outcome)
             self._strike(outcome.source)
+            self.in_hand -= {outcome.source}
+            left.discard(outcome.source)
             activity.done += 1
 
+        def must_stop() -> bool:
+            return activity.cancelled.is_set() or not self._urgent.issubset(places)
+
+        try:
+            mirrored = {self._folder.results / place.parent for place in places.values()}
+            self._folder.confine(self._ledger.run_lock, *mirrored)
+            for outcome in self._done_meanwhile(activity):
+                if outcome.source in left:
+                    on_outcome(outcome)
+            found = {path: places[path] for path in sorted(left) if self._folder.may_read(path)}
+            return self._batch(found, _Watcher(on_progress, on_outcome, must_stop)) if found else []
+        except _Interrupted:
+            left.clear()
+            return []
+        finally:
+            self._strike(*left)
+
+    def _done_meanwhile(self, activity: Activity) -> list[Outcome]:
+        """Wait for any other run. What it transcribes, perhaps with another preset, must stay."""
+        while self._is_locked():
+            activity.is_blocked = True
+            if activity.cancelled.wait(_RETRY_S):
+                raise _Interrupted
+        records = self._ledger.records() if activity.is_blocked else ()
+        activity.is_blocked = False
+        return [each.outcome for each in records if each.outcome and each.outcome.has_notes]
+
+    def _is_locked(self) -> bool:
+        with attempt(self._ledger.run_lock) as held:
+            return not held
+
+    def _batch(self, places: Places, reporter: Reporter) -> list[str]:
+        config = load_config(DEFAULT_PRESET)
         result = run_found(
-            Found(readable),
+            Found(dict(places)),
             config,
-            output=results,
+            output=self._folder.results,
             formats=config.formats,
             cache=Cache.at(),
-            reporter=_Watcher(on_progress, on_outcome, activity.cancelled),
+            reporter=reporter,
             jobs=max(available_cores() - 1, 1),  # one is left for the person at the window
         )
-        self.problems += [*result.errors, *result.warnings]
+        return [*result.errors, *result.warnings]
 
 
 class _Watcher(Reporter):
@@ -138,11 +161,11 @@ class _Watcher(Reporter):
 
     def __init__(
         self,
-        on_progress: Callable[[Outcome, float, float], None],
+        on_progress: Callable[[Outcome, float], None],
         on_outcome: Callable[[Outcome], None],
-        cancelled: threading.Event,
+        must_stop: Callable[[], bool],
     ) -> None:
-        self._on_progress, self._on_outcome, self._cancelled = on_progress, on_outcome, cancelled
+        self._on_progress, self._on_outcome, self._must_stop = on_progress, on_outcome, must_stop
         super().__init__(enabled=False)
 
     def begin(self, activity: str, pending: Sequence[Outcome]) -> None:
@@ -151,10 +174,10 @@ class _Watcher(Reporter):
 
     def advance(self, name: str, fraction: float) -> None:
         super().advance(name, fraction)
-        if self._cancelled.is_set():
+        if self._must_stop():
             raise _Interrupted
         if self._pending[name].duration_s is not None or fraction:  # not while it is only checked
-            self._on_progress(self._pending[name], fraction, self._share)
+            self._on_progress(self._pending[name], self._share)
 
     def tell(self, outcome: Outcome, position: str) -> None:
         self._on_outcome(outcome)

@@ -159,6 +159,16 @@ def unexpected(error: Exception) -> str:
     return text
 
 
+def explained(work: Callable[[], list[str]]) -> list[str]:
+    """The problems that work in the background returns, or else the one that stops it."""
+    try:
+        return work()
+    except FlamencoError as error:
+        return [str(error)]
+    except Exception as error:
+        return [unexpected(error)]
+
+
 async def read_body(request: Request, limit_bytes: int) -> bytes:
     body = bytearray()
     async for chunk in request.stream():

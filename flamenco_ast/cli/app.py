@@ -1,5 +1,7 @@
 """`flamenco-ast app`: the whole program in a browser's window."""
 
+import signal
+import sys
 from pathlib import Path
 
 import click
@@ -30,4 +32,6 @@ def command(folder: Path | None, port: int | None, no_browser: bool) -> None:
     click.echo("\n".join(in_languages(message("app.running")).values()), err=True)
     if not no_browser:
         server.open_browser()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to finish what is due first
+    sys.setswitchinterval(0.001)  # or work in the background holds up each step of a save
     server.run()

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shutil
 import zipfile
 
@@ -9,7 +10,10 @@ import pytest
 
 import flamenco_ast
 from flamenco_ast.app.exporter import OFFERED
+from flamenco_ast.outputs.folder import ResultsFolder
 from tests.app.client import contents, recording, until
+
+LOCKS = shutil.ignore_patterns("lock*")
 
 
 def test_results_of_the_command_line_are_listed_and_left_as_they_are(start, archive):
@@ -146,3 +150,29 @@ def test_exporting_all_uses_corrected_notes_and_keeps_a_persons_score(app, archi
     with zipfile.ZipFile(io.BytesIO(app.http.get(app.path("export")).content)) as packed:
         assert set(packed.namelist()) == {"1958/debla.musicxml", "1958/debla.mid", "soleá.mid"}
         assert packed.read("soleá.mid") == (results / "soleá.mid").read_bytes()
+
+
+def test_what_a_run_beside_it_transcribes_is_not_done_again(start, archive):
+    results = ResultsFolder(archive / "transcriptions")
+    (archive / "taranta.wav").write_bytes(recording(3, duration_s=2))
+    flamenco_ast.run(archive / "taranta.wav", "neural-outline", output=archive.parent / "other")
+    with results.running(on_wait=lambda: None):
+        app = start(archive)
+        until(lambda: (app.news()["transcribing"] or {}).get("isBlocked"))
+        shutil.copytree(archive.parent / "other", results.path, dirs_exist_ok=True, ignore=LOCKS)
+    assert app.row("taranta")["status"] == "ok"
+    assert results.recording("taranta").outcome().config == "neural-outline"
+
+
+def test_a_dropped_recording_goes_before_a_long_queue(start, tmp_path):
+    (folder := tmp_path / "long").mkdir()
+    for number in range(12):
+        (folder / f"{number}.wav").write_bytes(b"")
+        os.utime(folder / f"{number}.wav", (0, 0))
+    with ResultsFolder(folder / "transcriptions").running(on_wait=lambda: None):
+        app = start(folder)
+        until(lambda: app.news()["transcribing"])
+        app.drop("z.wav", b"")
+    assert {row["status"] for row in app.settled()["rows"].values()} == {"failed"}
+    records = (folder / "transcriptions" / ".flamenco-ast").glob("*.record")
+    assert "z.wav" in min(records, key=lambda path: path.stat().st_mtime_ns).read_text()

@@ -39,14 +39,14 @@ function showFolder() {
 function showListing() {
   const [count, shown] = [shelf.rows.size, grid.rows.length];
   const counted = t(shown === count ? "library.count" : "library.count_of", { count, shown });
-  byId("count").textContent = count ? counted : t("library.reading");
+  byId("count").textContent = shelf.news?.reading === false ? counted : t("library.reading");
   byId("no-match").hidden = shown > 0 || !count;
   const row = grid.current;
   const messages = row?.messages.map((text) => `${row.name}: ${text}`).join("\n");
   const details = messages || t("library.hint", { limit_gb: desk.uploadLimit / 1e9 });
   if (byId("details").textContent !== details) byId("details").textContent = details;
   byId("details").classList.toggle("bad", row?.status === "failed");
-  byId("retry").hidden = !(row?.status === "failed" && row.canRetry);
+  byId("retry").hidden = !row?.canRetry;
 }
 
 function connectFilters() {

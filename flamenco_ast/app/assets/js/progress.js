@@ -12,6 +12,7 @@ const exporting = new Bar("exporting", order("DELETE", "export"));
 
 function show(bar, activity, words) {
   if (!activity) return bar.hide();
+  if (activity.isBlocked) return bar.show(activity.share, t("library.blocked"));
   const { share, done, total, name, secondsLeft } = activity;
   const parts = [words({ number: Math.min(done + 1, total), total })];
   if (secondsLeft > 60) parts.push(t("library.time_left", { count: Math.round(secondsLeft / 60) }));

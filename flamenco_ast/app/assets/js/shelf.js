@@ -2,6 +2,7 @@
 
 import { ask } from "./common.js";
 
+const READING_MS = 100;
 const BUSY_MS = 500;
 const IDLE_MS = 2000;
 
@@ -56,8 +57,9 @@ class Shelf extends EventTarget {
     if (turn !== this.#turn) return;
     this.failure = news instanceof Error ? news : null;
     const changed = !this.failure && this.#take(news);
-    const busy = !this.failure && (news.reading || news.transcribing || news.exporting);
-    if (!document.hidden) this.#timer = setTimeout(() => this.refresh(), busy ? BUSY_MS : IDLE_MS);
+    const busy = !this.failure && (news.transcribing || news.exporting);
+    const pause = news.reading ? READING_MS : busy ? BUSY_MS : IDLE_MS;
+    if (!document.hidden) this.#timer = setTimeout(() => this.refresh(), pause);
     this.dispatchEvent(new CustomEvent("change", { detail: { rowsChanged: changed } }));
   }
 
@@ -71,7 +73,7 @@ class Shelf extends EventTarget {
     for (const id of news.gone) this.rows.delete(id);
     for (const row of news.rows) this.rows.set(row.id, row);
     this.labels = news.labels ?? this.labels;
-    const work = (each) => String([each?.working, Boolean(each?.transcribing)]);
+    const work = (each) => String([each?.reading, each?.working, Boolean(each?.transcribing)]);
     const hasMoved = work(news) !== work(this.news);
     this.news = news;
     this.#since = { since: news.clock, labels: news.labelsVersion };

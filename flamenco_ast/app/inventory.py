@@ -1,0 +1,121 @@
+"""What a folder holds, kept in step with the disk: a row for each recording, done or not."""
+
+import os
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path, PurePosixPath
+
+from flamenco_ast.app import survey
+from flamenco_ast.app.folders import Folder, token
+from flamenco_ast.app.rows import Rows
+from flamenco_ast.app.survey import Confined, Look
+from flamenco_ast.errors import OutputError
+from flamenco_ast.messages import message
+from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.outputs.ledger import HIDDEN
+from flamenco_ast.outputs.outcome import Outcome
+
+_FIRST_ROWS = 300
+
+
+class Inventory:
+    """One thread calls `glance` and then `update`; any other may `take` and `add`."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.rows = Rows()
+        self.places: dict[Path, PurePosixPath] = {}  #: The recordings in the folder.
+        self.namesakes: dict[str, Path] = {}  #: See `survey.namesakes`.
+        self.elsewhere: list[Path] = []  #: See `survey.folders_elsewhere`.
+        self._folder, self._results = folder, ResultsFolder(folder.results)
+        self._lock = threading.Lock()
+        self._look: Look | None = None
+        self._outcomes: dict[str, Outcome] = {}
+        self._fresher: dict[str, Outcome] = {}  # than those that are being read
+
+    def glance(self) -> None:
+        """Show the records as they are, since bringing them up to date can take long."""
+        look = self._looked(stamping=False)
+        outcomes = (record.outcome for record in self._results.ledger.records() if record.outcome)
+        first = list(islice(outcomes, _FIRST_ROWS))
+        self._show(first, look)
+        self._show([*first, *outcomes], look)
+
+    def update(self) -> list[str]:
+        """Returns what could not be searched."""
+        self._fresher = {}
+        look, found = self._looked(stamping=True), survey.recordings_in(self._folder)
+        if look != self._look or found.recordings != self.places:
+            outcomes = self._read(look)
+            self.namesakes = survey.namesakes(found, outcomes, self._results.ledger)
+            strays = (each for each in outcomes if each.source not in found.recordings)
+            unfound = (each for each in strays if each.name not in self.namesakes)
+            self.elsewhere = survey.folders_elsewhere(self._folder, unfound)
+            self.places, self._look = found.recordings, look
+            self._show(outcomes, look)
+        return [*found.errors, *found.warnings]
+
+    def take(self, outcome: Outcome) -> None:
+        """News that need not wait for the next update."""
+        with self._lock:
+            self._outcomes[outcome.name] = self._fresher[outcome.name] = outcome
+            self.rows.put(token(outcome.name), outcome, in_place_of=token(outcome.source))
+
+    def add(self, source: Path) -> PurePosixPath:
+        """A recording that has just been put in the folder."""
+        place = PurePosixPath(source.relative_to(self._folder.root).as_posix())
+        with self._lock:
+            self.places = {**self.places, source: place}
+            self._publish()
+        return place
+
+    def refresh_tables(self) -> list[str]:
+        """Unless some notes lie outside, since the tables copy them all."""
+        look = self._looked(stamping=False)
+        if any(look.escape_of(each.name) for each in self.rows.all().values()):
+            return []
+        return self._results.refresh_tables(renew=False)
+
+    def _looked(self, *, stamping: bool) -> Look:
+        self._folder.confine(self._folder.results)
+        look = Look.at(self._folder, stamping=stamping)
+        self._folder.confine(*(self._folder.results / p for p in look.escaping if HIDDEN in p))
+        return look
+
+    def _read(self, look: Look) -> list[Outcome]:
+        """With the notes that were put here by hand, or without the hidden folder."""
+        outcomes = self._results.outcomes()
+        recorded = {each.name for each in outcomes}
+        for name in (name for name in look.notes_files() if name not in recorded):
+            if name in self._outcomes and self._look and look.is_same(self._look, name):
+                outcomes.append(self._outcomes[name])
+                continue
+            with suppress(OutputError):
+                outcomes.append(Confined(self._folder, name).unrecorded())
+        return outcomes
+
+    def _show(self, outcomes: Iterable[Outcome], look: Look) -> None:
+        def checked(outcome: Outcome) -> Outcome:
+            if (path := look.escape_of(outcome.name)) is None:
+                return outcome
+            error = message("app.leads_outside", path=path)
+            return replace(outcome.emptied(), status="failed", error=error)
+
+        lasting = (each for each in outcomes if each.has_notes or os.path.lexists(each.source))
+        listed = {each.name: checked(each) for each in lasting}
+        with self._lock:
+            self._outcomes = listed | self._fresher
+            self._publish()
+
+    def _publish(self) -> None:
+        """The outcomes, and a row for each recording that has none."""
+        sources = (each.source for each in self._outcomes.values())
+        known = {*sources, *self.namesakes.values()} if self.places else set()
+        new = {
+            token(source): Outcome(source=source, name=str(place.with_suffix("")), config="")
+            for source, place in self.places.items()
+            if source not in known
+        }
+        self.rows.replace({token(name): each for name, each in self._outcomes.items()} | new)
