@@ -154,7 +154,8 @@ def _results(call: Call) -> Results:
 
 def _on_disk(call: Call, results: Results) -> dict[str, Any]:
     revision, current = call.library.opened.current(results)
-    return {"version": revision, "document": to_document(current)}
+    outside = results.was_changed_outside()
+    return {"version": revision, "document": to_document(current), "outside": outside}
 
 
 def _known(call: Call, results: Results) -> Transcription:

@@ -71,11 +71,15 @@ class Inventory:
             self._publish()
         return place
 
-    def refresh_tables(self) -> list[str]:
-        """Unless some notes lie outside, since the tables copy them all."""
+    def confine(self) -> None:
+        """Raise if the results of any row lie outside: a batch and the tables go through all."""
         look = self._looked(stamping=False)
-        if any(look.escape_of(each.name) for each in self.rows.all().values()):
-            return []
+        for outcome in self.rows.all().values():
+            if path := look.escape_of(outcome.name):
+                raise OutputError(message("app.remove_link", path=self._folder.results / path))
+
+    def refresh_tables(self) -> list[str]:
+        self.confine()
         return self._results.refresh_tables(renew=False)
 
     def _looked(self, *, stamping: bool) -> Look:

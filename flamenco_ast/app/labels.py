@@ -7,16 +7,18 @@ reads it afresh, and a version that we did not write is set aside before it is r
 import csv
 import io
 import threading
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import dropwhile
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.app.folders import Folder
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import stamp
+from flamenco_ast.formats.recording_labels import read_labels
 from flamenco_ast.formats.table import Row, heading, read_table
-from flamenco_ast.formats.text import from_spreadsheet_text, spreadsheet_text
+from flamenco_ast.formats.text import from_spreadsheet_text, printable, spreadsheet_text
 from flamenco_ast.messages import about, message
 from flamenco_ast.outputs.history import History
 from flamenco_ast.outputs.ledger import Ledger
@@ -41,18 +43,16 @@ class Sheet:
     @classmethod
     def read(cls, path: Path) -> "Sheet":
         """A table as a spreadsheet saves it, with a column of recordings' names."""
-        table = read_table(path).below_header(lambda row: _name_column(row) is not None)
-        if table is None or table.header is None:
-            raise InputError(about(path, message("app.labels_header")))
-        names, sheet, titles = _name_column(table.header), cls(), {}
+        (header, *body), sheet, titles = _from_the_header(path), cls(), {}
+        names = _name_column(header)
         assert names is not None
-        for index in range(max(len(row.cells) for row in (table.header, *table.rows))):
-            title = _text(table.header.cell(index))
-            if index != names and (title or any(row.cell(index) for row in table.rows)):
+        for index in range(max(len(row.cells) for row in (header, *body))):
+            title = _text(header.cell(index))
+            if index != names and (title or any(row.cell(index) for row in body)):
                 if title and sheet.column(title):
                     raise InputError(about(path, message("app.column_exists", name=title)))
                 titles[index] = sheet.add_column(title or f"({index + 1})")
-        for row in table.rows:
+        for row in body:
             name = _text(row.cell(names))
             cells = {title: _text(row.cell(index)) for index, title in titles.items()}
             if not name:
@@ -142,26 +142,19 @@ class Labels:
             is_filled = any(cells.get(title) for _, cells in sheet.rows.values())
             return [self._keep_a_copy()] if is_filled else []
 
-    def merge(self, table: Sheet, outcomes: Collection[Outcome]) -> list[str]:
-        """Take the filled cells of another table. Returns what the user should know."""
-        matched, replaces = set(), False
+    def merge(self, path: Path, outcomes: Sequence[Outcome]) -> list[str]:
+        """Take the filled cells of a table, as `--labels` reads it. Returns what to tell."""
+        table, filled, replaces = read_labels(path, [each.name for each in outcomes]), set(), False
         with self._changing(()) as sheet:
-            titles = {title: sheet.add_column(title) for title in table.columns}
-            for outcome in outcomes:
-                if key := table.row_of(outcome):
-                    matched.add(key)
-                    before = dict(zip(sheet.columns, sheet.cells(outcome), strict=True))
-                    for title, value in table.rows[key][1].items():
-                        if value:
-                            replaces |= before[titles[title]] not in ("", value)
-                            sheet.set(outcome, title, value)
-            if not matched:
-                raise InputError(message("app.labels_none_matched"))
-            others = {key: row for key, row in table.rows.items() if key not in matched}
-            for key, (name, cells) in others.items():  # their recordings may come later
-                sheet.rows.setdefault(key, (name, {titles[t]: cells[t] for t in table.columns}))
-            remarks: list[str] = [message("app.labels_imported", count=len(matched))]
-            if names := [name for name, _ in others.values()]:
+            for title, values in table.columns.items():
+                column = sheet.columns.index(sheet.add_column(title))
+                for outcome, value in zip(outcomes, values, strict=True):
+                    if value:
+                        replaces |= sheet.cells(outcome)[column] not in ("", value)
+                        sheet.set(outcome, title, value)
+                        filled.add(outcome.name)
+            remarks: list[str] = [message("app.labels_imported", count=len(filled))]
+            if names := table.unmatched:
                 remarks.append(message("app.labels_unmatched", count=len(names), name=names[0]))
             return [*remarks, self._keep_a_copy()] if replaces else remarks
 
@@ -183,6 +176,16 @@ class Labels:
         return message("app.labels_copy", path=copy)
 
 
+def _from_the_header(path: Path) -> list[Row]:
+    for delimiter in (None, ","):  # in a short table, semicolons within cells can mislead a guess
+        # A recording's name may look like a comment, so only one that stands alone is.
+        table = read_table(path, delimiter=delimiter)
+        rows = [row for row in table.rows if len(row.cells) > 1 or not row.is_comment]
+        if rows := list(dropwhile(lambda row: _name_column(row) is None, rows)):
+            return rows
+    raise InputError(about(path, message("app.labels_header")))
+
+
 def _name_column(row: Row) -> int | None:
     headings = list(map(heading, row.cells))
     return next((headings.index(name) for name in _NAME_HEADINGS if name in headings), None)
@@ -195,7 +198,7 @@ def _names(outcome: Outcome) -> tuple[str, ...]:
 
 
 def _key(name: str) -> str:
-    return folded(name.replace("\\", "/"))
+    return folded(_one_line(printable(name)).replace("\\", "/"))
 
 
 def _text(cell: str) -> str:

@@ -36,11 +36,11 @@ class Library:
         self.inventory = Inventory(folder)
         self.rows = self.inventory.rows
         self.labels = Labels(folder)
-        self.transcriber = Transcriber(folder, self.inventory.take)
+        self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
         self.opened = Opened()
         self.upkeep = Upkeep(self.inventory)
-        self.is_paused = False
+        self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
         self._problems: list[str] = []
@@ -86,18 +86,22 @@ class Library:
         self.inventory.add(source)
         self._offer([source], urgent=True)
 
-    def transcribe(self, id: str | None = None) -> None:
-        """One recording again, or else all that are not done."""
-        if id is None:
-            self.is_paused = False
-        self._offer([self.outcome(id).source] if id else self.undone(), urgent=id is not None)
+    def retry(self, ids: Iterable[str]) -> None:
+        outcomes = map(self.outcome, ids)
+        self._offer((each.source for each in outcomes if each.status == "failed"), urgent=True)
 
-    def undone(self) -> list[Path]:
-        pending = (each for each in self.rows.all().values() if each.status == "pending")
-        return [each.source for each in pending if each.source in self.inventory.places]
+    def resume(self) -> None:
+        self._is_paused = False
+        self._offer(self._undone())
+
+    def stalled(self) -> int:
+        """How many wait for `resume`, since their batch was cancelled or could not run."""
+        if self.transcriber.activity:
+            return 0
+        return sum(self._is_paused or source in self._offered for source in self._undone())
 
     def pause(self) -> None:
-        self.is_paused = True
+        self._is_paused = True
         self.transcriber.cancel()
 
     def allow(self, path: Path) -> None:
@@ -134,9 +138,13 @@ class Library:
         if self.is_reading:
             self.inventory.glance()
         problems = self.inventory.update()
-        if not self.is_paused:
-            self._offer(filter(self._is_ready, {*self.undone(), *self._offered}))
+        if not self._is_paused:
+            self._offer(filter(self._is_ready, {*self._undone(), *self._offered}))
         return problems
+
+    def _undone(self) -> list[Path]:
+        pending = (each for each in self.rows.all().values() if each.status == "pending")
+        return [each.source for each in pending if each.source in self.inventory.places]
 
     def _is_ready(self, source: Path) -> bool:
         """Whether it is new, or has changed since we took it, and is now at rest."""

@@ -9,7 +9,6 @@ from starlette.responses import Response, StreamingResponse
 
 from flamenco_ast.app.exporter import OFFERED, zipped
 from flamenco_ast.app.folders import token
-from flamenco_ast.app.labels import Sheet
 from flamenco_ast.app.library import Library
 from flamenco_ast.app.web import Call, disposition, wrong_argument
 from flamenco_ast.dsp.units import midi_to_name
@@ -41,7 +40,7 @@ def rows(call: Call) -> dict[str, Any]:
         "reading": is_reading,
         "transcribing": transcribing and transcribing.shown(),
         "working": [token(source) for source in transcriber.in_hand],
-        "pending": len(library.undone()) if library.is_paused else 0,
+        "pending": library.stalled(),
         "exporting": exporting and exporting.shown(),
         "exported": None
         if exporting
@@ -51,8 +50,12 @@ def rows(call: Call) -> dict[str, Any]:
     }
 
 
-def transcribe(call: Call) -> None:
-    call.library.transcribe(call.optional("id", str))
+def resume(call: Call) -> None:
+    call.library.resume()
+
+
+def retry(call: Call) -> None:
+    call.library.retry(call.texts("ids"))
 
 
 def cancel_transcription(call: Call) -> None:
@@ -80,15 +83,16 @@ def remove_column(call: Call) -> dict[str, list[str]]:
 
 
 def import_table(call: Call, content: bytes) -> dict[str, list[str]]:
+    if not call.library.rows.all():
+        raise InputError(message("app.labels_too_soon"))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         path.write_bytes(content)
         try:
-            table = Sheet.read(path)
+            remarks = call.library.labels.merge(path, list(call.library.rows.all().values()))
         except InputError as error:
             name = call.request.path_params["name"]
             raise InputError(call.say(error).replace(str(path), name)) from error
-    remarks = call.library.labels.merge(table, call.library.rows.all().values())
     return {"remarks": list(map(call.say, remarks))}
 
 

@@ -28,7 +28,8 @@ _RECORDING = _FOLDER + "recordings/{recording}/"
 
 _ROUTES = (
     ("GET", _FOLDER + "rows", "library_api:rows"),
-    ("POST", _FOLDER + "transcription", "library_api:transcribe"),
+    ("POST", _FOLDER + "transcription", "library_api:resume"),
+    ("POST", _FOLDER + "retries", "library_api:retry"),
     ("DELETE", _FOLDER + "transcription", "library_api:cancel_transcription"),
     ("POST", _FOLDER + "allowed", "library_api:allow"),
     ("PUT", _FOLDER + "labels", "library_api:set_label"),

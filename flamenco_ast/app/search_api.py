@@ -97,6 +97,7 @@ def _hits(
                 "recording": printable(match.recording),
                 "url": url,
                 "distance": match.distance,
+                "is_near": match.is_near,
                 "start_s": match.start_s,
                 "end_s": match.end_s,
                 "transposition": match.transposition,

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from flamenco_ast.app.activity import Activity
 from flamenco_ast.app.folders import Folder
+from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.web import explained
 from flamenco_ast.batch.finding import Found
 from flamenco_ast.batch.pool import available_cores
@@ -33,10 +34,10 @@ class _Interrupted(Exception):
 
 
 class Transcriber:
-    """A queue of recordings. `on_outcome` hears of each one, in the thread that runs the batch."""
+    """A queue of recordings, whose outcomes go to the inventory as they come."""
 
-    def __init__(self, folder: Folder, on_outcome: Callable[[Outcome], None]) -> None:
-        self._folder, self._on_outcome = folder, on_outcome
+    def __init__(self, folder: Folder, inventory: Inventory) -> None:
+        self._folder, self._inventory = folder, inventory
         self._ledger = Ledger(folder.results)
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
@@ -105,7 +106,7 @@ class Transcriber:
             activity.name = outcome.name
 
         def on_outcome(outcome: Outcome) -> None:
-            self._on_outcome(outcome)
+            self._inventory.take(outcome)
             self._strike(outcome.source)
             self.in_hand -= {outcome.source}
             left.discard(outcome.source)
@@ -115,8 +116,7 @@ class Transcriber:
             return activity.cancelled.is_set() or not self._urgent.issubset(places)
 
         try:
-            mirrored = {self._folder.results / place.parent for place in places.values()}
-            self._folder.confine(self._ledger.run_lock, *mirrored)
+            self._inventory.confine()
             for outcome in self._done_meanwhile(activity):
                 if outcome.source in left:
                     on_outcome(outcome)

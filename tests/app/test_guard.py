@@ -239,3 +239,13 @@ def test_a_taken_port_or_a_missing_folder_is_one_line(app, tmp_path):
         result = CliRunner().invoke(main, ["app", "--no-browser", *arguments])
         assert (result.exit_code, len(result.output.splitlines())) == (2, 1)
         assert cause in result.output
+
+
+def test_nothing_is_transcribed_into_a_linked_folder(start, archive, outside):
+    (archive / "transcriptions" / "door").symlink_to(outside)
+    before, app = contents(outside), start(archive)
+    app.settled()
+    app.drop("door/new.wav", recording(3, duration_s=1))
+    news = app.settled()
+    assert ("door leads outside" in news["problems"][0], news["pending"]) == (True, 1)
+    assert contents(outside) == before

@@ -10,7 +10,10 @@ import pytest
 
 import flamenco_ast
 from flamenco_ast.app.exporter import OFFERED
+from flamenco_ast.app.folders import Folder
+from flamenco_ast.app.labels import Labels
 from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.outputs.outcome import Outcome
 from tests.app.client import contents, recording, until
 
 LOCKS = shutil.ignore_patterns("lock*")
@@ -60,7 +63,7 @@ def test_cancelling_carrying_on_and_trying_a_failure_again(app, archive):
     assert "taranta.wav" in (archive / "transcriptions" / "summary.csv").read_text()
 
     (archive / "rota.mp3").write_bytes(recording(4, duration_s=2))
-    app.ask("POST", app.path("transcription"), id=rows["rota.mp3"]["id"])
+    app.ask("POST", app.path("retries"), ids=[rows["rota.mp3"]["id"]])
     assert app.row("rota")["status"] == "ok"
 
 
@@ -176,3 +179,12 @@ def test_a_dropped_recording_goes_before_a_long_queue(start, tmp_path):
     assert {row["status"] for row in app.settled()["rows"].values()} == {"failed"}
     records = (folder / "transcriptions" / ".flamenco-ast").glob("*.record")
     assert "z.wav" in min(records, key=lambda path: path.stat().st_mtime_ns).read_text()
+
+
+@pytest.mark.parametrize(
+    "name", ["# 1 soleá", "dos  espacios", "=1+1", "007", "a;b,c", "ca\udcf1a"]
+)
+def test_any_recording_finds_its_cells_again(tmp_path, name):
+    outcome = Outcome(source=tmp_path / f"{name}.mp3", name=name, config="")
+    Labels(Folder.at(tmp_path)).set(outcome, "Año; lugar", '"1958", Jerez', ["Palo"])
+    assert Labels(Folder.at(tmp_path)).sheet().cells(outcome) == ["", '"1958", Jerez']

@@ -20,7 +20,8 @@ _DROP = """async (files) => {
 }"""
 _UNLABELLED = """() => [...document.querySelectorAll("button, input, select, table")]
   .filter((each) => !(each.ariaLabel || each.labels?.length || each.matches("button:not(:empty)")))
-  .filter((each) => !each.closest(".activity")).map((each) => each.outerHTML)"""
+  .filter((each) => !each.closest(".activity[hidden], #retry[hidden]"))
+  .map((each) => each.outerHTML)"""
 
 
 @pytest.fixture(scope="module")

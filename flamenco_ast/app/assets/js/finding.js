@@ -31,7 +31,8 @@ function entry(hit) {
   });
   toggle.ariaExpanded = false;
   const link = element("a", { href: `${hit.url}#t=${hit.start_s},${hit.end_s}` }, hit.recording);
-  const where = [`${clock(hit.start_s)}–${clock(hit.end_s)}`, hit.labels].filter(Boolean);
+  const span = `${clock(hit.start_s)}–${clock(hit.end_s)}`;
+  const where = [span, hit.labels, !hit.is_near && t("library.far")].filter(Boolean);
   const facts = element("span", { className: "gap muted" }, where.join(" · "));
   const line = element("div", { className: "line" }, link, facts, listener(hit), toggle);
   return element("li", {}, line, picture);

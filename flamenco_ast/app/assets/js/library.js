@@ -46,7 +46,14 @@ function showListing() {
   const details = messages || t("library.hint", { limit_gb: desk.uploadLimit / 1e9 });
   if (byId("details").textContent !== details) byId("details").textContent = details;
   byId("details").classList.toggle("bad", row?.status === "failed");
-  byId("retry").hidden = !row?.canRetry;
+  byId("retry").hidden = !toRetry().length;
+  byId("retry").textContent = t("library.retry", { count: toRetry().length });
+}
+
+/** The selected row or, when only failures are listed, all of them. */
+function toRetry() {
+  const rows = choice.status === "failed" ? grid.rows : [grid.current];
+  return rows.filter((row) => row?.canRetry).map((row) => row.id);
 }
 
 function connectFilters() {
@@ -99,7 +106,7 @@ function connectButtons() {
     "open-export": openExport,
     "open-columns": openColumns,
     "open-help": () => byId("help").showModal(),
-    retry: () => shelf.send("POST", "transcription", { id: grid.current.id }).catch(complain),
+    retry: () => shelf.send("POST", "retries", { ids: toRetry() }).catch(complain),
     quit,
   };
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;

@@ -24,7 +24,7 @@ function* notices({ news, failure }) {
   if (failure) yield ["failure", failure.message, { bad: true, lasting: true }];
   if (failure || !news) return;
   for (const text of news.problems) yield [text, text, { bad: true }];
-  if (news.pending && !news.transcribing) {
+  if (news.pending) {
     const action = button(t("library.resume"), order("POST", "transcription"));
     yield ["pending", t("library.pending", { count: news.pending }), { action, lasting: true }];
   }
