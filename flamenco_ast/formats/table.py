@@ -145,7 +145,9 @@ def parse_table(text: str, path: Path, *, delimiter: str | None = None) -> Table
     if declared := _DECLARED_DELIMITER.match(text):
         delimiter = declared[1]
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    text = text.rstrip(",; \t\n") + "\n"  # A spreadsheet may save a million empty rows.
+    # A spreadsheet may save a million empty rows after the last.
+    end = text.find("\n", len(text.rstrip(",; \t\n")))
+    text = text if end < 0 else text[: end + 1]
     _check_size(text, path)
     text = text if delimiter else _unwrapped(text)
     delimiter = delimiter or _find_delimiter(text, path)
@@ -192,8 +194,11 @@ def _unwrapped(text: str) -> str:
     """Spanish Excel opens a comma-separated file into one column, and saves each line as a cell."""
     if ";" not in text and '"' not in text:
         return text
+    lines = text.split("\n")
+    if len({line.endswith(";") for line in lines if line}) > 1:  # These belong to a label.
+        return text
     cells = []
-    for line in text.split("\n"):
+    for line in lines:
         if not (match := _ONE_CELL.fullmatch(line)):
             return text
         cells.append(match["bare"] or (match["quoted"] or "").replace('""', '"'))

@@ -52,7 +52,7 @@ def mux(path, *, stamp=lambda time_s: time_s, video_s=0, codec="pcm_s16le", sile
     with av.open(str(path), "w") as output:
         picture = output.add_stream("mpeg4", rate=5, width=32, height=32) if video_s else None
         tracks = [output.add_stream(codec, RATE, layout="mono") for _ in range(1 + silent_first)]
-        tracks[-1].disposition = av.stream.Disposition.default
+        tracks[-1].disposition = av.stream.Disposition.default.value
         for track in tracks:
             samples = np.float32(beep()) * (track is tracks[-1])
             for start in range(0, 3 * RATE, 1024):

@@ -215,6 +215,8 @@ def test_a_doubtful_track_is_pointed_out(file, warned, content, warning):
         ('onset,offset,midi,label\n0,1,60,"ay\tmare"\n', "ay mare"),
         ("onset,offset,midi,label\n0,1,60,ay, mare\n", "ay, mare"),
         ("0\t1\tC4 ay\tmare\n", "ay mare"),
+        ("0\t1\tC4 solea\u0301,\n", "soleá,"),
+        ("onset,offset,midi,label\n0,1,60,ay;\n,,,\n", "ay;"),
         (textgrid(("notes", "C4 ay\nmare", "")), "ay mare"),
         (smf("00ff0504706192740090395032803900"), "pa\N{RIGHT SINGLE QUOTATION MARK}t"),
     ],

@@ -58,8 +58,8 @@ class Track:
 
     def origin_s(self) -> float | None:
         """The timestamp at which the file starts to play, if another stream may start it."""
-        starts = [float(s.start_time * s.time_base) for s in self._companions() if _is_timed(s)]
-        return min(starts, default=None)
+        starts = map(_start_s, self._companions())
+        return min((start_s for start_s in starts if start_s is not None), default=None)
 
     def companions_end_s(self) -> float:
         """How long the other streams really last: a video may go on after its sound."""
@@ -96,10 +96,8 @@ class Track:
         ]
 
     def _delay_s(self) -> float:
-        origin_s = self.origin_s()
-        if origin_s is None or not _is_timed(self.stream):
-            return 0.0
-        return max(float(self.stream.start_time * self.stream.time_base) - origin_s, 0.0)
+        origin_s, start_s = self.origin_s(), _start_s(self.stream)
+        return 0.0 if origin_s is None or start_s is None else max(start_s - origin_s, 0.0)
 
 
 def pieces_of(path: Path) -> list[Piece]:
@@ -162,8 +160,10 @@ def _decodable(container: "InputContainer") -> list["AudioStream"]:
     return [stream for stream in container.streams.audio if stream.codec_context is not None]
 
 
-def _is_timed(stream: "Stream") -> bool:
-    return stream.start_time is not None and stream.time_base is not None
+def _start_s(stream: "Stream") -> float | None:
+    if stream.start_time is None or stream.time_base is None:
+        return None
+    return float(stream.start_time * stream.time_base)
 
 
 class _PieceFile:

@@ -1,6 +1,7 @@
 """Gathering decoded frames into blocks of float samples, in the first frame's rate and layout."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import av
 import numpy as np
@@ -94,11 +95,12 @@ class _Gatherer:
     def _copy(self, frame: av.AudioFrame) -> None:
         name, count = frame.format.name, frame.samples
         dtype, full_scale = _PLAIN[name[:3]]
+        planes: Any = frame.planes
         rows: list[Array] | Array
         if name.endswith("p"):
-            rows = [np.frombuffer(plane, dtype, count) for plane in frame.planes]
+            rows = [np.frombuffer(plane, dtype, count) for plane in planes]
         else:
-            packed = np.frombuffer(frame.planes[0], dtype, count * self._channels)
+            packed = np.frombuffer(planes[0], dtype, count * self._channels)
             rows = packed.reshape(count, self._channels).T
         if full_scale != 1:
             rows = np.multiply(rows, 1 / full_scale, dtype=np.float32)

@@ -1,6 +1,7 @@
 """What every reader does with the numbers it found: check them, and build notes or a track."""
 
 import logging
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -112,11 +113,13 @@ def checked_notes(
 
 
 def label_column(labels: Sequence[str], locate: Locate) -> Array | None:
-    """Each on one line, or None if all are empty."""
+    """Each on one line and with composed accents, or None if all are empty."""
     lengths = np.array([len(label) for label in labels])
     fits = lengths * len(labels) <= MAX_LABEL_CHARACTERS
     require(fits, lengths, "annotations.label_too_long", locate)
-    return np.array([one_line(label) for label in labels], dtype=str) if any(labels) else None
+    if not any(labels):
+        return None
+    return np.array([unicodedata.normalize("NFC", one_line(label)) for label in labels], dtype=str)
 
 
 def checked_track(
