@@ -48,6 +48,8 @@ def _load(path: Path) -> list[dict[str, Any]]:
     # An object or a list takes several times the memory of a number.
     if text.count(",") > MAX_VALUES or text.count("{") + text.count("[") > MAX_VALUES // 4:
         raise InputError(about(path, message("annotations.too_many_values", limit=MAX_VALUES)))
+    if not any(f'"{namespace}"' in text for namespace in _TRACKS):  # Then rows are notes.
+        checks.check_note_count(path, text.count('"value"'))
     try:
         document = json.loads(text)
     except RecursionError as error:

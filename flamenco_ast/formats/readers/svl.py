@@ -36,8 +36,6 @@ def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
     if rate is None or rate <= 0:
         raise InputError(about(path, message("annotations.svl_no_rate")))
     locate = checks.numbered(path, "annotations.at_point")
-    if model.get("dimensions") == _NOTES:
-        checks.check_note_count(path, len(points))
     times, values = _column(points, "frame") / rate, _column(points, "value")
     if model.get("dimensions") == _TRACK:
         return checks.checked_track(times, values, locate)
@@ -72,6 +70,7 @@ def _document(path: Path) -> Element:
     text = decoded(raw, path).lstrip()
     if text.count("<") > MAX_ELEMENTS or text.count("=") > 5 * MAX_ELEMENTS:
         raise InputError(about(path, message("annotations.too_many_values", limit=MAX_ELEMENTS)))
+    checks.check_note_count(path, text.count(' duration="'))
     if "<!ENTITY" in text or "<!ATTLIST" in text:  # A few of them can expand to any size.
         raise InputError(about(path, message("annotations.xml_entities")))
     try:

@@ -117,6 +117,8 @@ def _read_tiers(path: Path) -> list[_Tier]:
             raise InputError(about(path, message("annotations.other_praat_object", name=name)))
         for _ in range(int(_take(tokens, 3)[2])):
             kind, name, _, _, count = _take(tokens, 5)
+            if kind == "IntervalTier":  # At most every other interval is a rest.
+                check_note_count(path, int(count) // 2)
             if (total := total + max(int(count), 1)) > MAX_INTERVALS:
                 problem = message("annotations.too_many_values", limit=MAX_INTERVALS)
                 raise InputError(about(path, problem))
