@@ -72,7 +72,7 @@ def requirements(system: System, python: str) -> list[str]:
     ]
 
 
-def problem(system: System, python: str, settings: dict[str, str]) -> str | None:
+def problem(system: System, python: str, *, settings: dict[str, str]) -> str | None:
     """Why it would not install there, if it would not."""
     command = [sys.executable, "-m", "uv", "pip", "compile", "-", "--quiet", "--no-config"]
     command += ["--no-python-downloads", "--format=pylock.toml"]
@@ -111,7 +111,7 @@ def main() -> int:
     settings = pip_settings()
     targets = [(system, python) for system in SYSTEMS for python in system.pythons]
     with ThreadPoolExecutor(4) as pool:
-        problems = list(pool.map(lambda target: problem(*target, settings), targets))
+        problems = list(pool.map(lambda target: problem(*target, settings=settings), targets))
     for (system, python), found in zip(targets, problems, strict=True):
         print(f"{system.name}, Python {python}: {found or 'resolves'}")
     return any(problems)

@@ -243,7 +243,8 @@ def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
 
 
 def _asf_pieces(file: Bytes) -> list[Piece]:
-    pieces, start = [], 0
+    pieces: list[Piece] = []
+    start = 0
     while True:
         head = file.at(start, _READ_BYTES)
         found = re.search(rb"(?s)\xa1\xdc\xab\x8cG\xa9\xcf\x11.{32}(.{8})", head)
