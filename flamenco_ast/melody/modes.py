@@ -75,7 +75,7 @@ def describe(notes: Notes) -> Array:
     midi, duration_s = notes.midi, notes.duration.clip(1e-3, 3)
     rests = rests_before(notes)
     tercios = (
-        phrase_starts(notes) if notes.phrase is None else np.diff(notes.phrase, prepend=0) != 0
+        phrase_starts(notes) if notes.phrase is None else np.diff(notes.phrase, prepend=-1) != 0
     )
     # A held note counts for more than its time, so that a shout or a release hides no cadence.
     weight = duration_s * (time_held(notes) / np.median(duration_s)).clip(0.5, 4)
@@ -100,8 +100,19 @@ def describe(notes: Notes) -> Array:
         *(np.sqrt(shares(moves, kinds == kind)) for kind in range(len(_STEP_EDGES) + 1)),
     ]
     overall = np.r_[1, np.bincount(kinds, moves, len(_STEP_EDGES) + 1) / max(moves.sum(), 1)]
-    described = np.hstack([*(view[ABOVE] for view in views), np.tile(overall, (12, 1))])
+    described = np.hstack([*(view[ABOVE] for view in views), np.tile(np.r_[overall, _manner(notes, tercios)], (12, 1))])
     return described * min(len(notes) / _PLENTY_OF_NOTES, 1) ** 0.5
+
+
+def _manner(notes: Notes, tercios: Array) -> list[float]:
+    """What tells cante from other song: falling tercios, very long notes, and melismas."""
+    firsts, duration_s = np.flatnonzero(tercios), notes.duration.clip(1e-3)
+    falls = np.maximum.reduceat(notes.midi, firsts) - notes.midi[np.roll(tercios, -1)]
+    return [
+        float(np.average(falls.clip(max=10), weights=np.add.reduceat(duration_s, firsts))) / 5,
+        min(float(np.log(np.percentile(duration_s, 97) / np.median(duration_s))), 2.5),
+        float(np.mean(rests_before(notes) < 0.02)),
+    ]
 
 
 def _nearness_to_end(duration_s: Array, starts: Array, *, within_s: float) -> Array:
