@@ -19,8 +19,8 @@ MODEL = Path(__file__).with_name("modes.npz")
 
 #: With less than this, the notes cannot say.
 _LEAST_NOTES, _LEAST_PITCH_CLASSES, _LEAST_CONFIDENCE = 6, 3, 0.3
-#: The mode's profile must explain a note about as well as chance does, in nats.
-_LEAST_FIT = -0.1
+#: Notes that are spread as evenly as over this many pitch classes follow no scale.
+_MOST_PITCH_CLASSES = 11.3
 #: Fewer notes than this give less confidence.
 _PLENTY_OF_NOTES = 30
 #: A rest this long ends a copla.
@@ -47,14 +47,13 @@ def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
 
     Returns:
         The mode, with its probability as the confidence. It has no name if there are too few
-        notes or pitches, or if no mode is likely or fits.
+        notes or pitches, or if no mode is likely enough.
     """
     choice = choice or Choice()
     if choice.modeless:
         return Mode(confidence=1.0, chosen=True)
     chosen = choice != Choice()
-    sparse = len(notes) < _LEAST_NOTES or len(np.unique(notes.midi % 12)) < _LEAST_PITCH_CLASSES
-    if not len(notes) or (sparse and not chosen):
+    if not len(notes) or not (chosen or _can_say(notes)):
         return Mode()
     scores = fitted()["weights"] @ describe(notes).T
     if choice.name:
@@ -63,8 +62,7 @@ def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
         scores[:, np.arange(12) != choice.final_class] = -np.inf
     row, final = divmod(int(scores.argmax()), 12)
     confidence = float(1 / np.exp(scores - scores.max()).sum())
-    fit = np.log(12 * fitted()["profile"][row, (notes.midi - final) % 12]).mean()
-    if not chosen and (confidence < _LEAST_CONFIDENCE or fit < _LEAST_FIT):
+    if confidence < _LEAST_CONFIDENCE and not chosen:
         return Mode()
     tonic_midi = choice.final_midi or _sung_octave(notes, final)
     return Mode(list(SCALES)[row], tonic_midi, confidence, chosen)
@@ -102,6 +100,12 @@ def describe(notes: Notes) -> Array:
     overall = np.r_[1, np.bincount(kinds, moves, len(_STEP_EDGES) + 1) / max(moves.sum(), 1)]
     described = np.hstack([*(view[ABOVE] for view in views), np.tile(np.r_[overall, _manner(notes, tercios)], (12, 1))])
     return described * min(len(notes) / _PLENTY_OF_NOTES, 1) ** 0.5
+
+
+def _can_say(notes: Notes) -> bool:
+    shares = np.unique(notes.midi % 12, return_counts=True)[1] / len(notes)
+    enough = len(notes) >= _LEAST_NOTES and len(shares) >= _LEAST_PITCH_CLASSES
+    return enough and bool(np.exp(-shares @ np.log(shares)) < _MOST_PITCH_CLASSES)
 
 
 def _manner(notes: Notes, tercios: Array) -> list[float]:

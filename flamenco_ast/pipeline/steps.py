@@ -84,7 +84,7 @@ def check_installed(steps: Iterable[Step], origin: str) -> None:
     for step in steps:
         for library in step.stage.libraries:
             if library_version(library) is None:
-                code = "steps.needs_essentia" if library == "essentia" else "steps.needs_package"
+                code = "install.no_essentia" if library == "essentia" else "install.no_package"
                 cause = message(code, method=step.method, library=library)
                 raise ConfigError(about(f"{origin}: {step.name}", cause))
 
