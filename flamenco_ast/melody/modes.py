@@ -98,7 +98,12 @@ def describe(notes: Notes) -> Array:
         *(np.sqrt(shares(moves, kinds == kind)) for kind in range(len(_STEP_EDGES) + 1)),
     ]
     overall = np.r_[1, np.bincount(kinds, moves, len(_STEP_EDGES) + 1) / max(moves.sum(), 1)]
-    described = np.hstack([*(view[ABOVE] for view in views), np.tile(np.r_[overall, _manner(notes, tercios)], (12, 1))])
+    described = np.hstack(
+        [
+            *(view[ABOVE] for view in views),
+            np.tile(np.r_[overall, _manner(notes, tercios)], (12, 1)),
+        ]
+    )
     return described * min(len(notes) / _PLENTY_OF_NOTES, 1) ** 0.5
 
 

@@ -19,7 +19,7 @@ from flamenco_ast.melody.phrases import phrase_starts
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
 from scripts.melody.corpus import annotated, as_notes, pop_songs
 
-_PENALTY = 0.3
+_PENALTY = 0.25
 _FLAMENCO, _MAJOR, _MINOR = SCALES
 
 

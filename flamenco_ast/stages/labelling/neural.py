@@ -41,7 +41,7 @@ class NeuralLabellingParams(Params):
     )
 
 
-@stage(version=5, gives="notes", libraries=("onnxruntime",), files=(networks.CONTOUR, naming.MODEL))
+@stage(version=6, gives="notes", libraries=("onnxruntime",), files=(networks.CONTOUR, naming.MODEL))
 def neural(
     segments: Segments,
     pitch: PitchTrack,
@@ -61,7 +61,10 @@ def neural(
     segments, midi = named(segments, levels, swing(segments, pitch), params.spread_cents)
     if (evidence := onset_evidence(segments.onset, features)) is not None:
         segments, midi = tie_repeats(segments, midi, evidence >= params.repeat_threshold)
-    return tuned_notes(segments, midi, pitch, tuning, signal)
+    notes = tuned_notes(segments, midi, pitch, tuning, signal)
+    # The plain median can stray where the level does not, and it is the one that a person sees.
+    astray = hz_to_midi(notes.sung_hz) - hz_to_midi(notes.pitch_hz)
+    return replace(notes, confidence=_doubted(notes.confidence, astray))
 
 
 def named(
@@ -73,8 +76,7 @@ def named(
     midi, confidence = naming.name_notes(replace(sung, doubt=doubt))
     if segments.confidence is not None:
         confidence = confidence * segments.confidence
-    most = np.where(np.abs(levels - midi) > 0.5, _OVERRULED_CONFIDENCE, 1)
-    return replace(segments, confidence=confidence.clip(max=most)), midi
+    return replace(segments, confidence=_doubted(confidence, levels - midi)), midi
 
 
 def tie_repeats(segments: Segments, midi: Array, sung_anew: Array) -> tuple[Segments, Array]:
@@ -90,6 +92,11 @@ def tie_repeats(segments: Segments, midi: Array, sung_anew: Array) -> tuple[Segm
     if segments.confidence is not None:
         tied = replace(tied, confidence=np.minimum.reduceat(segments.confidence, first))
     return tied, midi[first]
+
+
+def _doubted(confidence: Array | None, astray: Array) -> Array:
+    most = np.where(np.abs(astray) > 0.5, _OVERRULED_CONFIDENCE, 1.0)
+    return most if confidence is None else np.minimum(confidence, most)
 
 
 def _drift(segments: Segments, tuning: Tuning) -> Array:
