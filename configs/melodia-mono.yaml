@@ -6,6 +6,8 @@ stages:
     hop_samples: 256
     min_hz: 80
     max_hz: 1000
+    bandwidth_hz: 5500
+    sure_salience: 0.5  # Melodia's own thresholds drop some of any equally loud notes
     min_level: 0.04
   segmentation:
     gaussian_slope_cents_per_s: 850  # low enough for a step of a semitone

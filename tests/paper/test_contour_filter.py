@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from flamenco_ast.data import Signal
+from flamenco_ast.data import Segments, Signal
 from flamenco_ast.stages.contour_filter._removal import majority, remove_contours
 from flamenco_ast.stages.contour_filter._sustain import sustain
 from flamenco_ast.stages.contour_filter.bark_gaussians import (
@@ -101,6 +101,21 @@ def test_sustain_finds_the_voice_where_most_of_the_melody_is_guitar():
     pitch = melody(12, [(0, 3), (3.1, 7), (9, 12)])
     kept, rejected = bark_gaussians(signal, pitch, BarkGaussiansParams(min_sustain=0.4))
     assert (starts(kept), starts(rejected)) == ([9], [0, 3.1])
+
+
+@pytest.mark.parametrize(("regions", "kept_starts"), [([(9, 12)], [9]), ([], [])])
+def test_melody_outside_detected_singing_is_guitar(regions, kept_starts):
+    signal = recording(plucked(9), sung(3))
+    pitch = melody(12, [(0, 3), (3.1, 7), (9, 12)])
+    vocal = Segments(*np.reshape(regions, (-1, 2)).T)
+    kept, _ = bark_gaussians(signal, pitch, BarkGaussiansParams(), vocal)
+    assert starts(kept) == kept_starts
+
+
+def test_a_bias_gives_the_voice_the_benefit_of_the_doubt():
+    signal, pitch = recording(plucked(6), sung(6)), melody(12, [(2, 2.5), (6, 12)])
+    kept, _ = bark_gaussians(signal, pitch, BarkGaussiansParams(voice_bias=50))
+    assert starts(kept) == [2, 6]
 
 
 @pytest.mark.filterwarnings("error")

@@ -13,12 +13,13 @@ from flamenco_ast.pipeline.config import load_config
 from flamenco_ast.pipeline.runner import run_pipeline
 from flamenco_ast.stages.pitch.melodia import MelodiaParams, melodia
 from flamenco_ast.synthesis import synthesise
-from tests.paper.signals import RATE, tones
+from tests.paper.signals import RATE, tones, tune
 
 pytestmark = pytest.mark.skipif(not find_spec("essentia"), reason="Essentia is not installed")
 
 ACCOMPANIED = ["paper", "p-cf", "p-cs", "p-pp", "p-rawpm", "melodia"]
 UNACCOMPANIED = ["paper-mono", "melodia-mono"]
+TUNE = [57, 59, 60, 62, 64, 62, 60, 59, 57]
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +49,15 @@ def test_melodia_places_a_tone_in_pitch_and_time(equal_loudness):
     assert (pitch.confidence.min(), pitch.confidence.max()) == (0, 1)
 
 
+def test_a_lower_rate_of_analysis_gives_the_same_track():
+    signal = Signal(tune([57, 60]), RATE).resampled(44100)
+    full, narrow = (
+        melodia(signal, MelodiaParams(hop_samples=512, bandwidth_hz=hz)) for hz in (22050, 5500)
+    )
+    assert narrow.hop_s == full.hop_s
+    assert np.isclose(narrow.hz, full.hz, rtol=0.006).mean() > 0.95
+
+
 def test_a_level_gate_keeps_melodia_off_the_hum_between_phrases():
     hum = tones({200: 0.01, 400: 0.01}, 3)
     signal = Signal(hum + np.pad(tones({200: 0.5, 400: 0.3}), RATE), RATE)
@@ -73,6 +83,38 @@ def test_singing_with_guitar_is_transcribed(transcribe, accompanied, preset):
 def test_singing_alone_is_transcribed(transcribe, preset):
     alone = synthesise(1, duration_s=6, rate=RATE, guitar=False)
     assert share_at_the_right_pitch(transcribe(alone.audio, preset), alone.notes) > 0.7
+
+
+@pytest.mark.parametrize(("rest_s", "partials"), [(0, 3), (0.1, 7), (0.3, 1)])
+def test_every_one_of_equally_loud_notes_is_written(transcribe, rest_s, partials):
+    samples = tune(TUNE, rest_s=rest_s, partials=partials)
+    assert transcribe(Audio(samples[None], RATE), "melodia-mono").midi.tolist() == TUNE
+
+
+def test_a_voice_is_followed_under_a_louder_chord():
+    chord = tones({165: 1, 330: 0.8, 495: 0.6, 247: 0.8, 494: 0.5}, 2)
+    signal = Signal(chord + tune([62], note_s=2, vibrato_cents=50), RATE)
+
+    def median_hz(damping_db):
+        params = MelodiaParams(hop_samples=512, string_damping_db=damping_db)
+        pitch = melodia(signal, params)
+        return np.median(pitch.hz[pitch.voiced])
+
+    assert median_hz(0) < 250
+    assert median_hz(20) == pytest.approx(293.7, rel=0.02)
+
+
+def test_guitar_alone_gives_no_notes(transcribe, accompanied):
+    introduction = accompanied.audio.samples[:, : round((accompanied.notes.onset[0] - 0.3) * RATE)]
+    assert len(transcribe(Audio(np.tile(introduction, 2), RATE), "melodia")) == 0
+
+
+@pytest.mark.parametrize("preset", ["melodia", "melodia-mono", "baseline", "fit"])
+def test_an_offset_many_times_the_peak_changes_no_note(transcribe, preset):
+    quiet = 0.01 * synthesise(1, duration_s=4, rate=RATE, guitar=False).audio.samples
+    plain, shifted = (transcribe(Audio(quiet + offset, RATE), preset) for offset in (0, 0.2))
+    assert len(plain) > 2
+    assert shifted.midi.tolist() == plain.midi.tolist()
 
 
 def test_the_guitar_introduction_gives_no_notes(transcribe, accompanied):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack
+from flamenco_ast.data import Array, PitchTrack, Segments
 from flamenco_ast.dsp.smoothing import moving_average
 
 
@@ -21,6 +21,14 @@ def majority(vocal: Array, *, window_s: float, hop_s: float) -> Array:
 def on_pitch_frames(values: Array, pitch: PitchTrack, *, hop_s: float) -> Array:
     """The nearest value for each frame of `pitch`, where value i belongs to time i * hop_s."""
     return values[np.round(pitch.times / hop_s).astype(int).clip(0, len(values) - 1)]
+
+
+def in_regions(pitch: PitchTrack, regions: Segments) -> Array:
+    """Whether each frame of `pitch` lies in one of the regions."""
+    inside = np.zeros(len(pitch), dtype=bool)
+    for interval in regions.intervals:
+        inside[pitch.span(*interval)] = True
+    return inside
 
 
 def remove_contours(pitch: PitchTrack, vocal: Array, *, min_share: float = 0.0) -> FilteredPitch:

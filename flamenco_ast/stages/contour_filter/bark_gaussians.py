@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
+from flamenco_ast.data import Array, PitchTrack, Segments, Signal
 from flamenco_ast.dsp.framing import magnitude_blocks
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.contour_filter._removal import (
     FilteredPitch,
+    in_regions,
     majority,
     on_pitch_frames,
     remove_contours,
@@ -29,6 +30,7 @@ class BarkGaussiansParams(Params):
         1e-6, "Share of each band's variance added to both covariances.", gt=0, le=1
     )
     smoothing_s: float = param(1.0, "Length of the moving average on the decision.", ge=0, le=30)
+    voice_bias: float = param(0.0, "Added to the voice's log-likelihood in eq. 5.")
     min_vocal_share: float = param(
         0.0, "A contour with no more than this share of vocal frames is removed.", ge=0, lt=1
     )
@@ -42,19 +44,26 @@ class BarkGaussiansParams(Params):
     sustain_context_s: float = param(3.0, "Time over which that share is taken.", gt=0, le=30)
 
 
-@stage(version=2, gives=("pitch", "rejected"))
-def bark_gaussians(signal: Signal, pitch: PitchTrack, params: BarkGaussiansParams) -> FilteredPitch:
-    """Remove the contours that sound like the frames without melody, by two Gaussians."""
-    melody = pitch.voiced
+@stage(version=3, gives=("pitch", "rejected"))
+def bark_gaussians(
+    signal: Signal, pitch: PitchTrack, params: BarkGaussiansParams, vocal: Segments | None = None
+) -> FilteredPitch:
+    """Remove the contours that sound like the frames without melody, by two Gaussians.
+
+    After a vocal detection stage, no frame outside its regions is vocal, or an example of voice.
+    """
+    possible = np.ones(len(pitch), dtype=bool) if vocal is None else in_regions(pitch, vocal)
+    melody = pitch.voiced & possible
     if params.min_sustain and melody.any():
         melody &= sustain(signal, pitch, context_s=params.sustain_context_s) >= params.min_sustain
     if min(melody.sum(), (~melody).sum()) * pitch.hop_s < _MIN_EXAMPLES_S:
-        return remove_contours(pitch, melody)
+        return remove_contours(pitch, melody, min_share=params.min_vocal_share)
     features = bark_energies(signal, pitch, params) ** params.energy_exponent
     ridge = params.regularisation * features.var(axis=0) + 1e-20
     voice, guitar = (log_likelihood(features, features[m], ridge=ridge) for m in (melody, ~melody))
-    vocal = majority(voice >= guitar, window_s=params.smoothing_s, hop_s=pitch.hop_s)  # eq. 5
-    return remove_contours(pitch, vocal, min_share=params.min_vocal_share)
+    likelier = voice + params.voice_bias >= guitar  # eq. 5
+    sung = majority(likelier, window_s=params.smoothing_s, hop_s=pitch.hop_s)
+    return remove_contours(pitch, sung & possible, min_share=params.min_vocal_share)
 
 
 def bark_energies(signal: Signal, pitch: PitchTrack, params: BarkGaussiansParams) -> Array:

@@ -1,16 +1,11 @@
 """Eq. 6 of Kroher & Gómez (2016), with a vocal detection stage for v[n], as in their P-GMM."""
 
-import numpy as np
-
 from flamenco_ast.data import PitchTrack, Segments
 from flamenco_ast.stages.base import stage
-from flamenco_ast.stages.contour_filter._removal import FilteredPitch, remove_contours
+from flamenco_ast.stages.contour_filter._removal import FilteredPitch, in_regions, remove_contours
 
 
 @stage(version=1, gives=("pitch", "rejected"))
 def regions(pitch: PitchTrack, vocal: Segments) -> FilteredPitch:
     """Removes the contours that lie wholly outside the sung regions."""
-    sung = np.zeros(len(pitch), dtype=bool)
-    for interval in vocal.intervals:
-        sung[pitch.span(*interval)] = True
-    return remove_contours(pitch, sung)
+    return remove_contours(pitch, in_regions(pitch, vocal))
