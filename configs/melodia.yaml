@@ -1,4 +1,4 @@
-description: The paper's stages for singing with guitar, with values tuned on our corpus
+description: The paper's stages for singing with guitar, tuned, with the strings damped first
 extends: paper
 stages:
   vocal_detection: {use: gmm, threshold: 0.6, smoothing_s: 1.5}
