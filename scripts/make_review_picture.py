@@ -13,8 +13,8 @@ from flamenco_ast.commands.view import view
 from scripts.browser import chromium
 
 _ROOT = Path(__file__).parents[1]
-#: Loop five notes of a melisma, pause, and select one of them.
-_KEYS = [*["ArrowRight"] * 11, *["Shift+ArrowRight"] * 4, "l", "Space", "ArrowRight", "ArrowLeft"]
+#: Loop the second tercio, pause, and give the first two notes of the next a syllable each.
+_KEYS = [*["Control+ArrowRight"] * 2, "l", "Space", "ArrowLeft", "t", *"Ay-ay", "Escape"]
 
 
 def main() -> None:

@@ -55,9 +55,10 @@ class Desk:
             pitches[{"first": 0, "second": 1, "last": -1}[name]] += step
         return pitches
 
-    def edit_in_a_spreadsheet(self, row, midi):
-        """As Excel saves it in Spain."""
-        header, *rows = (line.split(",") for line in self.file.read_text("utf-8-sig").splitlines())
+    def edit_in_a_spreadsheet(self, row, midi, *, opened=None):
+        """As Excel saves it in Spain: the text that it had `opened`, by default just now."""
+        text = opened or self.file.read_text("utf-8-sig")
+        header, *rows = (line.split(",") for line in text.splitlines())
         rows[row][3:6] = str(midi), "", ""
         lines = (";".join(cells).replace(".", ",") for cells in (header, *rows))
         self.file.with_suffix(".tmp").write_text("\r\n".join(lines), "cp1252", newline="")
@@ -94,6 +95,19 @@ def test_two_tabs_and_a_spreadsheet_all_keep_their_changes(desk):
     expected = desk.transposed(first=1, second=-1, last=2)
     assert desk.on_disk() == second.pitches() == expected
     first.wait_until(f"String(session.notes.map((note) => note.midi)) === String({expected})")
+
+
+def test_a_spreadsheet_that_was_open_all_along_does_not_undo_corrections(desk):
+    opened, editor = desk.file.read_text("utf-8-sig"), desk.open()
+    for _ in range(2):
+        editor.press("ArrowRight", "ArrowUp")
+        editor.saved()
+    desk.edit_in_a_spreadsheet(-1, desk.automatic[-1] + 2, opened=opened)
+    editor.page.get_by_text("an older copy").wait_for()
+    editor.saved()
+    assert desk.on_disk() == desk.transposed(first=1, second=1, last=2)
+    editor.press("Control+z")
+    assert editor.pitches() == desk.transposed(last=2)
 
 
 def test_of_two_changes_to_one_note_the_other_is_in_the_history(desk):
@@ -168,7 +182,7 @@ def test_redoing_a_stretch_leaves_corrected_notes_alone(desk):
     corrected = editor.rows()[:2]
     editor.page.get_by_role("combobox", name="Ornaments").select_option("-2")
     editor.button("Transcribe it again")
-    editor.page.get_by_text("of which 2 yours").wait_for()
+    editor.page.get_by_text("The 2 notes that you corrected").wait_for()
     editor.saved()
     assert all(row in editor.rows() for row in corrected)
     assert editor.pitches() == desk.on_disk() != desk.transposed(first=1, second=2)

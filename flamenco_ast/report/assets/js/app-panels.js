@@ -70,7 +70,10 @@ export function attachRedo(session, store) {
   let isBusy = false;
 
   async function work() {
-    const stretch = selectedStretch(session);
+    const selected = selectedStretch(session);
+    // Whole notes, or the part of one that lies outside would be lost.
+    const whole = extent(inside(session.notes, selected));
+    const stretch = { start: Math.min(selected.start, whole.start), end: Math.max(selected.end, whole.end) };
     const ornaments = Number(byId("ornaments").value);
     const body = { ...stretch, ornaments, low: null, high: null, ...session.pitchRange };
     await saved(store);
@@ -84,7 +87,9 @@ export function attachRedo(session, store) {
     session.apply(change, { isSweeping: true });
     session.region = stretch;
     const after = inside(session.notes, stretch).length;
-    return t("page.redone", { before, after, kept: Math.max(after - change.added.length, 0) });
+    const count = after - change.added.length;
+    const kept = count > 0 ? t("page.redone_kept", { count }) : "";
+    return `${t("page.redone", { before, after })} ${kept}`;
   }
 
   function setRange() {
@@ -216,7 +221,11 @@ export function attachHistory(session, store) {
 
   async function load() {
     await store.save();
-    list.replaceChildren(...(await ask("history")).map(row));
+    const earlier = (await ask("history")).map(row);
+    list.replaceChildren(
+      element("li", {}, element("strong", {}, t("page.version_now"))),
+      ...earlier,
+    );
   }
 
   const refresh = () => report(status, "", load);

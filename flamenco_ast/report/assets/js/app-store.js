@@ -6,7 +6,7 @@
 
 import { data, storage } from "./data.js";
 import { itemsOf } from "./document.js";
-import { isEmpty, patched, without } from "./merging.js";
+import { difference, isEmpty, overwritten, patched, without } from "./merging.js";
 import { t } from "./messages.js";
 import { uniqueId } from "./notes.js";
 import { request } from "./server.js";
@@ -17,6 +17,17 @@ const POLL_MS = 2000;
 const MOST_NOTES_ON_LEAVING = 700;
 
 const DRAFTS = `flamenco-ast/unsaved/1/${data.app?.identity}/`;
+
+const documents = new WeakMap();
+
+/** A melody's document, and its items as they will read back from the disk. */
+function asSaved(melody) {
+  if (!documents.has(melody)) {
+    const sent = melody.toDocument();
+    documents.set(melody, { sent, mine: itemsOf(sent) });
+  }
+  return documents.get(melody);
+}
 
 export class AppStore {
   /** Why the app could not be reached or could not save, or null. */
@@ -29,6 +40,8 @@ export class AppStore {
   /** What saves since then added and left out. Without an answer, they may or may not be on disk. */
   #unconfirmed = [];
   #missing = [];
+  /** The changes on disk since the page opened, or since another program last wrote the file. */
+  #saves = [];
   /** The session's items when it last had nothing to save. */
   #clean;
   #isSweeping = false;
@@ -100,8 +113,7 @@ export class AppStore {
 
   async #put() {
     const { melody } = this.#session;
-    const sent = melody.toDocument();
-    const [mine, checkpoint] = [itemsOf(sent), this.#isSweeping];
+    const [{ sent, mine }, checkpoint] = [asSaved(melody), this.#isSweeping];
     this.#unconfirmed.push(...without(mine, [...this.#base, ...this.#unconfirmed]));
     this.#missing.push(...without(this.#base, [...mine, ...this.#missing]));
     const body = { base: this.#version, document: sent, checkpoint };
@@ -112,30 +124,36 @@ export class AppStore {
     // Corrections can change what the analysis makes of the mode.
     if (answer.pieces?.length) this.#session.estimates = answer.pieces;
     this.#clean = melody.items;
+    this.#saves.push(difference(this.#base, mine));
     this.#session.changed();
     this.#buildOn(answer.version, mine);
   }
 
-  /** Take in a version that was saved elsewhere, under what is not yet saved here. */
-  #merge({ version, document }) {
-    if (this.#session.isDragging) return;
-    const [theirs, unsaved] = [itemsOf(document, { foreign: true }), this.#unsaved()];
-    const merged = patched(theirs, unsaved);
-    const isOverruled = without(
-      without(theirs, [...this.#base, ...this.#unconfirmed]),
-      merged,
-    ).some(({ kind }) => kind !== "tercio");
-    const before = this.#session.history.items;
-    this.#session.estimates = document.pieces;
-    this.#session.become(merged);
-    if (isEmpty(unsaved)) {
-      this.#clean = this.#session.history.items;
-      this.#isSweeping = false;
-    }
+  /** Take in a version that was saved elsewhere, under what was done here and it does not have. */
+  #merge({ version, document, outside }) {
+    const session = this.#session;
+    if (session.isDragging) return;
+    const [before, theirs] = [session.history.items, itemsOf(document, { foreign: true })];
+    const unsaved = this.#unsaved();
+    const lost = overwritten(outside ? this.#saves : [], this.#base, theirs);
+    const merged = patched(patched(theirs, lost), unsaved);
+    const theirWork = without(theirs, [...this.#base, ...this.#unconfirmed, ...lost.removed]);
+    const isOverruled = without(theirWork, merged).some(({ kind }) => kind !== "tercio");
+
+    session.estimates = document.pieces;
+    // A step of its own, so that Undo gives the file as it came, should the guess be wrong.
+    if (!isEmpty(lost)) session.become(patched(theirs, unsaved));
+    session.become(merged);
+    if (isEmpty(unsaved) && isEmpty(lost))
+      [this.#clean, this.#isSweeping] = [session.history.items, false];
+    // The spreadsheet is now at this version, and may be saved again later.
+    if (outside) this.#saves = [];
+    else this.#saves.push(difference(this.#base, theirs));
     this.#buildOn(version, theirs);
-    if (isOverruled) this.#session.notify(() => t("page.both_changed"));
-    else if (before !== this.#session.history.items)
-      this.#session.notify(() => t("page.changed_elsewhere"));
+
+    if (isOverruled) session.notify(() => t("page.both_changed"));
+    if (!isEmpty(lost)) session.notify(() => t("page.overwritten"));
+    else if (before !== session.history.items) session.notify(() => t("page.changed_elsewhere"));
   }
 
   #buildOn(version, items) {
@@ -147,7 +165,7 @@ export class AppStore {
   /** The change that gives the session's items, whichever of the saves reached the disk. */
   #unsaved() {
     if (!this.#isDirty) return { removed: [], added: [] };
-    const mine = itemsOf(this.#session.melody.toDocument());
+    const { mine } = asSaved(this.#session.melody);
     return {
       removed: without([...this.#base, ...this.#unconfirmed], mine),
       added: without(mine, without(this.#base, this.#missing)),
@@ -176,7 +194,7 @@ export class AppStore {
     const { melody } = this.#session;
     const body = {
       base: this.#version,
-      document: melody.toDocument(),
+      document: asSaved(melody).sent,
       checkpoint: this.#isSweeping,
     };
     if (melody.items.length > MOST_NOTES_ON_LEAVING) return;

@@ -61,6 +61,7 @@ export function showStatus(session, store) {
   session.addEventListener("change", () => {
     const { state } = store;
     setText(byId("facts"), describeRecording(session));
+    byId("facts").title = byId("facts").textContent;
     setText(byId("selection"), describeSelection(session));
     setText(saveState, state === "untouched" ? "" : t(`page.state_${state}`));
     const advice = state === "failed" ? t("page.still_trying") : "";

@@ -139,6 +139,7 @@ export function moveCommands(session, player) {
   }
 
   function deselect() {
+    if (!session.region && !session.selected.size && session.panel !== "score") session.showPanel(null);
     session.region = null;
     session.select([]);
   }

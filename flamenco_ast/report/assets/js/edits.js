@@ -135,7 +135,7 @@ export const confirm = (chosen) => replacing(chosen, chosen.map(checked));
 /** A note with a label begins a syllable, if the melody has syllables at all. */
 const labelled = ({ hasSyllables }, note, label, opens = Boolean(label || note.opens)) => ({
   ...note,
-  edited: true,
+  edited: note.edited || label !== note.label,
   label,
   opens: hasSyllables ? opens : undefined,
 });

@@ -34,7 +34,7 @@ export function attachPanels(session, roll) {
   });
   byId("close-panel").addEventListener("click", () => session.showPanel(null));
   panel.addEventListener("keydown", (event) => {
-    if (event.key !== "Escape") return;
+    if (event.key !== "Escape" || event.defaultPrevented) return;
     event.preventDefault();
     session.showPanel(null);
   });

@@ -11,7 +11,7 @@ import { AppStore } from "./app-store.js";
 import { attachSettings, showNotices, showStatus } from "./bars.js";
 import { editCommands, listenCommands, moveCommands, panelCommands } from "./commands.js";
 import { attachControls } from "./controls.js";
-import { data, preferences, setPreference } from "./data.js";
+import { data, preferences } from "./data.js";
 import { byId } from "./dom.js";
 import { FileStore } from "./file-store.js";
 import { attachGestures } from "./gestures.js";
@@ -69,7 +69,6 @@ if (data.app) {
   attachExports(session, store);
   // Whoever works with the score open finds it open in the next recording.
   if (preferences.staff) session.showPanel("score");
-  session.addEventListener("panel", () => setPreference("staff", session.panel === "score"));
 }
 
 /** An address that ends in #t=12.3,18 opens on that stretch. */

@@ -1,7 +1,7 @@
 // Everything that the page knows and the user can change. Views listen for "change", and the store
 // for "edit".
 
-import { data } from "./data.js";
+import { data, preferences, setPreference } from "./data.js";
 import { Melody, originalItems, referenceNotes } from "./document.js";
 import { Findings } from "./findings.js";
 import { History, withChange } from "./history.js";
@@ -80,9 +80,11 @@ export class Session extends EventTarget {
     this.dispatchEvent(new CustomEvent("notice", { detail: texts }));
   }
 
-  /** Open a panel by its name, or close the open one with null. */
+  /** Open a panel by its name, or close it with null. The score stays open behind the others. */
   showPanel(name) {
-    this.panel = name;
+    if (name === "score" || (!name && this.panel === "score"))
+      setPreference("staff", Boolean(name));
+    this.panel = name ?? (data.app && preferences.staff ? "score" : null);
     this.dispatchEvent(new Event("panel"));
     this.changed();
   }
