@@ -12,7 +12,9 @@ from PIL import Image
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import notes_csv
+from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.melody import choose_mode
+from flamenco_ast.messages import entries
 from flamenco_ast.report import media
 from flamenco_ast.report.document import from_document, to_document
 from flamenco_ast.report.stream import Stream
@@ -56,6 +58,10 @@ def test_a_broken_document_is_refused(column, values):
     document["notes"][column] = values
     with pytest.raises(InputError, match="not the notes of a review page"):
         from_document(SOLEA, document)
+
+
+def test_every_format_has_a_title_for_the_editor():
+    assert {f"page.format_{name.replace('-', '_')}" for name in FORMATS} <= set(entries("page"))
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """The page as the app's editor, in Chromium against a real server and results folder."""
 
+import re
 import shutil
 from contextlib import ExitStack
 
@@ -7,8 +8,12 @@ import pytest
 
 import flamenco_ast
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.messages import LANGUAGES
 from tests.app.client import recording, serving, until
 from tests.report.driver import Review
+
+PANELS = ("mode", "lyrics", "redo", "search", "history", "export", "score")
+CONTROLS = "button|link|combobox|textbox|checkbox|slider|spinbutton"
 
 
 @pytest.fixture(scope="module")
@@ -204,3 +209,18 @@ def test_the_sound_is_streamed_and_the_staff_follows_selection_and_edits(desk):
         editor.button("Table of notes (CSV)")
     assert downloading.value.suggested_filename == "soleá.notes.csv"
     assert len(read_notes(downloading.value.path())) == count
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_every_tool_opens_by_its_key_and_every_control_has_a_name(desk, language):
+    editor = desk.open()
+    editor.page.select_option("#language", language)
+    for key, panel in zip("ftdghiu", PANELS, strict=True):
+        editor.page.locator("#roll").focus()
+        editor.press(key)
+        editor.page.locator(f"#{panel}-panel").wait_for()
+        editor.settle()
+        tree = editor.page.locator("body").aria_snapshot()
+        assert not re.findall(rf"- (?:{CONTROLS})(?! \").*", tree), panel
+        editor.press("Escape")
+    assert editor.ask("session.history.isUntouched")

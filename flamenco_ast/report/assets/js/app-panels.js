@@ -73,7 +73,10 @@ export function attachRedo(session, store) {
     const selected = selectedStretch(session);
     // Whole notes, or the part of one that lies outside would be lost.
     const whole = extent(inside(session.notes, selected));
-    const stretch = { start: Math.min(selected.start, whole.start), end: Math.max(selected.end, whole.end) };
+    const stretch = {
+      start: Math.min(selected.start, whole.start),
+      end: Math.max(selected.end, whole.end),
+    };
     const ornaments = Number(byId("ornaments").value);
     const body = { ...stretch, ornaments, low: null, high: null, ...session.pitchRange };
     await saved(store);

@@ -113,7 +113,7 @@ function attachLayers(session) {
       aside: session.melody.aside.length,
       degrees: session.melody.pieces.some((piece) => piece.mode),
     };
-    for (const box of boxes) box.parentElement.hidden = !available[box.name];
+    for (const box of boxes) box.parentElement.toggleAttribute("hidden", !available[box.name]);
   });
 }
 

@@ -139,7 +139,8 @@ export function moveCommands(session, player) {
   }
 
   function deselect() {
-    if (!session.region && !session.selected.size && session.panel !== "score") session.showPanel(null);
+    if (!session.region && !session.selected.size && session.panel !== "score")
+      session.showPanel(null);
     session.region = null;
     session.select([]);
   }

@@ -89,8 +89,10 @@ export function attachControls(groups, session, roll) {
     session.addEventListener("change", () => {
       // A disabled button cannot hold the focus, and the keys would go nowhere.
       if (!isEnabled(command) && document.activeElement === button) roll.focus();
-      button.disabled = !isEnabled(command);
-      if (command.pressed) button.setAttribute("aria-pressed", command.pressed());
+      button.toggleAttribute("disabled", !isEnabled(command));
+      const isPressed = command.pressed && String(command.pressed());
+      if (isPressed && isPressed !== button.getAttribute("aria-pressed"))
+        button.setAttribute("aria-pressed", isPressed);
     });
   }
 

@@ -3,6 +3,7 @@
 
 import { data, preferences, setPreference } from "./data.js";
 import { Melody, originalItems, referenceNotes } from "./document.js";
+import { changeDetector } from "./dom.js";
 import { Findings } from "./findings.js";
 import { History, withChange } from "./history.js";
 import { changeTo } from "./merging.js";
@@ -27,6 +28,8 @@ export class Session extends EventTarget {
   /** While the pointer is down, nothing else may change the notes under it. */
   isDragging = false;
   #melody = null;
+  #chosen = null;
+  #isNewSelection = changeDetector();
   #preview = null;
   #frame = 0;
 
@@ -55,11 +58,21 @@ export class Session extends EventTarget {
   }
 
   get chosen() {
-    return this.notes.filter((note) => this.selected.has(note.id));
+    return this.#selection.notes;
   }
 
   get chosenAside() {
-    return this.melody.aside.filter((note) => this.selected.has(note.id));
+    return this.#selection.aside;
+  }
+
+  /** Every button asks for it on every frame. */
+  get #selection() {
+    const { melody, selected } = this;
+    if (this.#isNewSelection(melody, selected)) {
+      const among = (notes) => notes.filter((note) => selected.has(note.id));
+      this.#chosen = { notes: among(melody.notes), aside: among(melody.aside) };
+    }
+    return this.#chosen;
   }
 
   /** The piece in the middle of the view. */
