@@ -127,7 +127,7 @@ def _spellings(notes: Notes) -> dict[str, Any]:
     def table(spelling: Spelling) -> list[tuple[str, int]]:
         return [spelling.pitch(pitch_class)[:2] for pitch_class in range(12)]
 
-    in_modes = {
+    in_modes: dict[str, Any] = {
         name: [table(Spelling.of_mode(name, final)) for final in range(12)] for name in DEGREE_NAMES
     }
     return {**in_modes, "none": table(Spelling.of(None, notes))}

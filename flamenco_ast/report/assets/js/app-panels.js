@@ -162,17 +162,21 @@ export function attachSearch(session, player, store) {
       src: address(hit.alignment),
       alt: t("page.alignment_picture"),
     });
-    dialog.querySelector("figure").replaceChildren(picture);
+    const waiting = element("p", { className: "busy" }, t("page.aligning"));
+    picture.onload = () => waiting.replaceWith(picture);
+    picture.onerror = () => waiting.replaceWith(element("p", {}, t("page.no_alignment")));
+    dialog.querySelector("figure").replaceChildren(waiting);
     dialog.showModal();
   }
 
   function row(hit) {
     const stretch = hit.end_s == null ? null : { start: hit.start_s, end: hit.end_s };
     const href = stretch ? `${hit.url}#t=${stretch.start},${stretch.end}` : hit.url;
+    const count = Math.abs(Math.round(hit.transposition ?? 0));
     const facts = [
       hit.labels,
       stretch && describeStretch(stretch, 0),
-      hit.transposition && t("page.transposed", { semitones: signed(hit.transposition) }),
+      count && t("page.transposed", { count, semitones: signed(hit.transposition) }),
       t("page.distance", { distance: hit.distance }),
     ];
     const hear = () => (player.other === hit.heard ? player.pause() : player.playOther(hit.heard));

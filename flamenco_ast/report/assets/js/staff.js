@@ -53,7 +53,6 @@ export function attachStaff(session, player, roll) {
       const rows = melody.rows.slice(first, last);
       const body = {
         document: melody.toDocument(rows, [piece]),
-        tercios: null,
         tonic: preferences.tonic || null,
         width: paper.clientWidth,
       };
