@@ -146,7 +146,9 @@ export function attachSearch(session, player, store) {
     if (mine !== searches) return status.textContent;
     hits = found.map((hit) => ({ ...hit, heard: heardOf(hit) }));
     session.changed();
-    return hits.length ? t("page.hits", { count: hits.length }) : t("page.no_hits");
+    if (!hits.length) return t("page.no_hits");
+    const isAllFar = hits.every((hit) => hit.is_near === false);
+    return isAllFar ? t("page.only_far") : t("page.hits", { count: hits.length });
   }
 
   function heardOf({ url, start_s: start, end_s: end }) {
@@ -177,6 +179,7 @@ export function attachSearch(session, player, store) {
       hit.labels,
       stretch && describeStretch(stretch, 0),
       count && t("page.transposed", { count, semitones: signed(hit.transposition) }),
+      hit.is_near === false && t("page.is_far"),
       t("page.distance", { distance: hit.distance }),
     ];
     const hear = () => (player.other === hit.heard ? player.pause() : player.playOther(hit.heard));
