@@ -98,7 +98,7 @@ def test_the_index_sorts_filters_and_links(context, song_page, tmp_path):
     page.parent.mkdir()
     page.write_bytes(song_page.read_bytes())
     entries = [
-        IndexEntry(name=HOSTILE, page=None, status="failed", message=HOSTILE),
+        IndexEntry(name=HOSTILE, page=None, status="failed", remarks=[HOSTILE]),
         IndexEntry(name="Soleá 10", page=page, status="ok", note_count=100, duration_s=61),
         IndexEntry(name="Soleá 9", page=page, status="ok", note_count=20, tuning_cents=-3.2),
     ]

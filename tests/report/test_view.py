@@ -56,7 +56,7 @@ def test_a_batch_has_an_index_that_leads_to_each_page(context, tmp_path):
     [
         (["absent.wav"], 1, "absent.wav: No such file"),
         ([EXAMPLE, "--notes", "absent.csv"], 1, "absent.csv: No such file"),
-        ([EXAMPLE, "--reference", EXAMPLE], 1, "cante.flac: not a text file"),
+        ([EXAMPLE, "--reference", EXAMPLE], 1, "cante.flac: is a recording"),
         ([EXAMPLE, "-o", "other.wav"], 2, "must end in .html"),
         ([EXAMPLE, "--config", "nueral"], 2, "neural"),
     ],
