@@ -16,7 +16,7 @@ from flamenco_ast.report import media, spectrogram
 from flamenco_ast.report.sound import PEAK, in_phase
 from flamenco_ast.transcription import Transcription
 
-_LEVEL_FROM_S = 180  # a concert's level is set by its start, so that it plays before it is all read
+_LEVEL_FROM_S = 60  # a concert's level is set by its start, so that it plays before it is all read
 _STORED = np.dtype(np.float16)  # as fine as the page needs, with room for any level
 
 
