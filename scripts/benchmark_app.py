@@ -76,7 +76,9 @@ def add_concert(folder: Path) -> None:
 def fill(folder: Path, source: Path, count: int) -> None:
     """The files that a run would have left, written without waiting for the disk."""
     results = ResultsFolder(folder / "transcriptions")
-    flamenco_ast.run(source, output=results.path, formats="csv,midi,json", start_s=60, end_s=90, jobs=1)
+    flamenco_ast.run(
+        source, output=results.path, formats="csv,midi,json", start_s=60, end_s=90, jobs=1
+    )
     first = results.recording(source.stem).files
     record, copies = first.record(), [results.recording(f"{n:05}").files for n in range(count - 1)]
     assert record.outcome
@@ -112,7 +114,7 @@ def edit(page: Page, name: str, notes: Path) -> None:
     page.locator("#save-state[data-state=saved]").wait_for()
 
 
-def measure_editor(page: Page, folder: Path, home: Path) -> None:
+def measure_editor(page: Page, folder: Path, home: Path, *, to_the_end: bool) -> None:
     started_s = time.perf_counter()
     with running_app(folder, "--port", "0", home=home) as app:
         page.goto(app.address)
@@ -123,8 +125,9 @@ def measure_editor(page: Page, folder: Path, home: Path) -> None:
             edit(page, name, folder / "transcriptions" / f"{name}.notes.csv")
             if name == "fandango":
                 page.click("#library")
-        with timing("concert: sound of its last minute"):
-            assert page.request.get(f"{page.url}sound/{_CONCERT_S // 20 - 6}", timeout=0).ok
+        if to_the_end:
+            with timing("concert: then the sound of its end"):
+                assert page.request.get(f"{page.url}sound/{_CONCERT_S // 20 - 6}", timeout=0).ok
         page.goto("about:blank")
 
 
@@ -134,8 +137,9 @@ def measure_library(page: Page, folder: Path, home: Path, count: int) -> None:
         page.goto(app.address)
         page.locator("#grid tbody a").first.wait_for()
         _figures[f"{count}: to the first rows (s)"].append(time.perf_counter() - started_s)
-        page.get_by_text(f"{count} recordings", exact=True).wait_for()
-        _figures[f"{count}: to the whole list (s)"].append(time.perf_counter() - started_s)
+        for name, exact in (("the whole list", False), ("every file checked", True)):
+            page.get_by_text(f"{count} recordings", exact=exact).wait_for()
+            _figures[f"{count}: to {name} (s)"].append(time.perf_counter() - started_s)
         actions = {
             "sorting": lambda: page.locator("th button").first.dispatch_event("click"),
             "filtering": lambda: page.fill("#filter", "0"),
@@ -168,8 +172,8 @@ def main() -> None:
         with chromium() as browser:
             page = browser.new_page(viewport=LAPTOP, locale="en-GB")
             page.set_default_timeout(300_000)
-            for _ in range(arguments.repeats):
-                measure_editor(page, small, home)
+            for repeat in range(arguments.repeats):
+                measure_editor(page, small, home, to_the_end=repeat == 0)
                 measure_library(page, large, home, arguments.recordings)
     print(f"{machine()}\n\n| What | Median |\n|---|--:|")
     for name, values in _figures.items():

@@ -42,15 +42,16 @@ class Desk:
 
     def library(self, id: str) -> "Library":
         """Made on first use, so that the window opens without waiting for NumPy."""
-        from flamenco_ast.app.library import Library
-
         if id not in self._folders:
             raise Refused(message("app.no_such_folder"), 404)
         with self._lock:
             if id not in self._libraries:
+                from flamenco_ast.app.library import Library
+
                 self._libraries[id] = Library(self._folders[id])
             return self._libraries[id]
 
     def close(self) -> None:
-        for library in list(self._libraries.values()):
-            library.close()
+        with self._lock:
+            for library in self._libraries.values():
+                library.close()

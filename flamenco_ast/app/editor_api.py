@@ -44,6 +44,8 @@ def page(call: Call) -> Response:
         library_url=f"{call.home}#{folder.id}",
         formats=OFFERED,
     )
+    if current.source:  # the sound is decoded while the browser reads the page
+        call.library.opened.stream(current.source)
     return HTMLResponse(content)
 
 

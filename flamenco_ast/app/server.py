@@ -55,6 +55,8 @@ class Server:
 
     def run(self) -> None:
         """Until `stop` or Ctrl-C."""
+        if folder := self._desk.latest:  # it is read while the browser starts
+            threading.Thread(target=self._desk.library, args=[folder.id], daemon=True).start()
         try:
             with suppress(KeyboardInterrupt):
                 self._uvicorn.run([self._socket])

@@ -44,7 +44,7 @@ function fillDoubt(cell, row) {
   const share = row.doubtful / row.notes;
   cell.append(t("library.percent", { value: Math.ceil(100 * share) }));
   cell.classList.add("doubt");
-  cell.style.setProperty("--share", `${(100 * share) / FULL_BAR}%`);
+  cell.style.setProperty("--share", Math.min(share / FULL_BAR, 1));
   cell.title = t("library.doubtful_count", { count: row.doubtful, notes: row.notes });
 }
 

@@ -39,7 +39,9 @@ function showFolder() {
 function showListing() {
   const [count, shown] = [shelf.rows.size, grid.rows.length];
   const counted = t(shown === count ? "library.count" : "library.count_of", { count, shown });
-  byId("count").textContent = shelf.news?.reading === false ? counted : t("library.reading");
+  byId("count").textContent = [counted, shelf.news?.reading && t("library.reading")]
+    .filter(Boolean)
+    .join(" · ");
   byId("no-match").hidden = shown > 0 || !count;
   const row = grid.current;
   const messages = row?.messages.map((text) => `${row.name}: ${text}`).join("\n");
