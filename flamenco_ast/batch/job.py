@@ -196,7 +196,7 @@ def _concluded(job: Job, written: Written) -> Outcome:
         on_disk = hash_on_disk(path)
         if name in job.formats and name != "csv" and is_foreign(on_disk, made):
             outcome = outcome.warned(message("batch.file_kept", file=path.name))
-        elif is_left_over and on_disk == made.sha256 and not made.origin:
+        elif is_left_over and on_disk == made.sha256 and not (made.origin and name == "csv"):
             outcome = outcome.warned(message("batch.left_over", file=path.name))
     is_transposed = any("tonic" in job.options.of(name) for name in job.formats)
     if is_transposed and outcome.note_count and not (outcome.melody or {}).get("final"):

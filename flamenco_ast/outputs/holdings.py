@@ -151,10 +151,7 @@ class Holdings:
                 self.retire_aside(record)
             contents |= {self.hidden(part): content for part, content in (hidden or {}).items()}
             if contents:
-                pending = (
-                    replace(run, outcome=run.outcome.emptied()) if run and run.outcome else None
-                )
-                self.write_record(replace(pending or record, files=announced))
+                self.write_record(replace(_meanwhile(record, run), files=announced))
                 _write_together(contents)
             if contents or confirmed != record.files:
                 self.write_record(replace(run or record, files=confirmed))
@@ -226,6 +223,14 @@ class Holdings:
 
 def draft(content: bytes, **made: Any) -> Draft:
     return Draft(content, Made(hash_of(content), **made))
+
+
+def _meanwhile(record: Record, run: Record | None) -> Record:
+    """While a run's files take their places, the automatic notes may be the old or the new."""
+    if run is None or run.outcome is None:
+        return record
+    recipe = run.recipe if run.recipe == record.recipe else ""
+    return replace(run, outcome=run.outcome.emptied(), recipe=recipe)
 
 
 def _write_together(contents: Mapping[Path, bytes]) -> None:

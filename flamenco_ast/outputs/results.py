@@ -51,7 +51,9 @@ class Results(CurrentNotes):
         """
         record, formats = self.files.record(), tuple(formats)
         is_corrected = bool(self.files.theirs("csv", record))
-        direct = [*formats, "csv"] if is_corrected else list(formats)
+        # NAME.notes.csv is what people take for the notes, so it is never left from an older run.
+        has_table = is_corrected or ("csv" in record.files and self.files.path("csv").exists())
+        direct = [*formats, "csv"] if has_table else list(formats)
         if is_corrected and not force:
             direct = [name for name in direct if not self._awaits_corrected_notes(name, record)]
         drafts = {

@@ -1,12 +1,14 @@
 """Any order of runs, edits, conversions, forcing and kills loses nothing that a person wrote."""
 
+import os
 import shutil
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
+from random import Random
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, note, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -23,9 +25,6 @@ from flamenco_ast.outputs.folder import ResultsFolder
 from tests.batch.studio import contents
 
 EXPORTS = ("midi", "cante", "audacity")
-FORMATS = st.lists(st.sampled_from(["csv", "json", *EXPORTS]), min_size=1, max_size=3, unique=True)
-#: How many files take their place before the process dies; mostly it lives.
-KILLS = st.sampled_from([None] * 8 + list(range(8)))
 
 
 class Killed(BaseException):
@@ -80,17 +79,35 @@ class Folder(RuleBasedStateMachine):
         path.write_bytes(content)
         self.work.add(content)
 
-    @initialize()
-    def first_run(self):
+    @initialize(seed=st.integers(0, 2**32))
+    def first_run(self, seed):
+        self.first_seed, self.steps = seed, count()
         self.studio.run()
 
-    @rule()
+    @rule(seed=st.integers(0, 2**32))
+    def a_person_and_then_a_command(self, seed):
+        """One rule with even chances: Hypothesis would seldom put a file in a command's way."""
+        chance = Random(f"{seed} {self.first_seed} {next(self.steps)}")
+        name, force = chance.choice(EXPORTS), chance.random() < 0.35
+        formats = {name, *chance.sample(["csv", "json", *EXPORTS], 2)}
+        kill = chance.randrange(9) if chance.random() < 0.4 else None  # renames before it dies
+        edits = [(self.correct_in_a_spreadsheet,), (self.lay_out_an_export, name), None, None]
+        commands = [
+            *[(self.run, chance.choice([50, 60]), sorted(formats), force, kill)] * 4,
+            *[(self.convert_the_notes, name, force, kill)] * 2,
+            (self.correct_in_the_editor, kill),
+            (self.go_back_to_the_automatic_notes, kill),
+            (self.bring_in_corrections_from_another_program, force, kill),
+        ]
+        for action, *arguments in filter(None, map(chance.choice, (edits, commands))):
+            note(f"{action.__name__}{arguments}")
+            action(*arguments)
+
     def correct_in_a_spreadsheet(self):
         notes = self.fresh()
         self.write(self.notes, notes_csv.render(notes).replace(b"\n", b"\r\n"))
         self.corrected = notes.notes.midi.tolist()
 
-    @rule(kill=KILLS)
     def correct_in_the_editor(self, kill):
         notes, self.corrected = self.fresh(), None
         with dying_after(kill):
@@ -99,17 +116,14 @@ class Folder(RuleBasedStateMachine):
             self.saves.add(notes_csv.render(notes))
             self.corrected = notes.notes.midi.tolist()
 
-    @rule(kill=KILLS)
     def go_back_to_the_automatic_notes(self, kill):
         self.corrected = None
         with dying_after(kill):
             self.results.restore("automatic")
 
-    @rule(name=st.sampled_from(EXPORTS))
     def lay_out_an_export(self, name):
         self.write(output_path(self.stem, name), b"laid out %d" % next(self.serial))
 
-    @rule(name=st.sampled_from(EXPORTS), force=st.booleans(), kill=KILLS)
     def convert_the_notes(self, name, force, kill):
         path = output_path(self.stem, name)
         was_theirs = path.exists() and path.read_bytes() in self.work
@@ -123,7 +137,6 @@ class Folder(RuleBasedStateMachine):
         if not dead:
             assert pitches(path) == pitches(self.notes)
 
-    @rule(force=st.booleans(), kill=KILLS)
     def bring_in_corrections_from_another_program(self, force, kill):
         notes, before = self.fresh(), self.corrected
         [path] = save(notes, self.studio.folder / "elsewhere" / "a", "svl")
@@ -137,7 +150,6 @@ class Folder(RuleBasedStateMachine):
                 self.work.add(self.notes.read_bytes())
                 self.corrected = notes.notes.midi.tolist()
 
-    @rule(midi=st.sampled_from([50, 60]), formats=FORMATS, force=st.booleans(), kill=KILLS)
     def run(self, midi, formats, force, kill):
         self.corrected = None if force else self.corrected
         with dying_after(kill) as dead:
@@ -180,7 +192,8 @@ class Folder(RuleBasedStateMachine):
         assert found == self.automatic or (not self.automatic and found in ([50, 51], [60, 61]))
 
 
-def test_any_history(studio):
+def test_any_history(studio, monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda descriptor: None)  # the power stays on
     studio.record("in/a.wav")
-    steps = settings(max_examples=25, stateful_step_count=14)
+    steps = settings(max_examples=10, stateful_step_count=25, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Folder(studio), settings=steps)
