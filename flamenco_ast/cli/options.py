@@ -46,7 +46,7 @@ _tonic = click.option(
     help="Write the score on this final, such as E (por arriba) or A (por medio).  "
     "[default: as it sounds]",
 )
-_language = click.option(
+language = click.option(
     "--language",
     type=click.Choice(LANGUAGES),
     default="en",
@@ -56,7 +56,7 @@ _language = click.option(
 
 def engraving(command: F) -> F:
     """Adds `tonic` and `language`."""
-    return _tonic(_language(command))
+    return _tonic(language(command))
 
 
 def caching(command: F) -> F:

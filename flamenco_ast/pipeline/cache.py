@@ -61,7 +61,8 @@ class Cache:
         if (path := self._path(key)) is None:
             return None
         try:
-            entry = decode(key, path.read_bytes(), types)
+            with path.open("rb") as file:
+                entry = decode(key, file, types)
         except Exception:  # absent, or damaged in any of the ways that a zip file can be
             return None
         with suppress(OSError):

@@ -2,9 +2,10 @@
 
 import io
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -37,12 +38,17 @@ def encode(key: str, entry: Entry) -> bytes:
     return file.getvalue()
 
 
-def decode(key: str, content: bytes, types: Mapping[str, type] = SLOTS) -> Entry:
+def decode(key: str, file: BinaryIO, types: Mapping[str, type] = SLOTS) -> Entry:
     """The inverse of `encode`. Raises some Exception on anything else."""
-    with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-        if archive.zip.testzip() is not None:
-            raise ValueError("wrong checksum")
-        arrays = dict(archive)
+    arrays = {}
+    with zipfile.ZipFile(file) as archive:
+        for name in archive.namelist():
+            with archive.open(name) as member:
+                arrays[name.removesuffix(".npy")] = np.lib.format.read_array(
+                    member, allow_pickle=False
+                )
+                if member.read(1):  # the checksum is tested on reaching the end
+                    raise ValueError("longer than its header says")
     header = json.loads(arrays.pop("header").tobytes())
     if header["key"] != key or header["arrays"] != list(arrays):
         raise ValueError("not the entry that was stored under this key")

@@ -1,5 +1,6 @@
 import ast
 import copy
+import io
 import json
 import pickle
 import re
@@ -84,7 +85,7 @@ def test_an_error_keeps_its_message():
         copy.deepcopy,
         lambda text: pickle.loads(pickle.dumps(text)),
         lambda text: from_json(json.loads(json.dumps(to_json(text)))),
-        lambda text: decode("key", encode("key", Entry({}, (text,)))).warnings[0],
+        lambda text: decode("key", io.BytesIO(encode("key", Entry({}, (text,))))).warnings[0],
     ],
 )
 def test_a_message_survives_being_stored(journey):

@@ -1,3 +1,4 @@
+import io
 import os
 from contextlib import suppress
 from dataclasses import replace
@@ -39,7 +40,7 @@ def test_a_changed_byte_is_never_misread(position, flipped):
     content, entry = bytearray(encode(KEY, ENTRY)), ENTRY
     content[position] ^= flipped
     with suppress(Exception):
-        entry = decode(KEY, bytes(content))
+        entry = decode(KEY, io.BytesIO(content))
     assert_is_the_entry(entry)
 
 
