@@ -49,7 +49,7 @@ def archive_modes(corpus: Path, archive: Sequence[Solea]) -> Rows:
     for fold in range(_FOLDS):
         model = fit_modes(others + [e for i in np.flatnonzero(folds != fold) for e in examples[i]])
         with patch.object(modes, "fitted", return_value=model):
-            for index in np.flatnonzero(folds == fold):
+            for index in np.flatnonzero(folds == fold).tolist():
                 found[index] = flamenco_ast.analyse(archive[index].heard.notes).mode
     finals = [
         (mode.tonic_midi and mode.tonic_midi % 12, each)
@@ -94,10 +94,7 @@ def fandango(corpus: Path) -> Rows:
     summary = flamenco_ast.summarise(heard)
     yield "fandango: mode", f"{summary['mode']} on {summary['final']}, {summary['pieces']} piece"
     yield "fandango: sections that are exactly one tercio", share(own)
-    lows = (
-        notes[(notes.phrase == n) & (notes.midi <= final + 1)]
-        for n in np.unique(_column(notes.phrase))
-    )
+    lows = (notes[rows & (notes.midi <= final + 1)] for rows in inside)
     cadences = (low.midi[low.duration.argmax()] for low in lows if low.duration.sum() >= 0.4)
     yield "fandango: low cadences held on the final", share(midi == final for midi in cadences)
 

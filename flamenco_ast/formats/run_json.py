@@ -113,7 +113,7 @@ def _mode(record: dict[str, Any]) -> Mode:
     name, tonic_midi, chosen = record["name"], record.get("tonic_midi"), bool(record.get("chosen"))
     if name is None:
         return Mode(confidence=float(record.get("confidence") or 0), chosen=chosen)
-    if name not in SCALES or tonic_midi not in range(128):
+    if name not in SCALES or tonic_midi is None or tonic_midi not in range(128):
         raise ValueError(message("melody.stored_mode", names=list(SCALES)))
     return Mode(name, int(tonic_midi), float(record.get("confidence", 1)), chosen)
 

@@ -62,7 +62,8 @@ def outline(notes: Notes) -> Notes:
     lasts = np.minimum(np.r_[firsts[1:], len(notes)], bounds[syllable[rows] + 1]) - 1
     kept = replace(notes[rows], onset=notes.onset[firsts], offset=notes.offset[lasts])
     if notes.label is not None:
-        kept = replace(kept, label=np.where(kept.label == "", notes.label[firsts], kept.label))
+        own = notes.label[rows]
+        kept = replace(kept, label=np.where(own == "", notes.label[firsts], own))
     return kept
 
 
