@@ -129,9 +129,9 @@ def _files(survey: "Survey", language: str) -> dict[str, bytes]:
         "neighbours.csv": _neighbours(survey.names, survey.distances, labels),
         "compare.html": comparison.render_page(survey),
     }
-    for name, draw in (("map", comparison.map_figure), ("tree", comparison.tree_figure)):
-        for format in ("pdf", "png"):
-            files[f"{name}.{format}"] = rendered(partial(draw, survey, language), format)
+    draw_map, draw_tree = comparison.map_figure, comparison.tree_figure
+    for name, draw in (("map.pdf", draw_map), ("map.png", draw_map), ("tree.pdf", draw_tree)):
+        files[name] = rendered(partial(draw, survey, language), Path(name).suffix[1:])
     return files
 
 

@@ -1,7 +1,8 @@
 """Where a sung passage comes again, in any key and at half to twice its tempo.
 
 A scan of the whole collection takes the key from a running mean of the pitch, and so tries every
-key in one pass. The likeliest places are then aligned in full, in the key that fits each best.
+key in one pass. The likeliest places are then aligned in full, in the key and at the tempo that
+fit each best.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -14,15 +15,16 @@ from flamenco_ast.data import Array
 from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, paths
 from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, pooled
 
-WITHIN_PASSAGE = Rules(hold=0.4, skip=0.3)
-NEAR = 0.33  #: The distance up to which a place counts as the passage.
+NEAR = 0.28  #: The distance up to which a place counts as the passage.
 
+_ANY_TEMPO, _IN_TEMPO = Rules(hold=0.4, skip=0.3), Rules(hold=0.8, skip=0.6)
 _SCAN_FRAMES, _FINE_FRAMES = 24, 100  # longer queries are pooled down to these
 _SCAN_TEMPOS = (0.7, 1.0, 1.4)
 _SCAN_CHUNK = 50_000
 _SCAN_CAP, _SCAN_WARP = 5 * SEMITONE // 2, SEMITONE // 3
 _TRIED_SHIFTS = np.array([-3, 0, 3]) * SEMITONE // 4
-_LEAST_CANDIDATES = 400
+_CANDIDATES = (300, 2000)  # aligned in full, unless more places are wanted
+_FRAMES_A_CANDIDATE = 100
 _BREATH_SHARE = 1  # in quarters: a hummed query breathes elsewhere
 _LEAST_RELIEF = 0.6
 
@@ -43,7 +45,8 @@ class Place(NamedTuple):
 
 def find_passage(query: Melody, melodies: Melodies, count: int) -> list[Place]:
     """At most `count` places that do not overlap, best first, whether near or not."""
-    ends, shifts = _candidates(query, melodies, max(_LEAST_CANDIDATES, 2 * count))
+    tried = int(np.clip(len(melodies.joined.track) // _FRAMES_A_CANDIDATE, *_CANDIDATES))
+    ends, shifts = _candidates(query, melodies, max(tried, 2 * count))
     factor = -(-len(query.track) // _FINE_FRAMES)
     contour = query.contour(TRACK_RATE / factor)
     contour = contour._replace(breath=contour.breath // 4 * _BREATH_SHARE)
@@ -59,12 +62,13 @@ def find_passage(query: Melody, melodies: Melodies, count: int) -> list[Place]:
     windows = Contours(Contour.plain(track, breath), starts, lengths)
     # Each keeps to its own end, or a passage sung twice running would be found once.
     ending = (ends - starts - length // 2, lengths - 1)
-    found, matched, shifts = _in_best_key(contour, windows, shifts, ending)
+    matched, shifts = _in_best_key(contour, windows, shifts, ending)
+    found, matched = _in_tempo(contour, windows, matched, shifts)
 
     distances = found / max(_relief(contour), _LEAST_RELIEF)
     sizes = np.diff(edges)[owners]
     first = ((starts + matched[0]) * factor - edges[owners]) / sizes
-    last = ((starts + matched[-1] + 1) * factor - edges[owners]) / sizes
+    last = ((starts + matched[1]) * factor - edges[owners]) / sizes
     places = (
         _place(melodies, owners[row], first[row], last[row], distances[row], shifts[row])
         for row in np.argsort(distances, kind="stable")
@@ -153,17 +157,47 @@ def _place(
 
 def _in_best_key(
     contour: Contour, windows: Contours, shifts: Array, ending: tuple[Array, Array]
-) -> tuple[Array, Array, Array]:
-    """Costs, paths and shifts: in a few keys around `shifts`, and then in the one these suggest."""
+) -> tuple[Array, Array]:
+    """The best paths in a few keys around `shifts`, and the shifts that these paths suggest."""
     each = np.arange(len(shifts))
     rows = np.tile(each, len(_TRIED_SHIFTS))
     tried = (shifts + _TRIED_SHIFTS[:, None]).ravel()
     limits = ending[0][rows], ending[1][rows]
-    found, matched = paths(contour, windows.take(rows), tried, WITHIN_PASSAGE, ending=limits)
+    found, matched = paths(contour, windows.take(rows), tried, _ANY_TEMPO, ending=limits)
     best = found.reshape(-1, len(each)).argmin(axis=0) * len(each) + each
     heard = windows.frames.pitch[windows.starts + matched[:, best]]
     shifts = np.round(np.median(heard - contour.pitch[:, None], axis=0)).astype(int)
-    return *paths(contour, windows, shifts, WITHIN_PASSAGE, ending=ending), shifts
+    return matched[:, best], shifts
+
+
+def _in_tempo(
+    contour: Contour, windows: Contours, rough: Array, shifts: Array
+) -> tuple[Array, Array]:
+    """Align again with each window stretched to the query's tempo, so that only rubato costs.
+
+    Returns the costs, and the frames of the windows at which the matches begin and end.
+    """
+    length = len(rough)
+    centred = np.arange(length) - (length - 1) / 2
+    tempo = (centred @ rough / (centred @ centred)).clip(1 / 3, 3)
+    size = length + 2 * (length // 3)
+    frames = rough.mean(axis=0)[:, None] + np.outer(tempo, np.arange(size) - (size - 1) / 2)
+    last = windows.lengths[:, None] - 1
+    below = frames.clip(0, last).astype(int)
+    share, above = frames.clip(0, last) - below, np.minimum(below + 1, last)
+
+    def stretched(channel: Array) -> Array:
+        low, high = (channel[windows.starts[:, None] + each] for each in (below, above))
+        return np.round(low + share * (high - low)).astype(np.int16).ravel()
+
+    pitch = stretched(windows.frames.pitch)
+    pitch[((frames < -1) | (frames > last + 1)).ravel()] = 0  # nothing is sung beyond a recording
+    each = np.arange(len(tempo))
+    again = Contour.plain(pitch, stretched(windows.frames.breath))
+    found, matched = paths(
+        contour, Contours(again, each * size, np.full(len(each), size)), shifts, _IN_TEMPO
+    )
+    return found, frames[each, matched[[0, -1]]] + 0.5 + np.outer([-0.5, 0.5], tempo)
 
 
 def _candidates(query: Melody, melodies: Melodies, count: int) -> tuple[Array, Array]:

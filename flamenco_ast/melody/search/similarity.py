@@ -23,8 +23,8 @@ RATE = 5  #: Frames a second.
 BY_TERCIOS = Rules(jump=6.0)
 NEAR = 0.85  #: The plain distance up to which two melodies are taken to be related.
 
-_WHOLE = Rules(ends=20.0)
-_WHOLE_FRAMES = 100
+_WHOLE = Rules(ends=13.0)
+_WHOLE_FRAMES = 64
 _WHOLE_SHARE = 0.35
 
 _BIN = SEMITONE // 4
