@@ -58,7 +58,7 @@ def overlay(first: Melody, second: Melody, *, end_to_end: bool) -> Overlay:
     else:
         shift = _best_key(first.contour(RATE / 2), second.contour(RATE / 2), BY_TERCIOS)
         fine = [first.contour(TRACK_RATE), second.contour(TRACK_RATE)]
-        rules = replace(BY_TERCIOS, jump=BY_TERCIOS.jump * TRACK_RATE / RATE * 2)
+        rules = replace(BY_TERCIOS, jump=BY_TERCIOS.jump * TRACK_RATE / RATE)
         path = paths(fine[0], Contours.join(fine[1:]), shift, rules)[1]
     path = path[:, 0]
     gaps = (fine[1].pitch[path] - fine[0].pitch) / SEMITONE

@@ -21,7 +21,7 @@ from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, po
 
 RATE = 5  #: Frames a second.
 BY_TERCIOS = Rules(jump=6.0)
-NEAR = 0.85  #: The plain distance up to which two melodies are taken to be related.
+NEAR = 0.8  #: The plain distance up to which two melodies are taken to be related.
 
 _WHOLE = Rules(ends=13.0)
 _WHOLE_FRAMES = 64
@@ -60,7 +60,7 @@ class _Profiles(NamedTuple):
         """From contours that lie end to end."""
         owner = np.repeat(np.arange(len(contours.lengths)), contours.lengths)
         pitch = contours.frames.pitch
-        centres = np.round(np.bincount(owner, pitch) / contours.lengths).astype(int)
+        centres = _BIN * np.round(np.bincount(owner, pitch) / contours.lengths / _BIN).astype(int)
         bins = np.arange(2 * _REACH_BINS + 1)
         place = ((pitch - centres[owner] + _BIN // 2) // _BIN + _REACH_BINS).clip(0, bins[-1])
         counts = np.bincount(owner * len(bins) + place, minlength=len(centres) * len(bins))
