@@ -18,12 +18,12 @@ from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, po
 NEAR = 0.28  #: The distance up to which a place counts as the passage.
 
 _ANY_TEMPO, _IN_TEMPO = Rules(hold=0.4, skip=0.3), Rules(hold=0.8, skip=0.6)
-_SCAN_FRAMES, _FINE_FRAMES = 24, 100  # longer queries are pooled down to these
+_SCAN_FRAMES, _FINE_FRAMES = 20, 100  # longer queries are pooled down to these
 _SCAN_TEMPOS = (0.7, 1.0, 1.4)
 _SCAN_CHUNK = 50_000
 _SCAN_CAP, _SCAN_WARP = 5 * SEMITONE // 2, SEMITONE // 3
 _TRIED_SHIFTS = np.array([-3, 0, 3]) * SEMITONE // 4
-_CANDIDATES = (300, 2000)  # aligned in full, unless more places are wanted
+_CANDIDATES = (300, 1200)  # aligned in full, unless more places are wanted
 _FRAMES_A_CANDIDATE = 100
 _BREATH_SHARE = 1  # in quarters: a hummed query breathes elsewhere
 _LEAST_RELIEF = 0.6
@@ -46,7 +46,7 @@ class Place(NamedTuple):
 def find_passage(query: Melody, melodies: Melodies, count: int) -> list[Place]:
     """At most `count` places that do not overlap, best first, whether near or not."""
     tried = int(np.clip(len(melodies.joined.track) // _FRAMES_A_CANDIDATE, *_CANDIDATES))
-    ends, shifts = _candidates(query, melodies, max(tried, 2 * count))
+    ends, shifts = _candidates(query, melodies, max(tried, count + count // 4))
     factor = -(-len(query.track) // _FINE_FRAMES)
     contour = query.contour(TRACK_RATE / factor)
     contour = contour._replace(breath=contour.breath // 4 * _BREATH_SHARE)
@@ -145,14 +145,15 @@ def _place(
     melodies: Melodies, owner: int, first: float, last: float, distance: float, shift: int
 ) -> Place:
     melody = melodies[owner]
-    start_s, end_s = melody.times_at(np.clip([first, last], 0, 1))
     # A frame that straddles a rest would put the whole rest into the place.
     margin = min(1 / len(melody.track), (last - first) / 4)
-    inner_start_s, inner_end_s = melody.times_at(np.clip([first + margin, last - margin], 0, 1))
+    shares = np.array([first, first + margin, last - margin, last]).clip(0, 1)
+    start_s, inner_start_s, inner_end_s, end_s = melody.times_at(shares).tolist()
     start_s = max(start_s, inner_start_s - 1 / TRACK_RATE)
     end_s = min(end_s, inner_end_s + 1 / TRACK_RATE)
-    times_s = float(start_s), float(end_s)
-    return Place(int(owner), *times_s, float(distance), float(shift / SEMITONE), distance <= NEAR)
+    return Place(
+        int(owner), start_s, end_s, float(distance), float(shift / SEMITONE), distance <= NEAR
+    )
 
 
 def _in_best_key(
@@ -205,47 +206,46 @@ def _candidates(query: Melody, melodies: Melodies, count: int) -> tuple[Array, A
     factor = max(2, -(-len(query.track) // _SCAN_FRAMES))
     track = pooled(melodies.joined.track, factor)
     sketches = [query.contour(tempo * TRACK_RATE / factor).pitch for tempo in _SCAN_TEMPOS]
-    block = max(1, len(sketches[0]) // 2)
-    step, margin = _SCAN_CHUNK // block * block, 3 * len(sketches[-1])
-    padded = np.pad(track, (margin, margin + block), mode="edge")
-    found = []
-    for start in range(0, len(track), step):
-        size = -(-min(step, len(track) - start) // block) * block
-        chunk = padded[start : start + size + 2 * margin]
-        scans = np.array([_scan(sketch, chunk) for sketch in sketches])[..., margin:-margin]
-        # The best end and tempo of each block.
-        least, shifts = scans.reshape(len(sketches), 2, -1, block).transpose(1, 2, 0, 3)
-        blocks = np.arange(len(least))
-        tempo, frame = np.divmod(least.reshape(len(least), -1).argmin(axis=1), block)
-        ends = start + blocks * block + frame
-        found.append([least[blocks, tempo, frame], ends, shifts[blocks, tempo, frame]])
-    least, ends, shifts = (np.concatenate(column) for column in zip(*found, strict=True))
-    rows = np.argpartition(least, count)[:count] if len(least) > count else slice(None)
-    last = melodies.frame_edges[-1] - 1
-    return np.minimum(ends[rows] * factor + factor - 1, last), shifts[rows].astype(int)
+    block, margin = max(1, len(sketches[0]) // 2), 3 * len(sketches[-1])
+    padded = np.pad(track, 2 * margin, mode="edge")
+    found, bound = np.zeros((3, 0), int), np.inf
+    for start in range(0, len(track), _SCAN_CHUNK):
+        size = min(_SCAN_CHUNK, len(track) - start)
+        chunk = padded[start : start + size + 4 * margin]
+        sums = chunk.cumsum(dtype=np.int32)
+        for sketch in sketches:
+            least, keys = (each[margin:-margin] for each in _scan(sketch, chunk, sums, margin))
+            ends = np.flatnonzero(least < bound)
+            found = np.hstack([found, [least[ends], start + ends, keys[ends]]])
+        # One end for each block, since its neighbours are the same match.
+        found = found[:, found[0].argsort(kind="stable")]
+        firsts = np.sort(np.unique(found[1] // block, return_index=True)[1])
+        found = found[:, firsts[:count]]
+        bound = int(found[0, -1]) if len(firsts) >= count else bound
+    return np.minimum((found[1] + 1) * factor, melodies.frame_edges[-1]) - 1, found[2]
 
 
-def _scan(sketch: Array, track: Array) -> tuple[Array, Array]:
-    """For each frame, the cost of a match that ends on it, and that match's key.
+def _scan(sketch: Array, track: Array, sums: Array, margin: int) -> tuple[Array, Array]:
+    """For each frame within the margins, the cost of a match that ends on it, and that match's key.
 
     Frame `i` of the sketch, matched to frame `j`, belongs to a match that began near `j - i`. Its
-    key is taken from the mean pitch of the stretch that begins there.
+    key is taken from the mean pitch of the stretch that begins there, from the running `sums`.
     """
-    length, size = len(sketch), len(track)
-    sums = np.pad(track, (length, length), mode="edge").cumsum(dtype=np.int32)
-    keys = ((sums[length:] - sums[:-length]) // length - round(sketch.mean())).astype(np.int16)
-    row = np.zeros(size + 2, np.int16)
-    now, cost, reach = row[2:], np.empty(size, np.int16), np.empty(size, np.int16)
-    cap = np.full(size, _SCAN_CAP, np.int16)
+    length, track = len(sketch), track[margin:-margin]
+    means = ((sums[length:] - sums[:-length]) // length).astype(np.int16)
+    keys = means[margin - length :] - round(sketch.mean())
+    row = np.zeros(len(track) + 2, np.int16)
+    now, cost, reach = row[2:], np.empty_like(track), np.empty_like(track)
+    cap = np.full_like(track, _SCAN_CAP)
     for frame, pitch in enumerate(sketch):
-        np.subtract(track, keys[length - 1 - frame :][:size], out=cost)
+        np.subtract(track, keys[length - 1 - frame :][: len(track)], out=cost)
         cost -= pitch
         np.minimum(np.abs(cost, out=cost), cap, out=cost)
         np.minimum(now, row[:-2], out=reach)
         reach += _SCAN_WARP
         np.minimum(reach, row[1:-1], out=reach)
         np.add(reach, cost, out=now)
-    return now * (2 * _SCAN_FRAMES / np.float32(length)), keys[:size]
+    return 16 * now // length, keys[: len(track)]
 
 
 def _seeds(melodies: Melodies) -> list[Melody]:

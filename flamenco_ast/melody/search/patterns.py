@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from flamenco_ast.data import Array, ModeName, Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.melody.scales import SCALES
-from flamenco_ast.melody.search.melodies import MODES, Melodies
+from flamenco_ast.melody.search.melodies import MODES, Melodies, Melody
 from flamenco_ast.melody.search.passages import Place, apart
 from flamenco_ast.messages import message
 
@@ -45,8 +45,9 @@ _BRIEF_S, _BRIEF = 0.1, 3
 _REST_S, _REST = 0.6, 20
 _BARRED = 4000
 _OFF_DEGREE, _OFF_WRITTEN = 0.3, 0.02
-_SCANNED_NOTES = 8
-_CHUNK = 8192
+_HEADS = (4, 10)
+_CELLS = 30_000_000  # for each step after the first
+_LOT, _CHUNK = 200_000, 8192
 
 
 class _Token(NamedTuple):
@@ -124,16 +125,15 @@ def find_pattern(pattern: Pattern, melodies: Melodies, count: int) -> list[Place
     Degrees are those of each recording's own mode. The same intervals on other degrees come after,
     since the final may have been misheard.
     """
-    notes = melodies.joined
-    if pattern.in_degrees:
-        parts = [(m, np.flatnonzero(notes.mode.clip(0) == i)) for i, m in enumerate(MODES)]
-    else:
-        parts = [("flamenco", np.arange(len(notes)))]
-    found = [
-        _matches(pattern, mode, _Sung.of(melodies, rows), melodies, 4 * count + 4000)
-        for mode, rows in parts
-        if len(rows)
-    ]
+    notes, edges = melodies.joined, melodies.note_edges
+    lots = np.unique(np.append(edges[edges.searchsorted(range(0, len(notes), _LOT))], len(notes)))
+    found = []
+    for start, stop in pairwise(lots):
+        modes = notes.mode[start:stop].clip(0) * pattern.in_degrees
+        for number, mode in enumerate(MODES):
+            if len(rows := start + np.flatnonzero(modes == number)):
+                sung = _Sung.of(melodies, rows)
+                found.append(_matches(pattern, mode, sung, notes, 4 * count))
     distances, first, last, shifts = (np.concatenate(part) for part in zip(*found, strict=True))
     owners = np.searchsorted(melodies.note_edges, first, "right") - 1
 
@@ -159,11 +159,9 @@ class _Sung(NamedTuple):
     @classmethod
     def of(cls, melodies: Melodies, rows: Array) -> "_Sung":
         notes = melodies.joined
-        opens = np.zeros(len(notes), bool)
-        opens[melodies.note_edges[:-1]] = True
-        whole = slice(None) if len(rows) == len(notes) else rows
-        midi, onset, offset = notes.midi[whole], notes.onset[whole], notes.offset[whole]
-        opens = opens[whole] | (np.diff(rows, prepend=-2) != 1)
+        midi, onset, offset = notes.midi[rows], notes.onset[rows], notes.offset[rows]
+        opens = np.diff(rows, prepend=-2) != 1
+        opens[rows.searchsorted(melodies.note_edges[melodies.note_edges <= rows[-1]])] = True
         rested = onset - np.roll(offset, 1) > _REST_S
         starts = np.flatnonzero(opens | rested | (midi != np.roll(midi, 1)))
         ends = np.append(starts[1:], len(midi)) - 1
@@ -184,32 +182,54 @@ class _Sung(NamedTuple):
 
 
 def _matches(
-    pattern: Pattern, mode: ModeName, sung: _Sung, melodies: Melodies, count: int
+    pattern: Pattern, mode: ModeName, sung: _Sung, notes: Melody, count: int
 ) -> tuple[Array, Array, Array, Array]:
-    """The distance, first and last note and transposition of the likeliest matches."""
-    notes, midi = melodies.joined, pattern.midi(mode)
+    """The distance, first and last note and transposition of the best matches.
+
+    In a large collection, only the starts that fit the first few notes best are followed further.
+    """
+    midi, starts = pattern.midi(mode), np.arange(len(sung.first))
     shifts = sung.midi - np.int16(midi[0])
     has_mode = notes.mode[sung.first] >= 0
-    degree = np.int8((midi[0] - WRITTEN_FINAL) % 12)
-    on_degree = has_mode & (notes.height[sung.first] % 12 == degree)
+    on_degree = has_mode & (_folded(notes.height[sung.first] + (WRITTEN_FINAL - midi[0])) == 0)
     if pattern.in_degrees:
         surcharge = np.where(has_mode, _OFF_DEGREE, _OFF_WRITTEN) * ~on_degree
     else:
-        surcharge = _OFF_WRITTEN * ~(on_degree | (shifts % 12 == 0))
+        surcharge = _OFF_WRITTEN * ~(on_degree | (_folded(shifts) == 0))
 
-    head = midi[:_SCANNED_NOTES]
-    windows = sung.windows(2 * len(head) + 2)
-    rough = np.concatenate(
-        [
-            _align(head, *(each[:, start : start + _CHUNK] for each in windows)).min(axis=0)
-            for start in range(0, len(shifts), _CHUNK)
-        ]
-    ) / np.float32(_WRONG * len(head)) + surcharge.astype(np.float32)
-    rows = np.argpartition(rough, count)[:count] if len(rough) > count else np.arange(len(rough))
-    table = _align(midi, *(each[:, rows] for each in sung.windows(3 * len(midi) + 4)))
-    distances = table.min(axis=0) / (_WRONG * len(midi)) + surcharge[rows]
-    shifts = shifts[rows] if pattern.has_octave else _folded(shifts[rows])
-    return distances, sung.first[rows], sung.last[rows + table.argmin(axis=0)], shifts
+    for head in (midi[:length] for length in _HEADS if length < len(midi) or length == _HEADS[0]):
+        longer = next((n for n in _HEADS if len(head) < n < len(midi)), len(midi))
+        kept = len(sung.first) * _CELLS // (len(notes) * longer * _width(longer)) + 1
+        if kept < len(starts):
+            rough = _tried(head, sung, starts, 2 * len(head))[0] + surcharge[starts]
+            starts = np.sort(starts[np.argpartition(rough, kept)[:kept]])
+    distances, ends = _tried(midi, sung, starts, _width(len(midi)), with_ends=True)
+    distances += surcharge[starts]
+    best = np.argsort(distances, kind="stable")[:count]
+    starts, ends = starts[best], (starts + ends)[best]
+    shifts = shifts[starts] if pattern.has_octave else _folded(shifts[starts])
+    return distances[best], sung.first[starts], sung.last[ends], shifts
+
+
+def _width(length: int) -> int:
+    """The most sung notes that a pattern of this length may be spread over."""
+    return 3 * length + 4
+
+
+def _tried(
+    typed: Array, sung: _Sung, starts: Array, width: int, *, with_ends: bool = False
+) -> tuple[Array, Array]:
+    """The distance from each start and, if wanted, how many notes later the match ends."""
+    windows, is_all = sung.windows(width), len(starts) == len(sung.first)
+    least, ends = np.zeros(len(starts)), np.zeros(len(starts), int)
+    for first in range(0, len(starts), _CHUNK):
+        part = slice(first, first + _CHUNK)
+        columns = (each[:, part if is_all else starts[part]] for each in windows)
+        table = _align(typed, *map(np.ascontiguousarray, columns))
+        least[part] = table.min(axis=0)
+        if with_ends:
+            ends[part] = table.argmin(axis=0)
+    return least / (_WRONG * len(typed)), ends
 
 
 def _align(typed: Array, midi: Array, to_pass: Array, to_match: Array, to_reach: Array) -> Array:
@@ -230,6 +250,6 @@ def _align(typed: Array, midi: Array, to_pass: Array, to_match: Array, to_reach:
     return matched
 
 
-def _folded(semitones: Array) -> Array:
+def _folded(semitones: Any) -> Any:
     """To within a tritone."""
-    return (semitones + 5) % 12 - 5
+    return semitones - (semitones + 5) // 12 * 12

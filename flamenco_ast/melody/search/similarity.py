@@ -38,6 +38,8 @@ _CORRECTION = 0.7
 
 _SKETCH = Rules(jump=3.0)
 _SHORTLIST_CELLS, _CORRECTION_CELLS = 1e8, 2e8
+_PREPARING_CELLS = 3e5  # making a melody ready takes as long
+_SKETCH_FRAMES = 80
 _LEAST_SHORTLIST, _LEAST_FINALISTS = 40, 20
 _TILE_CELLS = 2e8
 
@@ -144,7 +146,9 @@ def nearest(query: Melody, melodies: Melodies, among: Array, count: int) -> list
     in full, and the correction uses as many of these as there is time for.
     """
     frames = np.diff(melodies.frame_edges)[among].mean() * RATE / TRACK_RATE
-    size = int(_SHORTLIST_CELLS / _cells(len(query.track) * RATE / TRACK_RATE, frames))
+    size = int(
+        _SHORTLIST_CELLS / (_cells(len(query.track) * RATE / TRACK_RATE, frames) + _PREPARING_CELLS)
+    )
     if (size := max(size, _LEAST_SHORTLIST, 2 * count)) < len(among):
         among = among[np.argsort(_sketched(query, melodies, among), kind="stable")[:size]]
     comparer = Comparer.of([query, *(melodies[index] for index in among)])
@@ -187,12 +191,13 @@ def _factors(distances: Array) -> Array:
 
 
 def _sketched(query: Melody, melodies: Melodies, among: Array) -> Array:
-    """A rough distance to each: one way, in one key, at a frame a second."""
-    track = pooled(melodies.joined.track, TRACK_RATE)
-    starts = np.minimum(melodies.frame_edges[:-1] // TRACK_RATE, len(track) - 1)
+    """A rough distance to each: one way, in one key, at a frame every second or two."""
+    factor = int(np.clip(len(query.track) / _SKETCH_FRAMES, TRACK_RATE, 2 * TRACK_RATE))
+    track = pooled(melodies.joined.track, factor)
+    starts = np.minimum(melodies.frame_edges[:-1] // factor, len(track) - 1)
     lengths = np.diff(starts, append=len(track)).clip(1)
     frames = np.repeat(starts - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
     sketches = Contours(Contour.plain(track[frames]), lengths.cumsum() - lengths, lengths)
-    sketch = Contours.join([Contour.plain(pooled(query.track, TRACK_RATE))])
+    sketch = Contours.join([Contour.plain(pooled(query.track, factor))])
     shifts = _Profiles.of(sketch).shifts(0, among, _Profiles.of(sketches))[0]
     return costs(sketch.take(np.zeros(len(among), int)), sketches.take(among), shifts, _SKETCH)
