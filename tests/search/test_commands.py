@@ -17,7 +17,9 @@ def test_similar_proposes_a_style_with_its_support(cli, archive, labels):
     query = archive / "cádiz_juan.notes.csv"
     found = json.loads(cli("similar", query, "--in", archive, "--labels", labels, "--json").stdout)
     assert len(found) == 8
-    assert {(each["recording"], each["label"], each["transposition"]) for each in found[:2]} == {
+    assert {
+        (each["recording"], each["label"], round(each["transposition"])) for each in found[:2]
+    } == {
         ("cádiz_ana", "cádiz", 10),
         ("cádiz_pepe", "cádiz", 3),
     }

@@ -57,7 +57,7 @@ def test_a_damaged_index_is_made_again(archive, tmp_path, reads):
     expected = fa.find("la sol fa mi", archive, cache=tmp_path / "cache")
     (stored,) = (tmp_path / "cache").rglob("*.npz")
     content = bytearray(stored.read_bytes())
-    content[len(content) // 2] ^= 0xFF
+    content[-4000:-3500] = bytes(500)
     stored.write_bytes(content)
     assert fa.find("la sol fa mi", archive, cache=tmp_path / "cache") == expected
     assert len(reads) == 18

@@ -2,52 +2,43 @@
 
 import logging
 import math
-import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
+from flamenco_ast.commands.search.asking import Asked, Query, Span, as_typed, ask
 from flamenco_ast.commands.search.index import (
     Collection,
     Places,
     Reading,
-    melody_of,
     open_collection,
 )
-from flamenco_ast.commands.search.sources import is_recording, read_source
 from flamenco_ast.commands.search.working import showing
-from flamenco_ast.data import Notes
-from flamenco_ast.errors import ConfigError, InputError, suggest
+from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
-from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.recording_labels import Labels, given_labels, read_labels
-from flamenco_ast.melody import analyse
 from flamenco_ast.melody.search.grouping import Proposal, propose
-from flamenco_ast.melody.search.melodies import FEWEST_NOTES, MODES, Melody
+from flamenco_ast.melody.search.melodies import MODES, Melody
 from flamenco_ast.melody.search.overlay import overlay
 from flamenco_ast.melody.search.passages import Place, find_passage, overlap, recurring_passages
-from flamenco_ast.melody.search.patterns import Pattern, find_pattern, parse_pattern
+from flamenco_ast.melody.search.patterns import Pattern, find_pattern
 from flamenco_ast.melody.search.similarity import nearest
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
-from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 
-Query: TypeAlias = PathLike | Notes | Transcription
-Span: TypeAlias = tuple[float, float | None]
 LabelSource: TypeAlias = PathLike | Mapping[str, str]
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 _FEWEST_PLACES, _MOST_PLACES = 10, 1000
 _VOTERS = 10
-_CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
 
 
 @dataclass(frozen=True)
@@ -88,13 +79,6 @@ class Matches(list[Match]):
         self.proposals = tuple(proposals)
         self.left_out = tuple(left_out)
         self.warnings = tuple(warnings)
-
-
-class _Asked(NamedTuple):
-    melody: Melody
-    name: str
-    own: int | None = None  #: The collection's melody of the same recording.
-    is_member: bool = False  #: Whether the query is a file of the collection.
 
 
 def similar(
@@ -138,14 +122,23 @@ def similar(
     _check(limit, start_s, end_s)
     reading = Reading(config, Cache.at(cache), jobs, progress, admits)
     collection = open_collection(within, reading, but=table_path(labels))
-    asked = _ask(query, (start_s, end_s), reading, collection)
+    asked = ask(query, (start_s, end_s), reading, collection)
     column, warnings = [""] * len(collection.names), list[str]()
     if table := load_labels(labels, collection, by, warnings):
         column = list(table.columns[table.title(by)])
 
     def search(among: list[int], count: int) -> list[Match]:
         found = nearest(asked.melody, collection.melodies, np.array(among), count) if among else []
-        places = (Place(n.melody, *_extent(collection.melodies[n.melody]), *n[1:]) for n in found)
+        places = (
+            Place(
+                n.melody,
+                *collection.melodies[n.melody].extent_s,
+                n.distance,
+                n.transposition,
+                n.is_near,
+            )
+            for n in found
+        )
         return [_match(collection, place, column[place.melody]) for place in places]
 
     among = [row for row in range(len(column)) if not (asked.is_member and row == asked.own)]
@@ -192,17 +185,17 @@ def find(
     reading = Reading(config, Cache.at(cache), jobs, progress, admits)
     collection = open_collection(within, reading)
     count, own = (limit or _MOST_PLACES) + 1, None
-    if isinstance(query := _typed(query, collection), Pattern):
+    if isinstance(query := as_typed(query, collection), Pattern):
         if start_s or end_s:
             raise ConfigError(message("search.typed_has_no_times"))
         places = find_pattern(query, collection.melodies, count)
     else:
-        asked = _ask(query, (start_s, end_s), reading, collection)
+        asked = ask(query, (start_s, end_s), reading, collection)
         places, own = find_passage(asked.melody, collection.melodies, count), asked.own
         if elsewhere:
-            span = _extent(asked.melody)
+            span = asked.melody.extent_s
             places = [p for p in places if p.melody != own or not overlap(span, p[1:3])]
-    near, warnings = sum(place.is_near for place in places), []
+    near, warnings = sum(place.is_near for place in places), list[str]()
     if not near:
         warnings.append(message("search.nowhere"))
     elif limit is None and near > _MOST_PLACES:
@@ -275,12 +268,12 @@ def draw_alignment(
     for span in spans:
         _check(None, *span)
     reading = Reading(config, Cache.at(cache))
-    other = _ask(second, spans[1], reading)
-    if isinstance(first := _typed(first), Pattern):
+    other = ask(second, spans[1], reading)
+    if isinstance(first := as_typed(first), Pattern):
         typed = Melody.of_notes(first.notes(MODES[max(other.melody.mode[0], 0)]))
-        pair, names = (other, _Asked(typed, first.text)), (names[1], names[0])
+        pair, names = (other, Asked(typed, first.text)), (names[1], names[0])
     else:
-        pair = _ask(first, spans[0], reading), other
+        pair = ask(first, spans[0], reading), other
     end_to_end = isinstance(first, Pattern) or second_span_s is not None
     laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
@@ -313,94 +306,6 @@ def _check(limit: int | None, start_s: float, end_s: float | None) -> None:
         raise ConfigError(message("search.above_zero", name="limit"))
     if not 0 <= start_s < (math.inf if end_s is None else end_s):
         raise ConfigError(message("search.bad_span"))
-
-
-def _typed(query: Query | Pattern, collection: Collection | None = None) -> Query | Pattern:
-    """The notes that `query` spells, unless it names something. A mistyped path is no pattern."""
-    if not isinstance(query, str) or os.path.lexists(as_path(query)):
-        return query
-    is_named = collection is not None and query in collection.names
-    if is_named or set(query) & set("./\\"):
-        return query
-    try:
-        return parse_pattern(query)
-    except InputError as error:
-        raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
-
-
-def _ask(
-    query: Query, span: Span, reading: Reading, collection: Collection | None = None
-) -> _Asked:
-    asked = _whole(query, span, reading, collection)
-    start_s, end_s = span[0], span[1] or math.inf
-    if span == (0, None):
-        return asked
-    # Typed notes may be two, and so may the place that they are found in.
-    if asked.melody.sounding(start_s, end_s).sum() < (FEWEST_NOTES if collection else 1):
-        raise InputError(
-            about(asked.name or message("search.query"), message("search.bare_stretch"))
-        )
-    return asked._replace(melody=asked.melody.between(start_s, end_s))
-
-
-def _whole(query: Query, span: Span, reading: Reading, collection: Collection | None) -> _Asked:
-    if isinstance(query, Notes | Transcription):
-        known = analyse(query)
-        melody = melody_of(known, known.title or message("search.query"))
-        own = _row(known.source, collection.recordings) if collection and known.source else None
-        return _Asked(melody, known.title, own, own is not None)
-    path = as_path(query)
-    if collection and (member := _member(path, collection)):
-        return member
-    name = recording_name(path)
-    if not is_recording(path.name):
-        own = _namesake(path, collection) if collection else None
-        return _Asked(melody_of(read_source(path), path), name, own, own is not None)
-    from flamenco_ast.pipeline.runner import run_pipeline
-
-    start_s, end_s = max(span[0] - _CONTEXT_S, 0), span[1] and span[1] + _CONTEXT_S
-    config = reading.loaded_config().for_recording(path)
-    known = run_pipeline(path, config, cache=reading.cache, start_s=start_s, end_s=end_s)
-    return _Asked(melody_of(known, path), name)
-
-
-def _member(path: Path, collection: Collection) -> _Asked | None:
-    """What the collection has of a name, a file or a recording, whose corrected notes then win."""
-    row = _row(path, collection.paths)
-    if not os.path.lexists(path) and path.as_posix() in collection.names:
-        row = collection.names.index(path.as_posix())
-    if row is None and is_recording(path.name):
-        row = _namesake(path, collection)
-    if not (is_member := row is not None):
-        row = _row(path, collection.recordings)
-    if row is None:
-        return None
-    return _Asked(collection.melodies[row], collection.names[row], row, is_member)
-
-
-def _row(path: Path, paths: list[str]) -> int | None:
-    """Where the same file stands among `paths`, however its folder is reached."""
-    named = (row for row, other in enumerate(paths) if other.endswith(os.sep + path.name))
-    return next((row for row in named if _is_same(path, paths[row])), None)
-
-
-def _namesake(path: Path, collection: Collection) -> int | None:
-    """The melody of the same name in the same folder."""
-    name = recording_name(path)
-    rows = (row for row, other in enumerate(collection.names) if other.rpartition("/")[2] == name)
-    beside = (row for row in rows if _is_same(path.parent, Path(collection.paths[row]).parent))
-    return next(beside, None) if path.exists() else None
-
-
-def _is_same(path: Path, other: PathLike) -> bool:
-    try:
-        return path.samefile(other)
-    except OSError:
-        return False
-
-
-def _extent(melody: Melody) -> tuple[float, float]:
-    return float(melody.onset[0]), float(melody.offset.max())
 
 
 def _match(collection: Collection, place: Place, label: str = "") -> Match:

@@ -77,7 +77,8 @@ def read_source(path: Path) -> Transcription:
     results = Results.of(path)
     record = results.files.record()
     if results.has_run() and path.name == results.files.path("csv").name:
-        return replace(results.load(contour=False), source=record.outcome and record.outcome.source)
+        source = record.outcome.source if record.outcome else None
+        return replace(results.load(contour=False), source=source)
     return loading.with_other_notes(loading.known_run(results.files, record), read_notes(path))
 
 
@@ -139,8 +140,8 @@ def _add_folder(found: Sources, folder: str, under: str, files: list[str]) -> No
     for file in sorted(set(files) - exports - _OUR_TABLES):
         if _suffix(file) in AUDIO_SUFFIXES and not file.endswith(AUDIO_EXPORT_SUFFIXES):
             found.recordings.append(_source(under + file.rpartition(".")[0], folder + file))
-        elif (name := parse_name(Path(file))) and name.kind in (Kind.NOTES, Kind.UNKNOWN):
-            rivals[name.recording].append(file)
+        elif (named := parse_name(Path(file))) and named.kind in (Kind.NOTES, Kind.UNKNOWN):
+            rivals[named.recording].append(file)
     present = set(files)
     for name in sorted(ours | set(rivals)):
         own = [name + _NOTES] if name in ours else []

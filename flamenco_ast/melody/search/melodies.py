@@ -88,6 +88,10 @@ class Melody:
         onset, offset, *others = (getattr(self, name)[rows] for name in _NOTE_COLUMNS)
         return self._with_track(onset.clip(start_s), offset.clip(max=end_s), *others)
 
+    @property
+    def extent_s(self) -> tuple[float, float]:
+        return float(self.onset[0]), float(self.offset.max())
+
     def sounding(self, start_s: float, end_s: float) -> Array:
         return (self.offset > start_s + _SLIVER_S) & (self.onset < end_s - _SLIVER_S)
 

@@ -17,6 +17,7 @@ MOST_TERCIOS = 40
 _PASSAGE = Rules(hold=0.15, skip=0.1, ends=40.0)
 _PASSAGE_FRAMES = 200
 _KEYS = np.arange(-12 * SEMITONE, 12 * SEMITONE + 1, SEMITONE // 2)
+_SHORTEST_STRETCH = 4  # frames
 _APART, _APART_S = 1.0, 0.35  # semitones, for at least so long
 
 
@@ -97,7 +98,7 @@ def _tercio(
         reached, frames = np.append(reached, reached[-1] + 1), np.append(begin + frames, end)
         # A frame at either end may hold a sliver of the tercio before or after.
         rows = np.flatnonzero((edges[1:] > reached[0] + 1) & (edges[:-1] < reached[-1] - 1))
-        if len(rows):
+        if len(rows) and end - begin >= min(_SHORTEST_STRETCH, stop - start):
             onset, offset = (np.interp(edges[each], reached, frames) for each in (rows, rows + 1))
             stretches.append(Stretch(rows, times_s(onset), times_s(offset, ending=True)))
     runs = (start + np.array([run.start, run.stop]) for run in true_runs(is_apart[start:stop]))

@@ -1,0 +1,117 @@
+"""What a query stands for: typed notes, a melody of the collection, a file or notes in hand."""
+
+import math
+import os
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from flamenco_ast.commands.search.index import (
+    Collection,
+    Reading,
+    melody_of,
+)
+from flamenco_ast.commands.search.sources import is_recording, read_source
+from flamenco_ast.data import Notes
+from flamenco_ast.errors import InputError
+from flamenco_ast.files import PathLike, as_path
+from flamenco_ast.formats.annotation_names import recording_name
+from flamenco_ast.melody import analyse
+from flamenco_ast.melody.search.melodies import FEWEST_NOTES, Melody
+from flamenco_ast.melody.search.patterns import Pattern, parse_pattern
+from flamenco_ast.messages import about, message
+from flamenco_ast.transcription import Transcription
+
+Query: TypeAlias = PathLike | Notes | Transcription
+Span: TypeAlias = tuple[float, float | None]
+
+_CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
+
+
+class Asked(NamedTuple):
+    melody: Melody
+    name: str
+    own: int | None = None  #: The collection's melody of the same recording.
+    is_member: bool = False  #: Whether the query is a file of the collection.
+
+
+def as_typed(query: Query | Pattern, collection: Collection | None = None) -> Query | Pattern:
+    """The notes that `query` spells, unless it names something. A mistyped path is no pattern."""
+    if not isinstance(query, str) or os.path.lexists(as_path(query)):
+        return query
+    is_named = collection is not None and query in collection.names
+    if is_named or set(query) & set("./\\"):
+        return query
+    try:
+        return parse_pattern(query)
+    except InputError as error:
+        raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
+
+
+def ask(query: Query, span: Span, reading: Reading, collection: Collection | None = None) -> Asked:
+    """The melody of that stretch of the query. Raises InputError if it has too few notes."""
+    asked = _whole(query, span, reading, collection)
+    start_s, end_s = span[0], span[1] or math.inf
+    if span == (0, None):
+        return asked
+    # Typed notes may be two, and so may the place that they are found in.
+    if asked.melody.sounding(start_s, end_s).sum() < (FEWEST_NOTES if collection else 1):
+        raise InputError(
+            about(asked.name or message("search.query"), message("search.bare_stretch"))
+        )
+    return asked._replace(melody=asked.melody.between(start_s, end_s))
+
+
+def _whole(query: Query, span: Span, reading: Reading, collection: Collection | None) -> Asked:
+    if isinstance(query, Notes | Transcription):
+        known = analyse(query)
+        melody = melody_of(known, known.title or message("search.query"))
+        own = _row(known.source, collection.recordings) if collection and known.source else None
+        return Asked(melody, known.title, own, own is not None)
+    path = as_path(query)
+    if collection and (member := _member(path, collection)):
+        return member
+    name = recording_name(path)
+    if not is_recording(path.name):
+        own = _namesake(path, collection) if collection else None
+        return Asked(melody_of(read_source(path), path), name, own, own is not None)
+    from flamenco_ast.pipeline.runner import run_pipeline
+
+    start_s, end_s = max(span[0] - _CONTEXT_S, 0), span[1] and span[1] + _CONTEXT_S
+    config = reading.loaded_config().for_recording(path)
+    known = run_pipeline(path, config, cache=reading.cache, start_s=start_s, end_s=end_s)
+    return Asked(melody_of(known, path), name)
+
+
+def _member(path: Path, collection: Collection) -> Asked | None:
+    """What the collection has of a name, a file or a recording, whose corrected notes then win."""
+    row = _row(path, collection.paths)
+    if not os.path.lexists(path) and path.as_posix() in collection.names:
+        row = collection.names.index(path.as_posix())
+    if row is None and is_recording(path.name):
+        row = _namesake(path, collection)
+    if not (is_member := row is not None):
+        row = _row(path, collection.recordings)
+    if row is None:
+        return None
+    return Asked(collection.melodies[row], collection.names[row], row, is_member)
+
+
+def _row(path: Path, paths: list[str]) -> int | None:
+    """Where the same file stands among `paths`, however its folder is reached."""
+    named = (row for row, other in enumerate(paths) if other.endswith(os.sep + path.name))
+    return next((row for row in named if _is_same(path, paths[row])), None)
+
+
+def _namesake(path: Path, collection: Collection) -> int | None:
+    """The melody of the same name in the same folder."""
+    name = recording_name(path)
+    rows = (row for row, other in enumerate(collection.names) if other.rpartition("/")[2] == name)
+    beside = (row for row in rows if _is_same(path.parent, Path(collection.paths[row]).parent))
+    return next(beside, None) if path.exists() else None
+
+
+def _is_same(path: Path, other: PathLike) -> bool:
+    try:
+        return path.samefile(other)
+    except OSError:
+        return False
