@@ -7,8 +7,9 @@ from flamenco_ast.melody.phrases import rests_before
 
 #: The pitch tracker's curve has this area at a sure onset, and this near it.
 _FULL_AREA_S, _NEAR_S = 0.038, 0.045
-#: It also answers to a firm step within a melisma, so only strong evidence counts.
-_LEAST_EVIDENCE = 0.75
+#: It also answers to a firm step within a melisma, where no consonant makes the vowel falter.
+_LEAST_EVIDENCE, _UNBROKEN_VOWEL = 0.75, 0.85
+_AROUND_ONSET_S = np.linspace(-0.07, 0.01, 9)
 _CONSONANT_S = 0.02
 #: The notes of a melisma are quick: two in a row of this length are on a syllable each.
 _SLOW_S = 0.4
@@ -22,8 +23,8 @@ def syllable_starts(notes: Notes, features: Features | None = None) -> Array:
     these alone decide.
     """
     starts = (rests_before(notes) > _CONSONANT_S) | (np.diff(notes.midi, prepend=-1) == 0)
-    if (evidence := onset_evidence(notes.onset, features)) is not None:
-        starts |= evidence >= _LEAST_EVIDENCE
+    if features and (evidence := onset_evidence(notes.onset, features)) is not None:
+        starts |= (evidence >= _LEAST_EVIDENCE) & _falters(notes.onset, features)
     else:
         slow = notes.duration >= _SLOW_S
         starts |= slow & np.roll(slow, 1)
@@ -33,6 +34,15 @@ def syllable_starts(notes: Notes, features: Features | None = None) -> Array:
     # One label may be a remark, and not a line of verse.
     has_lyrics = np.bincount(notes.phrase, worded)[notes.phrase] > 1
     return np.where(has_lyrics, worded, starts)
+
+
+def _falters(times: Array, features: Features) -> Array:
+    """Whether the vowel gives way just before each time. True if the tracker does not say."""
+    if "sounding" not in features.names:
+        return np.ones(len(times), bool)
+    frames_s = features.start_s + features.hop_s * np.arange(len(features.values))
+    sounding = np.interp(times[:, None] + _AROUND_ONSET_S, frames_s, features["sounding"])
+    return sounding.min(axis=1) < _UNBROKEN_VOWEL
 
 
 def onset_evidence(times: Array, features: Features | None) -> Array | None:

@@ -46,6 +46,9 @@ def from_solea(rng: np.random.Generator, notes: Notes, final: int | None) -> Ite
     yield replace(real, notes=_mistaken(rng, _excerpt(rng, notes)), weight=0.5)
     if final is None:
         return
+    # The first tercios often rest on the fourth degree, where they could pass for the minor.
+    opening = notes[phrase_starts(notes).cumsum() <= rng.integers(1, 4)]
+    yield replace(real, notes=opening, weight=1.0)
     for name in (_MAJOR, _MINOR):
         yield Example(_moved(rng, notes, final, _FLAMENCO, name), (name,), final, 0.4)
     if fandango := as_fandango(rng, notes, final):

@@ -171,6 +171,9 @@ def test_a_syllable_begins_at_a_break_a_repeat_or_an_onset_that_was_heard():
     curve = np.exp(-0.5 * ((np.arange(400) / 100 - notes.onset[4]) / 0.015) ** 2)
     heard = Features(curve[:, None], ("onset",), hop_s=0.01)
     assert syllable_starts(notes, heard).tolist() == [1, 0, 1, 1, 1, 0]
+    for dip, begins in ((0.5, True), (0.0, False)):
+        heard = Features(np.c_[curve, 1 - dip * curve], ("onset", "sounding"), hop_s=0.01)
+        assert syllable_starts(notes, heard)[4] == begins
 
 
 def test_lyrics_say_where_syllables_begin():
