@@ -5,3 +5,4 @@ stages:
   segmentation: {use: neural}
   tuning: {use: drifting}
   labelling: {use: neural}
+  postprocess: {use: singing}

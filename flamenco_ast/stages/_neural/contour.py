@@ -14,6 +14,8 @@ from flamenco_ast.stages._neural.tracking import sigmoid
 
 #: A frame this far from its note counts half: it is part of a glide or a consonant.
 _NEAR_SEMITONES = 1.0
+#: Where a note is sampled for its level, and the distance from which a sample counts less.
+_SHARES, _LEVEL_SEMITONES = (np.arange(48) + 0.5) / 48, 0.3
 
 
 class Reading(NamedTuple):
@@ -35,13 +37,20 @@ class Reading(NamedTuple):
         return cls(sigmoid(logits) * networks.around(voiced), midi + shift * voiced, weight)
 
     def levels(self, segments: Segments) -> Array:
-        """The pitch of each note: the weighted median of its centre."""
-        return np.array([self._level(*interval) for interval in segments.intervals])
+        """The pitch of each note: a robust mean of its centre, in which its ends count least.
 
-    def _level(self, onset_s: float, offset_s: float) -> float:
-        start = min(max(round(onset_s / HOP_S), 0), len(self.centre) - 1)
-        span = slice(start, max(round(offset_s / HOP_S), start + 1))
-        return weighted_median(self.centre[span], self.weight[span] + 1e-9)
+        Unlike a median over whole frames, it moves only a little when the note's ends do.
+        """
+        places = (segments.onset[:, None] + segments.duration[:, None] * _SHARES) / HOP_S
+        frames, trust = np.arange(len(self.centre)), self.weight + 1e-6
+        weights = np.interp(places, frames, trust)
+        centres = np.interp(places, frames, self.centre * trust) / weights
+        weights *= np.sin(np.pi * _SHARES)
+        nearness = np.ones(places.shape)
+        for _ in range(5):
+            levels = np.average(centres, weights=weights * nearness, axis=1)
+            nearness = 1 / np.hypot(centres - levels[:, None], _LEVEL_SEMITONES)
+        return levels
 
 
 @lru_cache(maxsize=1)  # Three stages in a row read the same track, which cannot change.

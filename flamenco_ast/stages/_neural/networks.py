@@ -20,7 +20,7 @@ PITCH, ONSETS, CONTOUR, NOTES, TALK = (
 
 #: How many frames each network sees to either side, so that blocks join without a seam.
 REACH_FRAMES = {PITCH: 81, ONSETS: 42, CONTOUR: 79, NOTES: 35, TALK: 131}
-_BLOCK_FRAMES = 2000
+_BLOCK_FRAMES = 1400
 #: A note may begin or end this far from the nearest voiced frame.
 _MARGIN_FRAMES = 12
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from flamenco_ast.data import Array, PitchTrack
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.dsp.smoothing import moving_average
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.stages._neural.tracking import Voice
@@ -25,7 +26,8 @@ def voiced_track(
 
 def _rings(midi: Array, level_db: Array) -> bool:
     """Whether a contour is stiller than a voice can be and dies away, as a lone string does."""
-    if len(midi) < 2 or 100 * np.median(np.abs(np.diff(midi))) >= _STRING_STEP_CENTS:
+    steps = np.diff(moving_average(midi, width=5))  # the tracker's own jitter is as large
+    if len(midi) < 2 or 100 * np.median(np.abs(steps)) >= _STRING_STEP_CENTS:
         return False
     early, late = (np.median(half) for half in np.array_split(level_db, 2))
     return bool(early > late + 0.5)

@@ -8,9 +8,11 @@ import numpy as np
 from flamenco_ast.data import Array, Features, PitchTrack, Segments
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.stages._neural import networks
-from flamenco_ast.stages._neural.contour import Reading, read_contour
+from flamenco_ast.stages._neural.contour import Reading, at_network_hop, read_contour
 from flamenco_ast.stages._neural.decoder import SNAP_FRAMES, Costs, Misfit, Peaks, divide, log_odds
+from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S
+from flamenco_ast.stages._neural.tracking import sigmoid
 from flamenco_ast.stages.base import Params, param, stage
 
 _STEP_FRAMES = 4
@@ -30,7 +32,7 @@ class NeuralSegmentationParams(Params):
         0.05, "Cost of each frame of a note, per squared semitone from its mean.", ge=0
     )
     brief_s: float = param(0.12, "Notes shorter than this need stronger evidence.", gt=0)
-    brevity_weight: float = param(6.0, "Cost of such a note, per log of its shortfall.", ge=0)
+    brevity_weight: float = param(2.0, "Cost of such a note, per log of its shortfall.", ge=0)
     min_duration_s: float = param(0.05, "No note is shorter.", gt=0)
     max_gap_s: float = param(
         0.1, "A note goes on over a break this short if no onset follows.", ge=0
@@ -49,7 +51,12 @@ class Curves(NamedTuple):
     offset: Array
 
 
-@stage(version=3, gives="segments", libraries=("onnxruntime",), files=(networks.CONTOUR,))
+@stage(
+    version=4,
+    gives="segments",
+    libraries=("onnxruntime",),
+    files=(networks.CONTOUR, networks.NOTES),
+)
 def neural(
     pitch: PitchTrack, params: NeuralSegmentationParams, features: Features | None = None
 ) -> Segments:
@@ -58,7 +65,7 @@ def neural(
     After a tracker other than `neural` there are no syllables, and the contour alone decides.
     """
     reading = read_contour(pitch)
-    return decode(reading, _curves(reading, features, params), params)
+    return decode(reading, _curves(pitch, reading, features, params), params)
 
 
 def decode(reading: Reading, curves: Curves, params: NeuralSegmentationParams) -> Segments:
@@ -83,24 +90,44 @@ def decode(reading: Reading, curves: Curves, params: NeuralSegmentationParams) -
 
 
 def _curves(
-    reading: Reading, features: Features | None, params: NeuralSegmentationParams
+    pitch: PitchTrack, reading: Reading, features: Features | None, params: NeuralSegmentationParams
 ) -> Curves:
     frames = len(reading.onset)
     if features is None or not set(Curves._fields) <= set(features.names):
         return Curves(np.ones(frames), reading.onset, np.zeros(frames))
     times = features.start_s + features.hop_s * np.arange(len(features.values))
-    sounding, onset, offset = (
-        np.interp(HOP_S * np.arange(frames), times, features[name]) for name in Curves._fields
+    outline = Curves(
+        *(np.interp(HOP_S * np.arange(frames), times, features[name]) for name in Curves._fields)
     )
-    stepped = (_step_size(reading) * 100 / params.step_cents).clip(max=1)
-    either = 1 - (1 - onset) * (1 - params.ornament_weight * stepped * reading.onset)
-    return Curves(sounding, either, offset)
+    if not params.ornament_weight or not reading.weight.any():
+        return outline
+    voiced, inputs = reading.weight > 0, note_inputs(pitch, reading, outline, params)
+    every = sigmoid(networks.run(networks.NOTES, inputs, near=voiced)).T * networks.around(voiced)
+    return Curves(
+        *(params.ornament_weight * every + (1 - params.ornament_weight) * np.array(outline))
+    )
+
+
+def note_inputs(
+    pitch: PitchTrack, reading: Reading, outline: Curves, params: NeuralSegmentationParams
+) -> Array:
+    """What the note network weighs: the contour, and what two other networks heard in it."""
+    midi, voiced = at_network_hop(pitch)
+    confidence = np.interp(HOP_S * np.arange(len(midi)), pitch.times, pitch.confidence)
+    step = np.tanh(_step_size(reading)) * voiced
+    heard = [*outline, ornament_onsets(reading, params), step, reading.weight, confidence]
+    return np.column_stack([contour_inputs(midi, voiced), 2 * np.transpose(heard)]).astype("f4")
+
+
+def ornament_onsets(reading: Reading, params: NeuralSegmentationParams) -> Array:
+    """The onsets read from the contour, as far as the pitch moves at them."""
+    return reading.onset * (np.abs(_step_size(reading)) * 100 / params.step_cents).clip(max=1)
 
 
 def _step_size(reading: Reading) -> Array:
     """How far the pitch meant moves across each frame, in semitones."""
     centre = np.pad(reading.centre, _STEP_FRAMES, mode="edge")
-    return np.abs(centre[2 * _STEP_FRAMES :] - centre[: -2 * _STEP_FRAMES])
+    return centre[2 * _STEP_FRAMES :] - centre[: -2 * _STEP_FRAMES]
 
 
 def _stretches(

@@ -1,0 +1,85 @@
+"""Telling the singing from shouts, speech and strings. What is not singing is kept apart."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from flamenco_ast.data import Array, Notes, PitchTrack
+from flamenco_ast.dsp.viterbi import banded_viterbi
+from flamenco_ast.stages._neural import networks
+from flamenco_ast.stages._neural.contour import at_network_hop, weighted_median
+from flamenco_ast.stages._neural.decoder import log_odds
+from flamenco_ast.stages._neural.inputs import contour_inputs
+from flamenco_ast.stages._neural.spectra import HOP_S
+from flamenco_ast.stages._neural.tracking import sigmoid
+from flamenco_ast.stages.base import Params, param, stage
+
+#: What a change between singing and speech costs, in seconds times log odds.
+_TURN_COST = 1.5
+#: The singer is known from this much singing around a note, since a concert has several.
+_SINGER_S = 20.0
+
+
+class SingingParams(Params):
+    set_aside: bool = param(True, "If false, shouts, speech and strings stay among the notes.")
+    jaleo_threshold: float = param(
+        0.5, "Probability of a shout from which a note is set aside; 1 keeps them.", gt=0, le=1
+    )
+    speech_threshold: float = param(
+        0.5, "Probability of speech from which a passage is set aside; 1 keeps it.", gt=0, le=1
+    )
+    string_semitones: float = param(
+        13.0, "A note this far under the middle of the singer's range is a bass string.", gt=0
+    )
+
+
+class Sorted(NamedTuple):
+    notes: Notes
+    set_aside: Notes
+
+
+@stage(version=1, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
+def singing(notes: Notes, pitch: PitchTrack, params: SingingParams) -> Sorted:
+    """Set aside the notes of jaleos, speech and bass strings, each labelled with the reason."""
+    reasons = np.full(len(notes), "", "U6")
+    if params.set_aside and len(notes):
+        spoken, shouted = _talk(notes, pitch)
+        reasons[shouted > params.jaleo_threshold] = "jaleo"
+        reasons[in_speech(spoken, notes.duration, params.speech_threshold)] = "speech"
+        low = notes.midi < singers_middle(notes, reasons == "") - params.string_semitones
+        reasons[low & (reasons == "")] = "string"
+    return Sorted(notes[reasons == ""], replace(notes, label=reasons)[reasons != ""])
+
+
+def _talk(notes: Notes, pitch: PitchTrack) -> Array:
+    """For each note, the probability of speech and that of a shout: of shape (2, notes)."""
+    midi, voiced = at_network_hop(pitch)
+    curves = sigmoid(networks.run(networks.TALK, contour_inputs(midi, voiced), near=voiced))
+    sums = np.column_stack([curves * voiced[:, None], voiced]).cumsum(axis=0, dtype=float)
+    first, last = np.round(notes.intervals.T / HOP_S).astype(int).clip(0, len(midi))
+    sums = np.pad(sums, ((1, 0), (0, 0)))
+    totals = (sums[last] - sums[first]).T
+    return totals[:2] / totals[2].clip(1)
+
+
+def in_speech(spoken: Array, duration_s: Array, threshold: float) -> Array:
+    """Which notes lie in passages of speech. A few quick syllables amid singing are not one."""
+    if threshold == 1:
+        return np.zeros(len(spoken), bool)
+    evidence = duration_s * (log_odds(spoken) - log_odds(np.array(threshold))).clip(-4, 4)
+    scores = np.column_stack([np.zeros(len(spoken)), evidence])[:, :, None]
+    turns = -_TURN_COST * (1 - np.eye(2))
+    return banded_viterbi([scores], step_scores=np.zeros(1), switch_scores=turns)[0] == 1
+
+
+def singers_middle(notes: Notes, sung: Array) -> Array:
+    """At each note, the median pitch of the nearest singing."""
+    if not sung.any():
+        return notes.midi
+    singer = notes[sung]
+    clock = singer.duration.cumsum()
+    knots = np.arange(0, len(singer), 20)
+    near = (np.abs(clock - clock[knot]) < _SINGER_S for knot in knots)
+    middles = [weighted_median(singer.midi[each], singer.duration[each]) for each in near]
+    return np.interp(notes.onset, singer.onset[knots], middles)
