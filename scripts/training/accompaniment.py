@@ -1,6 +1,6 @@
 """What is not the voice: flamenco strokes on a sampled Spanish guitar, palmas and knocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -94,4 +94,13 @@ def palmas_take(rng: np.random.Generator) -> Array:
         noise = rng.standard_normal(len(times)) * np.exp(-times / rng.uniform(0.003, 0.02))
         sound = rng.uniform(0.1, 1) * (noise + tone * np.exp(-times / ring_s))
         add_at(track, sound, int((at_s + rng.uniform(0, 0.02)) * RATE))
+    return levelled(track)
+
+
+def struck_take(rng: np.random.Generator, strokes: Sequence[Array]) -> Array:
+    """Recorded claps and strokes of a cajón, on most beats of a steady pulse."""
+    track = np.zeros(int(_TAKE_S * RATE), np.float32)
+    for at_s in np.arange(0, _TAKE_S, rng.uniform(0.12, 0.4)):
+        gain = rng.uniform(0.2, 1) * (rng.random() < 0.8)
+        add_at(track, gain * choose(rng, strokes), int((at_s + rng.uniform(0, 0.02)) * RATE))
     return levelled(track)

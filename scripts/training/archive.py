@@ -20,13 +20,7 @@ _STRING_SEMITONES, _STRING_STEP_SEMITONES = 0.15, 0.09
 
 
 def label(network: PitchNetwork, samples: Array) -> Take:
-    """The network's own labels, where it is sure for long enough; the rest stays unknown."""
-    voice = _listen(network, samples)
-    return _take(samples, voice, _sure_voicing(voice))
-
-
-def relabel(network: PitchNetwork, samples: Array) -> Take:
-    """As `label`, and what is doubtful, steady and apart from the singing is now guitar.
+    """The network's labels where it is sure; what is doubtful, steady and apart is guitar.
 
     A cantaor's pitch is never still, so this finds the soft and worn guitars that passed for one.
     """

@@ -1,7 +1,10 @@
 """The optimisation loop that every network shares."""
 
 import logging
+import pickle
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -9,12 +12,13 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from flamenco_ast.data import Array
+from flamenco_ast.files import write_atomically
+from flamenco_ast.stages._neural.decoder import EVENT_FRAMES
 
 log = logging.getLogger(__name__)
 
 _WARM_UP_STEPS = 50
 _REPORTS = 10
-_EVENT_FRAMES = 1.2
 
 
 def fit(
@@ -24,10 +28,12 @@ def fit(
     steps: int,
     rate: float,
     decay: float = 0.03,
+    checkpoint: Path | None = None,
 ) -> None:
     """Minimise the sum of `losses()`, which draws a new batch at each call.
 
-    Muon trains the hidden matrices and AdamW the rest; the rate falls linearly to zero.
+    Muon trains the hidden matrices and AdamW the rest; the rate falls linearly to zero. An
+    interrupted run goes on from its `checkpoint`, which is written at each report.
     """
     hidden = {p: p.ndim == 2 and min(p.shape) >= 16 for p in network.parameters()}
     matrices, others = ([p for p in hidden if hidden[p] == kind] for kind in (True, False))
@@ -35,9 +41,11 @@ def fit(
         torch.optim.Muon(matrices, rate, weight_decay=decay, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(others, rate, weight_decay=0),
     ]
+    states: list[Any] = [network, *optimisers]
+    done = _resume(checkpoint, states)
     network.train()
     recent = []
-    for step in range(1, steps + 1):
+    for step in range(done + 1, steps + 1):
         parts = losses()
         network.zero_grad()
         parts.sum().backward()
@@ -49,6 +57,19 @@ def fit(
         if len(recent) >= steps / _REPORTS:
             log.info("step %d of %d: %s", step, steps, torch.stack(recent).mean(0).numpy().round(4))
             recent.clear()
+            if checkpoint:
+                saved = step, [each.state_dict() for each in states]
+                write_atomically(checkpoint, pickle.dumps(saved))
+
+
+def _resume(checkpoint: Path | None, states: list[Any]) -> int:
+    """Restore the network and its optimisers, and return how many steps they have taken."""
+    if checkpoint is None or not checkpoint.exists():
+        return 0
+    step, saved = pickle.loads(checkpoint.read_bytes())
+    for each, state in zip(states, saved, strict=True):
+        each.load_state_dict(state)
+    return step
 
 
 def binary_loss(logits: Tensor, targets: Tensor) -> Tensor:
@@ -60,5 +81,5 @@ def binary_loss(logits: Tensor, targets: Tensor) -> Tensor:
 
 def event_curve(events_s: Array, times: Array) -> Array:
     """A bump of height 1 at each event, a frame or so to either side."""
-    frames = np.abs(times[:, None] - events_s).min(axis=1) / (times[1] - times[0])
-    return np.exp(-0.5 * (frames / _EVENT_FRAMES) ** 2)
+    frames = np.abs(times[:, None] - events_s).min(axis=1, initial=np.inf) / (times[1] - times[0])
+    return np.exp(-0.5 * (frames / EVENT_FRAMES) ** 2)

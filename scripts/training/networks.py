@@ -62,7 +62,7 @@ class Residual(nn.Module):
 
 
 class PitchNetwork(nn.Module):
-    """The same harmonic templates at every semitone, then context in time and across pitch."""
+    """The same harmonic templates at every semitone, then two rounds of context across pitch."""
 
     inputs = len(spectra.FINE_BINS_MIDI)
 
@@ -76,14 +76,19 @@ class PitchNetwork(nn.Module):
         self.context = Residual(context, (1, 2, 4, 8, 16))
         self.broadcast = Conv(context, channels, gain=0.3)
         self.follow = Residual(channels, (4, 1))
+        self.resummarise = Conv(channels, context, gain=0.3)
+        self.recontext = Residual(context, (1, 3, 9, 27))
+        self.rebroadcast = Conv(context, channels, gain=0.3)
+        self.settle = Residual(channels, (2,), pitches=3)
         self.salience = Conv(channels, spectra.BINS_PER_SEMITONE)
         self.voicing = Conv(context, 1)
 
     def forward(self, fine: Tensor) -> Tensor:
         x = self.local(self._match(fine) + self.register.to(fine.dtype))
-        strongest = functional.max_pool2d(x, (1, spectra.SEMITONES))
-        context = torch.relu(self.context(self.summarise(strongest)))
-        x = torch.relu(self.follow(x + self.broadcast(context)))
+        context = torch.relu(self.context(self.summarise(_strongest(x))))
+        x = self.follow(x + self.broadcast(context))
+        context = torch.relu(self.recontext(context + self.resummarise(_strongest(x))))
+        x = torch.relu(self.settle(x + self.rebroadcast(context)))
         heads = self.salience(x), self.voicing(context)
         return torch.cat([head.permute(0, 2, 3, 1).flatten(2) for head in heads], dim=2)
 
@@ -94,6 +99,10 @@ class PitchNetwork(nn.Module):
             kernel = self.templates.weight.view(channels, 1, 1, width)
             return functional.conv2d(fine[:, None], kernel, self.templates.bias, (1, step))
         return self.templates(fine.unfold(2, int(width), step).contiguous()).permute(0, 3, 1, 2)
+
+
+def _strongest(x: Tensor) -> Tensor:
+    return functional.max_pool2d(x, (1, spectra.SEMITONES))
 
 
 class CurveNetwork(nn.Module):

@@ -1,6 +1,7 @@
 """The onset network: where the notes of the melody's outline sound, begin and end."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -15,8 +16,10 @@ from scripts.training.networks import CurveNetwork, PitchNetwork, forward, predi
 from scripts.training.pitch import Source, draw
 from scripts.training.scenes import Backing, Scene
 from scripts.training.takes import Take
+from scripts.training.views import View, paired_losses
 
 _SCENE_FRAMES, _FRAMES, _BATCH = 256, 176, 16
+_STEADINESS = 2.0
 
 
 def make_examples(
@@ -51,21 +54,35 @@ def _targets(take: Take | None, scene: Scene) -> Array:
     return np.column_stack([notes.sounding(times), *edges])
 
 
-def train_onsets(
-    rng: np.random.Generator, examples: tuple[Array, Array], *, steps: int
-) -> CurveNetwork:
-    inputs = examples[0]
+def new_network(inputs: int) -> CurveNetwork:
     dilations = (1, 2, 4, 8, 1, 2, 4, 16, 1, 2)
-    network = CurveNetwork(inputs.shape[2], 3, channels=96, dilations=dilations, dropout=0.1)
+    return CurveNetwork(inputs, 3, channels=96, dilations=dilations, dropout=0.1)
+
+
+def train_onsets(
+    rng: np.random.Generator,
+    network: CurveNetwork,
+    examples: tuple[Array, Array],
+    recordings: Sequence[Sequence[View]] = (),
+    *,
+    steps: int,
+    rate: float,
+    checkpoint: Path | None = None,
+) -> CurveNetwork:
+    """On scenes with known notes, and to be steady on the views of any `recordings`."""
+    inputs, weights = examples[0], torch.tensor([1.0, 3.0, 2.0])
 
     def losses() -> Tensor:
         rows, start = rng.integers(len(inputs), size=_BATCH), rng.integers(_SCENE_FRAMES - _FRAMES)
         x, y = (torch.from_numpy(each[rows, start : start + _FRAMES]).float() for each in examples)
         logits = forward(network, _recoloured(x))
-        heads = enumerate((1, 3, 2))
-        return torch.stack([weight * binary_loss(logits[..., i], y[..., i]) for i, weight in heads])
+        known = weights * torch.stack([binary_loss(logits[..., i], y[..., i]) for i in range(3)])
+        if not recordings:
+            return known
+        misses, apart = paired_losses(rng, network, recordings)
+        return torch.cat([known, weights * misses, _STEADINESS * weights * apart])
 
-    fit(network, losses, steps=steps, rate=3e-3, decay=0.1)
+    fit(network, losses, steps=steps, rate=rate, decay=0.1, checkpoint=checkpoint)
     return network
 
 

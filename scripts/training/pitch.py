@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -13,7 +14,7 @@ from scripts.training.networks import PitchNetwork, forward
 from scripts.training.scenes import Backing, Scene, stage_scene
 from scripts.training.takes import Take, choose
 
-_BATCH, _FRAMES = 6, 112
+_BATCH, _FRAMES = 6, 144
 _TARGET_SEMITONES = 0.22
 
 
@@ -53,6 +54,7 @@ def train_pitch(
     *,
     steps: int,
     rate: float,
+    checkpoint: Path | None = None,
 ) -> PitchNetwork:
     def losses() -> Tensor:
         scenes = [draw(rng, sources, backing, frames=_FRAMES)[1] for _ in range(_BATCH)]
@@ -64,7 +66,7 @@ def train_pitch(
         voicing_loss = 2 * binary_loss(logits[..., -1], voicing)
         return torch.stack([_pitch_loss(logits[..., :-1], midi, voicing == 1), voicing_loss])
 
-    fit(network, losses, steps=steps, rate=rate)
+    fit(network, losses, steps=steps, rate=rate, checkpoint=checkpoint)
     return network
 
 

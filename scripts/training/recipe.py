@@ -4,8 +4,8 @@ import copy
 import logging
 import pickle
 import zlib
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import wraps
 from pathlib import Path
 from typing import Any, TypeVar
@@ -16,15 +16,30 @@ import torch
 from flamenco_ast.data import Array
 from flamenco_ast.files import write_atomically
 from flamenco_ast.stages._neural import networks
-from scripts.training import archive, contours, onsets, pitch, sources, validation
+from scripts.training import (
+    archive,
+    contours,
+    notes,
+    onsets,
+    pitch,
+    resinging,
+    shouts,
+    sources,
+    talk,
+    validation,
+    views,
+)
 from scripts.training.networks import Committee, CurveNetwork, PitchNetwork, to_onnx
 from scripts.training.pitch import Source
-from scripts.training.takes import Take, training
+from scripts.training.quantising import quantised
+from scripts.training.scenes import Backing
+from scripts.training.takes import Take, choose, training
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 _CONTOUR_MEMBERS = 4
+_SHOUTS = 400
 
 
 def phase(make: Callable[["Recipe", np.random.Generator], T]) -> Callable[["Recipe"], T]:
@@ -68,71 +83,161 @@ class Recipe:
     def synthetic(self, rng: np.random.Generator) -> sources.Synthetic:
         return sources.make_synthetic(rng, self.recordings())
 
+    @phase
+    def jaleos(self, rng: np.random.Generator) -> list[Take]:
+        real = self.recordings()
+        donors = [resinging.analyse_donor(take) for take in training(real.solfege)[::4]]
+        return [shouts.shout(rng, choose(rng, donors)) for _ in range(_SHOUTS)] + 6 * real.jaleos
+
+    def backing(self, labelled: Sequence[Take] = ()) -> Backing:
+        backing = archive.with_guitar(self.synthetic().backing, labelled)
+        return replace(backing, shouts=self.jaleos())
+
     def known_voices(self) -> list[Source]:
         real, made = self.recordings(), self.synthetic()
         return [
-            Source(training(real.solfege), 0.4, tempo=(0.9, 1.5)),
-            Source(real.lyrics, 0.07),
-            Source(made.cantes, 0.35),
-            Source(made.songs, 0.06),
-            Source([], 0.12),
+            Source(real.karaoke, 0.7, tempo=(0.9, 1.15), accompanied=0.94, worn=0.15),
+            Source(training(real.solfege), 0.08, tempo=(0.9, 1.5)),
+            Source(real.lyrics, 0.02),
+            Source(real.makam, 0.1, accompanied=0.85),
+            Source(made.cantes, 0.14),
+            Source(real.talk, 0.02),
+            Source(self.jaleos(), 0.03),
+            Source([], 0.11),
         ]
 
     @phase
     def first_pitch(self, rng: np.random.Generator) -> PitchNetwork:
-        voices, backing = self.known_voices(), self.synthetic().backing
-        steps = self.scaled(3000)
-        return pitch.train_pitch(rng, PitchNetwork(), voices, backing, steps=steps, rate=5e-3)
+        return self._train_pitch(rng, PitchNetwork(), [], steps=10000, rate=5e-3)
+
+    @phase
+    def second_pitch(self, rng: np.random.Generator) -> PitchNetwork:
+        teacher = self.first_pitch()
+        return self._train_pitch(rng, teacher, self._label(teacher), steps=4000, rate=2.5e-3)
 
     @phase
     def labelled_archive(self, rng: np.random.Generator) -> list[Take]:
-        return [archive.label(self.first_pitch(), x) for x in training(self.recordings().archive)]
-
-    @phase
-    def pitch_network(self, rng: np.random.Generator) -> PitchNetwork:
-        labelled = self.labelled_archive()
-        return self._self_train(rng, self.first_pitch(), labelled, steps=10000, rate=3e-3)
+        return self._label(self.second_pitch())
 
     @phase
     def final_pitch(self, rng: np.random.Generator) -> PitchNetwork:
-        teacher = self.pitch_network()
-        labelled = [archive.relabel(teacher, x) for x in training(self.recordings().archive)]
-        return self._self_train(rng, teacher, labelled, steps=5000, rate=1.2e-3)
+        labelled = self.labelled_archive()
+        return self._train_pitch(rng, self.second_pitch(), labelled, steps=10000, rate=2.5e-3)
 
-    def _self_train(
+    def _label(self, teacher: PitchNetwork) -> list[Take]:
+        real = self.recordings()
+        return [archive.label(teacher, x) for x in (real.archive | real.festive).values()]
+
+    def _train_pitch(
         self,
         rng: np.random.Generator,
-        teacher: PitchNetwork,
+        start: PitchNetwork,
         labelled: list[Take],
         *,
         steps: int,
         rate: float,
     ) -> PitchNetwork:
-        voices = [*self.known_voices(), Source(labelled, 0.4, accompanied=0.55, worn=0.2)]
-        backing = archive.with_guitar(self.synthetic().backing, labelled)
-        network = copy.deepcopy(teacher)
-        return pitch.train_pitch(rng, network, voices, backing, steps=self.scaled(steps), rate=rate)
+        cante = Source(labelled, 0.45 if labelled else 0, accompanied=0.6, worn=0.25)
+        return pitch.train_pitch(
+            rng,
+            copy.deepcopy(start),
+            [*self.known_voices(), cante],
+            self.backing(labelled),
+            steps=self.scaled(steps),
+            rate=rate,
+            checkpoint=self.checkpoint(rng),
+        )
 
-    def onset_voices(self) -> list[Source]:
-        real, made = self.recordings(), self.synthetic()
-        return [
-            Source(training(real.solfege), 0.58, tempo=(0.9, 1.9), accompanied=0.5, worn=0.2),
-            Source(made.songs, 0.13, accompanied=0.4, worn=0.2),
-            Source(made.cantes, 0.14, accompanied=0.6),
-            Source(real.lyrics, 0.02),
-            Source(self.labelled_archive(), 0.08, accompanied=0.2, worn=0.1),
-            Source([], 0.05),
-        ]
+    def checkpoint(self, rng: np.random.Generator) -> Path:
+        """Named by the phase's own random numbers, so that each phase finds its own."""
+        return self.work / f"checkpoint-{rng.integers(2**32):08x}.pickle"
 
     @phase
     def onset_examples(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        network, voices, count = self.pitch_network(), self.onset_voices(), self.scaled(12000)
-        backing = archive.with_guitar(self.synthetic().backing, self.labelled_archive())
-        return onsets.make_examples(rng, network, voices, backing, count=count)
+        real, made, labelled = self.recordings(), self.synthetic(), self.labelled_archive()
+        voices = [
+            Source(training(real.solfege), 0.54, tempo=(0.9, 1.9), accompanied=0.5, worn=0.2),
+            Source(made.songs, 0.12, accompanied=0.4, worn=0.2),
+            Source(made.cantes, 0.14, accompanied=0.6),
+            Source([*real.karaoke, *real.makam], 0.1, worn=0.2),
+            Source(labelled, 0.06, accompanied=0.2, worn=0.1),
+            Source([], 0.04),
+        ]
+        backing, count = replace(self.backing(labelled), shouts=()), self.scaled(4000)
+        return onsets.make_examples(rng, self.second_pitch(), voices, backing, count=count)
+
+    @phase
+    def first_onsets(self, rng: np.random.Generator) -> CurveNetwork:
+        examples = self.onset_examples()
+        network, steps = onsets.new_network(examples[0].shape[2]), self.scaled(6000)
+        return onsets.train_onsets(
+            rng, network, examples, steps=steps, rate=3e-3, checkpoint=self.checkpoint(rng)
+        )
+
+    @phase
+    def cante_views(self, rng: np.random.Generator) -> list[list[views.View]]:
+        real = self.recordings()
+        recordings = [*real.archive.values(), *real.festive.values()]
+        recordings += [_joined(real.makam[i::12]) for i in range(6)]
+        recordings += [_joined(real.karaoke[i::100]) for i in range(12)]
+        recordings += [_joined(training(real.solfege)[i::70]) for i in range(8)]
+        chosen = rng.permutation(len(recordings))[: self.scaled(len(recordings))]
+        return [views.views_of(rng, self.second_pitch(), recordings[i]) for i in chosen]
 
     @phase
     def onset_network(self, rng: np.random.Generator) -> CurveNetwork:
-        return onsets.train_onsets(rng, self.onset_examples(), steps=self.scaled(6000))
+        teacher, taught = self.first_onsets(), []
+        for each in self.cante_views():
+            agreed = views.consensus(each, [view.curves(teacher) for view in each])
+            taught.append(views.taught(each, agreed))
+        return onsets.train_onsets(
+            rng,
+            copy.deepcopy(teacher),
+            self.onset_examples(),
+            taught,
+            steps=self.scaled(2000),
+            rate=1.2e-3,
+            checkpoint=self.checkpoint(rng),
+        )
+
+    @phase
+    def note_examples(self, rng: np.random.Generator) -> list[list[views.View]]:
+        teachers = self.onset_network(), self.contour_network()
+        return [notes.make_examples(each, *teachers) for each in self.cante_views()]
+
+    @phase
+    def note_network(self, rng: np.random.Generator) -> CurveNetwork:
+        examples, steps = self.note_examples(), self.scaled(4000)
+        return notes.train_notes(rng, examples, steps=steps, checkpoint=self.checkpoint(rng))
+
+    @phase
+    def talk_material(self, rng: np.random.Generator) -> talk.Material:
+        real, network = self.recordings(), self.second_pitch()
+        backing = replace(self.backing(), shouts=())
+
+        def lines(takes: list[Take], kind: tuple[float, float], frames: int) -> list[talk.Line]:
+            staged = [Source(takes, 1, tempo=(1, 1), accompanied=0.4, worn=0.25)]
+            count = self.scaled(500)
+            return talk.tracked(rng, network, staged, backing, kind, count=count, frames=frames)
+
+        cante = [*real.archive.values(), *4 * [*real.festive.values()]]
+        return talk.Material(
+            cante=[talk.Line.of(views.hear(network, each), talk.SUNG) for each in cante],
+            songs=lines([*real.karaoke, *real.makam, *training(real.solfege)], talk.SUNG, 400),
+            speech=lines(real.talk, talk.SPOKEN, 400),
+            shouts=lines(self.jaleos(), talk.SHOUTED, 128),
+        )
+
+    @phase
+    def first_talk(self, rng: np.random.Generator) -> CurveNetwork:
+        return talk.train_talk(rng, self.talk_material(), steps=self.scaled(1200))
+
+    @phase
+    def talk_network(self, rng: np.random.Generator) -> CurveNetwork:
+        material, steps = self.talk_material(), self.scaled(3000)
+        cante = [talk.relabelled(self.first_talk(), line) for line in material.cante]
+        material = replace(material, cante=cante)
+        return talk.train_talk(rng, material, steps=steps, checkpoint=self.checkpoint(rng))
 
     @phase
     def contour_network(self, rng: np.random.Generator) -> Committee:
@@ -150,10 +255,17 @@ class Recipe:
         return validation.make_sets(rng, self.recordings(), self.open_corpus)
 
     def export(self, folder: Path) -> None:
-        trained: dict[Path, PitchNetwork | CurveNetwork | Committee] = {
-            networks.PITCH: self.final_pitch(),
-            networks.ONSETS: self.onset_network(),
-            networks.CONTOUR: self.contour_network(),
+        excerpts = list(self.recordings().archive.values())[::6]
+        trained = {
+            networks.PITCH: quantised(to_onnx(self.final_pitch()), excerpts),
+            networks.ONSETS: to_onnx(self.onset_network()),
+            networks.CONTOUR: to_onnx(self.contour_network()),
+            networks.NOTES: to_onnx(self.note_network()),
+            networks.TALK: to_onnx(self.talk_network()),
         }
-        for weights, network in trained.items():
-            write_atomically(folder / weights.name, to_onnx(network))
+        for weights, content in trained.items():
+            write_atomically(folder / weights.name, content)
+
+
+def _joined(takes: Sequence[Take]) -> Array:
+    return np.concatenate([take.samples for take in takes])

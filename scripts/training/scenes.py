@@ -11,18 +11,21 @@ from scipy import fft
 from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE, levelled
+from flamenco_ast.synthesis.voice import add_at
 from scripts.training.takes import Take, choose
 
 _ROOMS = 64
+_SHOUTED = 0.1
 _EQ_KNOTS_HZ = np.geomspace(60, RATE / 2, 12)
 
 
 @dataclass(frozen=True)
 class Backing:
-    """Kinds of guitar, each a list of takes and drawn equally often, and percussion."""
+    """Kinds of guitar, each a list of takes and drawn equally often; percussion; and shouts."""
 
     guitars: Sequence[Sequence[Array]]
     palmas: Sequence[Array]
+    shouts: Sequence[Take] = ()
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,13 @@ def stage_scene(
     if take is not None:
         sung, times, midi, voicing = _voice(rng, take, frames=frames, hop=hop)
         spectrum += _placed(rng, sung, room, size=size, colour_db=4)
+        if backing.shouts and rng.random() < _SHOUTED:
+            shouted, heard = _shout(rng, choose(rng, backing.shouts), frames=frames, hop=hop)
+            spectrum += _gain(rng.uniform(-16, 0)) * _placed(rng, shouted, room, size=size)
+            voicing[heard & (voicing == 0)] = np.nan
     if rng.random() < (accompanied if take else 0.85):
         played = _excerpt(rng, choose(rng, choose(rng, backing.guitars)), length)
-        gain = _gain(rng.uniform(-18, 4) if take else 0)
+        gain = _gain(rng.triangular(-18, 1, 8) if take else 0)
         spectrum += gain * _placed(rng, played, room, size=size, colour_db=5)
     if rng.random() < 0.15:
         clapped = _excerpt(rng, choose(rng, backing.palmas), length)
@@ -95,6 +102,15 @@ def _voice(
     if rng.random() < 0.25:
         samples = levelled(np.tanh(samples * rng.uniform(0.5, 3) + 0.3) - np.float32(np.tanh(0.3)))
     return samples, times, midi, voicing
+
+
+def _shout(rng: np.random.Generator, take: Take, *, frames: int, hop: int) -> tuple[Array, Array]:
+    """Someone else's shout at any moment, and the frames that it sounds in."""
+    samples = np.zeros((frames - 1) * hop, np.float32)
+    shout = soxr.resample(take.samples, 2 ** (rng.uniform(-3, 3) / 12), 1, "LQ")
+    start = int(rng.integers(len(samples)))
+    add_at(samples, shout, start)
+    return samples, np.abs(hop * np.arange(frames) - start - len(shout) / 2) < len(shout) / 2 + hop
 
 
 def _hoarse(rng: np.random.Generator, samples: Array, hz: Array) -> Array:

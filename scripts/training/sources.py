@@ -14,25 +14,41 @@ from scripts.training.takes import (
     Take,
     choose,
     files,
+    read_karaoke,
     read_melody,
     read_samples,
     read_solo,
     training,
+    validation,
 )
 
+_VALIDATION_SINGERS = ("bobon", "tammy")
+#: The excerpts on which the benchmark measures steadiness.
+_MEASURED_EVERY = 8
+_FESTIVE = ("tangos", "bulerias", "alegrias", "sevillanas")
 _DONORS = 60
 _CANTES, _SONGS, _FORMANT_CANTES, _GUITARS, _PALMAS = 200, 140, 40, 160, 30
 
 
 @dataclass(frozen=True)
 class Recordings:
-    """The real material, before it is split. Nothing else of the corpus is ever read."""
+    """The real material. Nothing else of the corpus is ever read."""
 
     solfege: list[Take]
     lyrics: list[Take]
+    karaoke: list[Take]
+    karaoke_validation: list[Take]
+    makam: list[Take]
+    talk: list[Take]
+    jaleos: list[Take]
     flamenco_melodies: list[Melody]
-    archive: list[Array]
+    archive: dict[str, Array]
+    archive_validation: dict[str, Array]
+    festive: dict[str, Array]
     guitars: list[Array]
+    flamenco_guitar: Array
+    bands: list[Array]
+    strokes: list[Array]
     strings: dict[int, Array]
 
 
@@ -48,11 +64,29 @@ class Synthetic:
 def read_recordings(corpus: Path, open_corpus: Path) -> Recordings:
     # The first vocadito clip has notes by two musicians, and is kept for validation.
     lyrics = [p for p in files(open_corpus / "vocadito", "*.flac") if p.stem != "vocadito_1"]
+    clips = {path: read_karaoke(path) for path in files(corpus / "mir1k_train", "*.wav")}
+    unheard = [clips.pop(p)[0] for p in list(clips) if p.name.startswith(_VALIDATION_SINGERS)]
+    excerpts, extra = files(corpus / "archive", "*.mp3"), corpus / "extra"
+    measured = {p.name for p in [*excerpts[::_MEASURED_EVERY], *(corpus / "jaleos").glob("*.mp3")]}
+
+    def by_name(paths: Sequence[Path]) -> dict[str, Array]:
+        return {path.stem: read_samples(path) for path in paths if path.name not in measured}
+
     return Recordings(
         solfege=[read_solo(path) for path in files(corpus / "ssvd", "*.flac")],
         lyrics=[read_solo(path) for path in lyrics],
         flamenco_melodies=[read_melody(p) for p in files(corpus / "tonas_notes", "*.ref.csv")],
-        archive=[read_samples(path) for path in files(corpus / "archive", "*.mp3")],
+        karaoke=[take for take, _ in clips.values()],
+        karaoke_validation=unheard,
+        makam=[read_solo(path) for path in files(corpus / "makam", "*.wav")],
+        talk=[read_solo(path) for path in files(corpus / "talk", "*.wav")],
+        jaleos=[read_solo(path) for path in files(extra, "jaleo_*.wav")],
+        archive=by_name(training(excerpts)),
+        archive_validation=by_name(validation(excerpts)),
+        festive=by_name([extra / f"{palo}.mp3" for palo in _FESTIVE]),
+        flamenco_guitar=read_samples(extra / "guitar.mp3"),
+        bands=[band for _, band in clips.values()],
+        strokes=[read_samples(path) for path in files(extra, "[cs]*_*.wav")],
         guitars=[read_samples(path) for path in files(open_corpus / "guitar", "*.flac")],
         strings=accompaniment.read_strings(open_corpus / "nylon"),
     )
@@ -76,4 +110,6 @@ def make_synthetic(rng: np.random.Generator, real: Recordings) -> Synthetic:
     ]
     nylon = [accompaniment.guitar_take(rng, real.strings) for _ in range(_GUITARS)]
     palmas = [accompaniment.palmas_take(rng) for _ in range(_PALMAS)]
-    return Synthetic(cantes, songs, Backing([nylon, nylon, real.guitars], palmas))
+    palmas += [accompaniment.struck_take(rng, real.strokes) for _ in range(_PALMAS)]
+    guitars = [nylon, nylon, real.guitars, real.bands, real.bands, *[[real.flamenco_guitar]] * 2]
+    return Synthetic(cantes, songs, Backing(guitars, palmas))

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from flamenco_ast.data import Array, Signal
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.stages._neural.inputs import bridged
-from flamenco_ast.stages._neural.spectra import HOP_S, RATE, levelled
+from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE, levelled
 from flamenco_ast.synthesis.melody import Melody
 
 T = TypeVar("T")
@@ -59,12 +60,21 @@ def read_melody(path: Path) -> Melody:
     return Melody(onset, np.where(following - offset < 0.005, following, offset), midi)
 
 
+def read_karaoke(path: Path) -> tuple[Take, Array]:
+    """A MIR-1K clip: the voice with its true pitch, and the backing."""
+    audio = read_audio(path)
+    backing, samples = (Signal(each, audio.rate).resampled(RATE).samples for each in audio.samples)
+    labelled, hz = np.loadtxt(path.with_suffix(".ref.f0.csv"), delimiter=",").T
+    times = HOP_S * np.arange(len(samples) // HOP + 1)
+    midi = np.interp(times, labelled, bridged(hz_to_midi(hz), hz > 0))
+    voicing = np.interp(times, labelled, hz > 0).round()
+    return Take(levelled(samples), midi, voicing), levelled(backing)
+
+
 def read_solo(path: Path) -> Take:
     """A clean voice, whose pitch SwiftF0 labels. Its notes are read where they lie beside it."""
-    from swift_f0 import SwiftF0
-
     samples = read_samples(path)
-    found = SwiftF0(threads=1).detect(samples / np.abs(samples).max(), RATE)
+    found = _labeller().detect(samples / np.abs(samples).max(), RATE)
     times = HOP_S * np.arange(len(found.timestamps))
     midi = np.interp(times, found.timestamps, hz_to_midi(found.pitch_hz))
     confidence = np.interp(times, found.timestamps, found.confidence)
@@ -76,3 +86,10 @@ def read_solo(path: Path) -> Take:
         astray = np.abs(midi - outline.midi[outline.note_at(times)]) > 7
         voicing[inside & (astray | (voicing == 0))] = np.nan
     return Take(samples, bridged(midi, voicing == 1), voicing, outline)
+
+
+@cache
+def _labeller() -> Any:
+    from swift_f0 import SwiftF0
+
+    return SwiftF0(threads=1)

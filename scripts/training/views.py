@@ -1,0 +1,132 @@
+"""Real singing heard several ways that a listener would not tell apart, to teach steadiness.
+
+The views of a recording differ in speed, delay, colour and noise. A network learns what they say on
+average, and to say the same of any two. No labels are needed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import soxr
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from flamenco_ast.data import Array, PitchTrack
+from flamenco_ast.stages._neural import spectra
+from flamenco_ast.stages._neural.inputs import onset_inputs
+from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE
+from flamenco_ast.stages._neural.tracking import Voice, sigmoid, track_voice
+from flamenco_ast.stages._neural.voicing import voiced_track
+from flamenco_ast.stages.pitch.neural import NeuralPitchParams
+from scripts.training.fitting import binary_loss
+from scripts.training.networks import PitchNetwork, forward, predict
+
+_VIEWS = 5
+_FRAMES, _PAIRS = 208, 8
+#: The frames at each end of an excerpt see padding, and differently in each view.
+_EDGE_FRAMES = 24
+
+
+@dataclass(frozen=True)
+class View:
+    """A row a frame: its time in the recording, a network's inputs, and its targets if known."""
+
+    times: Array
+    semitones: float
+    voice: Voice
+    level_db: Array
+    inputs: Array
+    targets: Array | None = None
+
+    def track(self, sounding: Array) -> PitchTrack:
+        """As the pitch stage would give it."""
+        params = NeuralPitchParams()
+        thresholds = {"voicing": params.voicing_threshold, "contour": params.contour_threshold}
+        return voiced_track(self.voice, sounding, self.level_db, **thresholds)
+
+    def curves(self, network: nn.Module) -> Array:
+        return sigmoid(predict(network, self.inputs))
+
+
+def hear(network: PitchNetwork, samples: Array, *, semitones: float = 0, delay: int = 0) -> View:
+    """What the pitch network makes of samples that were transposed and then delayed so much."""
+    heard = spectra.analyse(samples)
+    voice = track_voice(predict(network, heard.fine))
+    times = (HOP * np.arange(len(heard.fine)) - delay) * 2 ** (semitones / 12) / RATE
+    inputs = onset_inputs(heard, voice).astype(np.float16)
+    return View(times, semitones, voice, heard.level_db, inputs)
+
+
+def views_of(rng: np.random.Generator, network: PitchNetwork, samples: Array) -> list[View]:
+    views = []
+    for number, semitones in enumerate(rng.permutation(np.linspace(-0.8, 0.8, _VIEWS))):
+        semitones, delay = semitones + rng.uniform(-0.15, 0.15), int(rng.integers(HOP))
+        played = np.pad(soxr.resample(samples, 2 ** (semitones / 12), 1, "MQ"), (delay, 0))
+        played[1:] += np.float32(rng.uniform(-0.3, 0.3)) * played[:-1]
+        hiss = 10 ** (rng.uniform(-32, -20) / 20) * (number % 2)
+        played = spectra.levelled(played) + hiss * rng.standard_normal(len(played), np.float32)
+        views.append(hear(network, played, semitones=float(semitones), delay=delay))
+    return views
+
+
+def resampled(curves: Array, source: Array, times: Array) -> Array:
+    """Columns given at the `source` times, at other `times`."""
+    return np.column_stack([np.interp(times, source, column) for column in curves.T])
+
+
+def timeline(views: Sequence[View]) -> Array:
+    """The frames of the recording itself."""
+    return np.arange(0, views[0].times[-1], HOP_S)
+
+
+def consensus(views: Sequence[View], curves: Sequence[Array]) -> Array:
+    """The mean of each view's curves, on the `timeline`."""
+    pairs = zip(views, curves, strict=True)
+    return np.mean([resampled(each, view.times, timeline(views)) for view, each in pairs], axis=0)
+
+
+def taught(views: Sequence[View], targets: Array) -> list[View]:
+    """The views, with `targets` from the `timeline` at their own frames."""
+    return [replace(v, targets=resampled(targets, timeline(views), v.times)) for v in views]
+
+
+def paired_losses(
+    rng: np.random.Generator, network: nn.Module, recordings: Sequence[Sequence[View]]
+) -> tuple[Tensor, Tensor]:
+    """For each output, its loss against the targets and its disagreement between two views."""
+    inputs, targets, places = zip(*(_pair(rng, recordings) for _ in range(_PAIRS)), strict=True)
+    x, y = (torch.from_numpy(np.concatenate(each)).float() for each in (inputs, targets))
+    logits, inner = forward(network, x), slice(_EDGE_FRAMES, -_EDGE_FRAMES)
+    heads = range(y.shape[2])
+    misses = torch.stack([binary_loss(logits[:, inner, i], y[:, inner, i]) for i in heads])
+    curves = functional.avg_pool1d(
+        logits.sigmoid().transpose(1, 2), 3, 1, 1
+    )  # as the decoder blurs
+    place = torch.from_numpy(np.stack(places)).float()[:, None].expand(-1, len(heads), -1)
+    below, above = (curves[1::2].gather(2, place.long() + i) for i in (0, 1))
+    apart = curves[::2] - torch.lerp(below, above, place.frac())
+    return misses, (apart[..., inner] ** 2 + 1e-4).sqrt().mean(dim=(0, 2)) - 1e-2
+
+
+def _pair(
+    rng: np.random.Generator, recordings: Sequence[Sequence[View]]
+) -> tuple[Array, Array, Array]:
+    """One sung moment in two views, and where each frame of the first lies in the second."""
+    views = recordings[rng.integers(len(recordings))]
+    pair = [views[i] for i in rng.permutation(len(views))[:2]]
+    weights = pair[0].voice.voicing.astype(float) + 0.1
+    moment = rng.choice(pair[0].times, p=weights / weights.sum())
+    inputs, targets, times = [], [], []
+    for view in pair:
+        assert view.targets is not None
+        start = np.clip(
+            view.times.searchsorted(moment) - _FRAMES // 2, 0, len(view.times) - _FRAMES
+        )
+        rows = slice(start, start + _FRAMES)
+        inputs.append(view.inputs[rows])
+        targets.append(view.targets[rows])
+        times.append(view.times[rows])
+    place = np.interp(times[0], times[1], np.arange(_FRAMES)).clip(max=_FRAMES - 1.01)
+    return np.stack(inputs), np.stack(targets), place
