@@ -15,10 +15,10 @@ import click
 import numpy as np
 
 import flamenco_ast
-from flamenco_ast.formats.annotations import read_regions
 from flamenco_ast.formats.audio import probe_duration
 from flamenco_ast.pipeline.presets import presets
 from scripts.processes import FLAMENCO_AST, Cost, machine, measure
+from scripts.sections import covered, notes_in, sections
 
 PEERS = (sys.executable, "-m", "scripts.peers")
 MEASURES = {
@@ -99,14 +99,10 @@ class Bench:
         return [*cells, self.section_scores(self.work / system / "fandango" / "fandango.notes.csv")]
 
     def section_scores(self, estimate: Path) -> str:
-        notes, sections = (
-            flamenco_ast.read_notes(estimate),
-            self.fandango.with_suffix(".sections.csv"),
-        )
-        guitar, sung = (read_regions(sections, labels=[label]) for label in ("guitar", "voice"))
-        stray = sum(np.sum((a <= notes.onset) & (notes.onset < b)) for a, b in guitar.intervals)
-        covered = sum(np.diff(notes.intervals.clip(a, b)).sum() for a, b in sung.intervals)
-        return f"{60 * stray / guitar.duration.sum():.1f} / {_share(covered / sung.duration.sum())}"
+        notes = flamenco_ast.read_notes(estimate)
+        guitar, sung = (sections(self.fandango, label) for label in ("guitar", "voice"))
+        stray = 60 * notes_in(notes, guitar) / guitar.duration.sum()
+        return f"{stray:.1f} / {_share(covered(notes, sung))}"
 
     def row(self, system: str, scores: Sequence[str], cost: Cost) -> str:
         speed = (probe_duration(self.fandango) or 0) / cost.wall_s
