@@ -55,7 +55,7 @@ def parse_choice(text: str) -> Choice:
     if words in ("none", "ninguno"):
         return Choice(modeless=True)
     if not (match := _CHOICE.fullmatch(words)):
-        raise ValueError(message("melody.unknown_choice", text=" ".join(text.split())[:40]))
+        raise ValueError(message("melody.unknown_choice", text=repr(text[:40])[1:-1]))
     name = _MODE_WORDS.get(match["mode"])
     if not match["letter"]:
         return Choice(name)
