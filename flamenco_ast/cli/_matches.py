@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flamenco_ast.cli import options
-from flamenco_ast.messages import LANGUAGES
 
 if TYPE_CHECKING:
     from flamenco_ast.commands.search import Match
@@ -36,9 +35,6 @@ pictures = click.option(
     type=options.PATH,
     metavar="DIR",
     help=f"Draw the first {_MOST_PICTURES} there, aligned with the query.",
-)
-language = click.option(
-    "--language", type=click.Choice(LANGUAGES), default="en", help="Of the pictures.  [default: en]"
 )
 config = click.option(
     "--config",

@@ -28,7 +28,7 @@ from flamenco_ast.cli.span import seconds, span
     metavar="START END",
     help="The stretch of SECOND, as `find` gives it, to align from end to end.",
 )
-@_matches.language
+@options.language
 @_matches.config
 @options.caching
 def command(

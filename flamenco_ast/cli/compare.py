@@ -27,7 +27,7 @@ _SHOWN_STRAYS = 10
     metavar="COLUMN",
     help="For the accuracy, hide from each recording those that share this, such as the singer.",
 )
-@_matches.language
+@options.language
 @_matches.config
 @options.jobs
 @options.caching
@@ -35,8 +35,8 @@ def command(output: Path, **settings: Any) -> None:
     """Compare every melody with every other: distances, a map and a tree.
 
     FOLDER holds notes or recordings. Time grows with the square of the singing: 200 single letras
-    take seconds, and 200 recordings of three minutes about a minute on one core. The limit is 2,000
-    recordings; `similar` and `find` have none.
+    take seconds, and twice as many, or as long, four times that. The limit is 2,000 recordings;
+    `similar` and `find` have none.
     """
     from flamenco_ast.commands.search import compare
     from flamenco_ast.formats.text import printable

@@ -24,7 +24,7 @@ _SHOWN_PLACES, _SHOWN_RECURRENCES = 30, 6
 )
 @_matches.as_json
 @_matches.pictures
-@_matches.language
+@options.language
 @_matches.config
 @options.jobs
 @options.caching

@@ -22,7 +22,7 @@ _RUNNERS_UP = 3
 )
 @_matches.as_json
 @_matches.pictures
-@_matches.language
+@options.language
 @_matches.config
 @options.jobs
 @options.caching

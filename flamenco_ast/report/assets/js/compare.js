@@ -4,7 +4,7 @@ import { LANGUAGES, language, setLanguage, t, translatePage } from "./messages.j
 
 const SVG = "http://www.w3.org/2000/svg";
 const MAP_SIZE = 1000;
-const TREE_WIDTH = 340;
+const TREE_WIDTH = 280;
 const LEAF_HEIGHT = 16;
 const GOLDEN_ANGLE = 137.508;
 
