@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Tuning
+from flamenco_ast.data import Array, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import read_contour
 from flamenco_ast.stages.base import Params, param, stage
+from flamenco_ast.stages.tuning._guitar import guitar_vote
 
 _STEP_S = 1.0
 #: A longer note says no more about the tuning than one of this length.
@@ -14,6 +15,8 @@ _FULL_WEIGHT_S = 0.8
 _GAIN_WIDTH = 0.03
 #: A drift that stays within this is not worth reporting.
 _LEAST_DRIFT_CENTS = 4.0
+#: From this agreement of the notes, of 0 to 1, the guitar has no say.
+_DECIDED = 0.6
 
 
 class DriftingParams(Params):
@@ -26,23 +29,33 @@ class DriftingParams(Params):
     min_gain: float = param(
         0.05, "A drift that improves the fit (-1 to 1) less is held back; 2 forbids it.", ge=0
     )
+    guitar_weight: float = param(
+        1.5, "How much a clearly tuned guitar counts against all the notes; 0 ignores it.", ge=0
+    )
 
 
-@stage(version=3, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
-def drifting(pitch: PitchTrack, segments: Segments, params: DriftingParams) -> Tuning:
+@stage(version=4, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
+def drifting(
+    pitch: PitchTrack, segments: Segments, params: DriftingParams, signal: Signal | None = None
+) -> Tuning:
     """Take the circular mean of the notes' distances from the semitones, in a moving window.
 
-    A singer whom a guitar holds in tune shows no drift, and gets one tuning throughout.
+    Where the singer's notes favour no tuning, as is common in cante, the guitar decides. A singer
+    whom a guitar holds in tune shows no drift, and gets one tuning throughout.
     """
-    return follow(read_contour(pitch).levels(segments), segments, params)
+    guitar = guitar_vote(signal, pitch) if signal and params.guitar_weight else 0j
+    return follow(read_contour(pitch).levels(segments), segments, params, guitar)
 
 
-def follow(midi: Array, segments: Segments, params: DriftingParams) -> Tuning:
+def follow(midi: Array, segments: Segments, params: DriftingParams, guitar: complex = 0j) -> Tuning:
     """The drift is unwrapped, so a degree keeps its name when the singer slides a quarter tone."""
     if not len(segments):
         return Tuning()
     votes = segments.duration.clip(max=_FULL_WEIGHT_S) * np.exp(2j * np.pi * midi)
-    middles_s, overall = segments.intervals.mean(axis=1), np.angle(votes.sum())
+    # Notes that agree among themselves need no guitar, which may not be tuned to them.
+    undecided = (1 - abs(votes.sum()) / np.abs(votes).sum() / _DECIDED).clip(0)
+    total = votes.sum() + params.guitar_weight * undecided * np.abs(votes).sum() * guitar
+    middles_s, overall = segments.intervals.mean(axis=1), np.angle(total)
     times = np.arange(0, segments.offset.max() + _STEP_S, _STEP_S)
 
     def around(times: Array, inertia_s: float) -> Array:
@@ -51,7 +64,7 @@ def follow(midi: Array, segments: Segments, params: DriftingParams) -> Tuning:
 
     # Each note is left out of the tuning that it is compared with, or drift would always win.
     local = around(middles_s, params.inertia_s)
-    gain = _agreement(votes, local - votes) - _agreement(votes, votes.sum() - votes)
+    gain = _agreement(votes, local - votes) - _agreement(votes, total - votes)
     # A threshold would flip between two tunings on the least change in the sound.
     held_back_s = np.exp(min((params.min_gain - gain) / _GAIN_WIDTH, 20))
     cents = _cents(np.unwrap(np.angle(around(times, params.inertia_s + held_back_s))))
