@@ -148,7 +148,9 @@ class Committee(nn.Module):
 
 
 def forward(network: nn.Module, inputs: Tensor) -> Tensor:
-    """Run in bfloat16, which doubles the speed on a recent processor."""
+    """In bfloat16 where the processor has it, which doubles the speed. Emulated, it crawls."""
+    if not torch.cpu._is_avx512_bf16_supported():
+        return network(inputs.float())
     with torch.autocast("cpu", torch.bfloat16):
         return network(inputs.bfloat16()).float()
 
