@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-_BLOCK_SAMPLES = 1 << 19
+_BLOCK_SAMPLES = 1 << 17
 
 
 def frames(samples: NDArray[Any], *, size: int, hop: int) -> NDArray[Any]:
@@ -26,10 +26,11 @@ def magnitude_blocks(
 
     Reduce each block as it comes: a whole spectrogram at a fine hop takes gigabytes.
     """
-    framed, window = frames(samples, size=size, hop=hop), hann(size)
+    # NumPy transforms float32 as it is only when asked to normalise, so the window undoes that.
+    framed, window = frames(samples, size=size, hop=hop), hann(size) * (fft_size or size)
     step = max(1, _BLOCK_SAMPLES // (fft_size or size))
     for start in range(0, len(framed), step):
-        yield np.abs(np.fft.rfft(framed[start : start + step] * window, n=fft_size))
+        yield np.abs(np.fft.rfft(framed[start : start + step] * window, n=fft_size, norm="forward"))
 
 
 def frame_rms(samples: NDArray[Any], *, size: int, hop: int) -> NDArray[Any]:
