@@ -120,9 +120,9 @@ def tree_figure(survey: Survey, language: str) -> Figure:
 
 def _scatter(figure: Figure, survey: Survey, points: Array, size: float, language: str) -> None:
     """The commonest labels each have a mark of their own."""
-    axes = figure.axes[0]
+    axes, (x, y) = figure.axes[0], points.T
     if survey.column is None:
-        axes.scatter(*points.T, s=size, color=VOICE, linewidths=0, zorder=3)
+        axes.scatter(x, y, s=size, color=VOICE, linewidths=0, zorder=3)
         return
     labels = np.array(survey.columns[survey.column])
     commonest = [label for label, _ in Counter(filter(None, labels)).most_common(len(_MARKS))]
@@ -132,4 +132,4 @@ def _scatter(figure: Figure, survey: Survey, points: Array, size: float, languag
         groups.append((f" {translate(message('compare.others'), language)}", rest))
         marks.append(_OTHERS)
     for (label, rows), (marker, colour) in zip(groups, marks, strict=True):
-        axes.scatter(*points[rows].T, size, colour, marker=marker, lw=0, label=label, zorder=3)
+        axes.scatter(x[rows], y[rows], size, colour, marker=marker, lw=0, label=label, zorder=3)

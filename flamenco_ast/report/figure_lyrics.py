@@ -18,7 +18,7 @@ _LONGEST = 30
 
 def draw(axes: Axes, notes: Notes, lyrics: dict[int, Lyric]) -> None:
     """Add a lane below the axes' present limits. A row too crowded to read stays without words."""
-    width_pt, height_pt = axes.bbox.size * 72 / axes.figure.dpi
+    width_pt, height_pt = np.array(axes.bbox.size) * 72 / axes.figure.dpi
     (start_s, end_s), (low, high) = axes.get_xlim(), axes.get_ylim()
     pitch_per_pt, s_per_pt = (high - low) / (height_pt - _LANE_PT), (end_s - start_s) / width_pt
     bottom = low - _LANE_PT * pitch_per_pt

@@ -22,6 +22,7 @@ from flamenco_ast.stages._neural.voicing import voiced_track
 from flamenco_ast.stages.pitch.neural import NeuralPitchParams
 from scripts.training.fitting import binary_loss
 from scripts.training.networks import PitchNetwork, forward, predict
+from scripts.training.takes import choose
 
 _VIEWS = 5
 _FRAMES, _PAIRS = 208, 8
@@ -101,9 +102,8 @@ def paired_losses(
     logits, inner = forward(network, x), slice(_EDGE_FRAMES, -_EDGE_FRAMES)
     heads = range(y.shape[2])
     misses = torch.stack([binary_loss(logits[:, inner, i], y[:, inner, i]) for i in heads])
-    curves = functional.avg_pool1d(
-        logits.sigmoid().transpose(1, 2), 3, 1, 1
-    )  # as the decoder blurs
+    # Blurred, as the decoder reads them.
+    curves = functional.avg_pool1d(logits.sigmoid().transpose(1, 2), 3, 1, 1)
     place = torch.from_numpy(np.stack(places)).float()[:, None].expand(-1, len(heads), -1)
     below, above = (curves[1::2].gather(2, place.long() + i) for i in (0, 1))
     apart = curves[::2] - torch.lerp(below, above, place.frac())
@@ -114,7 +114,7 @@ def _pair(
     rng: np.random.Generator, recordings: Sequence[Sequence[View]]
 ) -> tuple[Array, Array, Array]:
     """One sung moment in two views, and where each frame of the first lies in the second."""
-    views = recordings[rng.integers(len(recordings))]
+    views = choose(rng, recordings)
     pair = [views[i] for i in rng.permutation(len(views))[:2]]
     weights = pair[0].voice.voicing.astype(float) + 0.1
     moment = rng.choice(pair[0].times, p=weights / weights.sum())

@@ -146,7 +146,7 @@ def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign
     cuts, left = [0], 0.0
     while ends[-1] - left > room and cuts[-1] < len(signs) - 1:
         count = np.ceil((ends[-1] - left) / room)
-        at = np.arange(cuts[-1], max(cuts[-1] + 1, np.searchsorted(ends, left + room)))
+        at = np.arange(cuts[-1], max(cuts[-1] + 1, int(ends.searchsorted(left + room))))
         uneven = np.abs(ends[at] - left - (ends[-1] - left) / count) / room
         needs_another_line = ends[-1] - ends[at] > (count - 1) * room
         last = at[np.argmax(merit[at] - 12 * uneven - 6 * needs_another_line)]

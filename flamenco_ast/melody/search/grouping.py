@@ -70,7 +70,7 @@ def agreement(
     nearest = np.where(visible, distances, np.inf).argmin(axis=1)
     strays = [
         Stray(names[one], labels[one], names[other], labels[other], float(distances[one, other]))
-        for one, other in zip(tested, nearest[tested], strict=True)
+        for one, other in zip(tested.tolist(), nearest[tested].tolist(), strict=True)
         if labels[one] != labels[other]
     ]
     return Agreement(len(tested), tuple(sorted(strays, key=lambda stray: stray.distance)))

@@ -1,7 +1,7 @@
 """Melodies packed for searching: a few bytes for each note, and many recordings end to end."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -75,9 +75,9 @@ class Melody:
 
     @classmethod
     def _with_track(cls, *columns: Array) -> Self:
-        unfilled = np.zeros(0), np.zeros(0)
-        contour = cls(*columns, *unfilled).contour(TRACK_RATE)
-        return cls(*columns, contour.pitch, (contour.breath // 4).astype(np.int8))
+        unfilled = cls(*columns, *np.zeros((2, 0)))
+        contour = unfilled.contour(TRACK_RATE)
+        return replace(unfilled, track=contour.pitch, breath=(contour.breath // 4).astype(np.int8))
 
     def __len__(self) -> int:
         return len(self.onset)

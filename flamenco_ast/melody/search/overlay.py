@@ -50,10 +50,8 @@ def overlay(first: Melody, second: Melody, *, end_to_end: bool) -> Overlay:
         first = first.between(-np.inf, first.onset[starts[MOST_TERCIOS]])
     if end_to_end:
         pair = first, second
-        rough = fine = [
-            Contour.plain(m.contour(_PASSAGE_FRAMES / m.edges_s[-1]).pitch) for m in pair
-        ]
-        shift = _best_key(*rough, _PASSAGE)
+        fine = [Contour.plain(m.contour(_PASSAGE_FRAMES / m.edges_s[-1]).pitch) for m in pair]
+        shift = _best_key(fine[0], fine[1], _PASSAGE)
         last = np.array([_PASSAGE_FRAMES - 1])
         path = paths(fine[0], Contours.join(fine[1:]), shift, _PASSAGE, ending=(last - 5, last))[1]
     else:
