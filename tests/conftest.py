@@ -40,3 +40,15 @@ def open_corpus():
     if not folder.is_dir():
         pytest.skip("set FLAMENCO_AST_OPEN_CORPUS to run the tests on real recordings")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Not kept for longer: Playwright holds the thread's event loop while it runs."""
+    pytest.importorskip("playwright")
+    from scripts.browser import chromium, find_chromium
+
+    if find_chromium() is None:
+        pytest.skip("chromium is not installed")
+    with chromium() as launched:
+        yield launched

@@ -24,16 +24,6 @@ _UNLABELLED = """() => [...document.querySelectorAll("button, input, select, tab
   .map((each) => each.outerHTML)"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from scripts.browser import chromium, find_chromium
-
-    if find_chromium() is None:
-        pytest.skip("chromium is not installed")
-    with chromium() as launched:
-        yield launched
-
-
 @pytest.fixture
 def page(browser):
     """In Spanish. A script's error, or a request to anywhere else, fails the test."""

@@ -80,7 +80,7 @@ def test_init_keeps_an_existing_config(cli, tmp_path):
 def test_stages_lists_presets_and_parameters(cli):
     assert {"p-rawpm", "neural-outline", "band_ratio"} <= set(cli("stages").stdout.split())
     assert "min_hz 120.0 Hz" in " ".join(cli("stages", "pitch.melodia").stdout.split())
-    assert "did you mean 'melodia'" in cli("stages", "melodya", status=2).stderr
+    assert "did you mean 'melodia'" in cli("stages", "melodiia", status=2).stderr
 
 
 def test_help_loads_nothing_heavy(cli):

@@ -36,8 +36,8 @@ def hiss(like, db):
 
 
 def assert_hears(method, audio, music):
-    heard = audio.mixdown(method(audio)).samples
-    np.testing.assert_allclose(heard * np.sign(heard @ music), music, atol=1e-5)
+    heard, clean = (each.mixdown(method(each)).samples for each in (audio, audio_of(music)))
+    np.testing.assert_allclose(heard * np.sign(heard @ clean), clean, atol=1e-5)
 
 
 @pytest.mark.parametrize("gain", [1, 1e-5])

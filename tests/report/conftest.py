@@ -4,17 +4,6 @@ from flamenco_ast.report import page
 from tests.report.song import song
 
 
-@pytest.fixture(scope="package")
-def browser():
-    pytest.importorskip("playwright")
-    from scripts.browser import chromium, find_chromium
-
-    if find_chromium() is None:
-        pytest.skip("chromium is not installed")
-    with chromium() as launched:
-        yield launched
-
-
 @pytest.fixture
 def context(browser):
     """An offline browser profile. A script's error or a request for anything fails the test."""

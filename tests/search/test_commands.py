@@ -118,7 +118,7 @@ def test_compare_states_its_limits(archive, monkeypatch):
         fa.compare(archive)
 
 
-def test_compare_writes_tables_figures_and_a_page(cli, archive, labels, tmp_path):
+def test_compare_writes_tables_figures_and_a_page(cli, archive, labels, tmp_path, request):
     odd = "=it's & $odd$"
     write(archive / f"{odd}.notes.csv", sing(tercios(1), tempo=0.9))
     with labels.open("a", encoding="cp1252") as file:
@@ -134,23 +134,17 @@ def test_compare_writes_tables_figures_and_a_page(cli, archive, labels, tmp_path
     nexus = (output / "distances.nex").read_text("utf-8")
     assert f"MATRIX\n'=it''s & $odd$' {' '.join(rows[0][1:])}\n" in nexus
     assert all((output / name).read_bytes()[:4] == b"%PDF" for name in ("map.pdf", "tree.pdf"))
-    _use_the_page(output / "compare.html")
+    _use_the_page(request.getfixturevalue("browser"), output / "compare.html")
 
 
-def _use_the_page(path):
-    pytest.importorskip("playwright")
-    from scripts.browser import chromium, find_chromium
-
-    if find_chromium() is None:
-        pytest.skip("chromium is not installed")
-    with chromium() as browser:
-        page, faults = browser.new_context(locale="es-ES", offline=True).new_page(), []
-        page.on("pageerror", faults.append)
-        page.goto(path.as_uri())
-        assert "coincide en Estilo" in page.inner_text("#agreement")
-        page.get_by_label("Color según").select_option("Cantaor")
-        assert "<b>Tomás</b>" in page.inner_text("#legend")
-        page.get_by_role("button", name="Árbol").click()
-        page.locator("#tree .mark", has_text="cádiz_ana").press("Enter")
-        assert "cádiz_" in page.locator("#chosen button").first.inner_text()
-        assert not faults
+def _use_the_page(browser, path):
+    page, faults = browser.new_context(locale="es-ES", offline=True).new_page(), []
+    page.on("pageerror", faults.append)
+    page.goto(path.as_uri())
+    assert "coincide en Estilo" in page.inner_text("#agreement")
+    page.get_by_label("Color según").select_option("Cantaor")
+    assert "<b>Tomás</b>" in page.inner_text("#legend")
+    page.get_by_role("button", name="Árbol").click()
+    page.locator("#tree .mark", has_text="cádiz_ana").press("Enter")
+    assert "cádiz_" in page.locator("#chosen button").first.inner_text()
+    assert not faults
