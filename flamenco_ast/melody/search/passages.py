@@ -31,7 +31,7 @@ _LEAST_RELIEF = 0.6
 _SEED_S = (2.5, 8.0)
 _SEED_RELIEF = 1.0
 _MOST_SEEDS = 200
-_MOST_PLACES = 1000
+_PLACES = (100, 1000)  # asked for in turn, since few passages need the second
 
 
 class Place(NamedTuple):
@@ -88,8 +88,11 @@ def recurring_passages(
     groups = []
     for done, seed in enumerate(seeds):
         on_progress(done / len(seeds))
-        most = min(_MOST_PLACES, len(melodies.joined.track) // len(seed.track) + 1)
-        groups.append([place for place in find_passage(seed, melodies, most) if place.is_near])
+        for most in _PLACES:
+            near = [place for place in find_passage(seed, melodies, most) if place.is_near]
+            if len(near) < most:
+                break
+        groups.append(near)
     chosen: list[list[Place]] = []
     while groups and len(chosen) < count:
         best = max(
