@@ -1,6 +1,9 @@
 """`flamenco-ast run`: transcribe files and folders with a config."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -83,12 +86,14 @@ def transcribe_all(
     **settings: Any,
 ) -> None:
     try:
-        from flamenco_ast.commands.run import run
-        from flamenco_ast.pipeline.config import load_config
+        with _starting_up():
+            from flamenco_ast.commands.run import run
+            from flamenco_ast.pipeline.config import load_config
 
+            loaded = load_config(config, overrides)
         result = run(
             inputs,
-            load_config(config, overrides),
+            loaded,
             formats=formats or None,
             cache=options.open_cache(cache_dir, cache_limit, no_cache),
             progress=True,
@@ -100,6 +105,17 @@ def transcribe_all(
         raise click.exceptions.Exit(_INTERRUPTED) from None
     click.echo(_conclusion(result))
     raise click.exceptions.Exit(0 if result.ok else 1)
+
+
+@contextmanager
+def _starting_up() -> Iterator[None]:
+    """Imports make many objects and no garbage, so the collector is kept from them for good."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _conclusion(result: "BatchResult") -> str:

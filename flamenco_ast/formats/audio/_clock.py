@@ -155,12 +155,13 @@ class Clock:
                 shift_s = 0.0
             self._damaged_at_s += [self._elapsed_s] * lost
             self._elapsed_s += shift_s + frame.samples / frame.sample_rate
+            stamp_s = frame.time or 0.0  # whoever takes the frame may clear it
             yield frame
         if followed_s is None:
             return
         # Some formats count their length from timestamp 0, wherever they start.
         reached_s = self._elapsed_s - self._began_s
-        reached_s = max(reached_s, (frame.time or 0.0) if track.format == "matroska" else 0.0)
+        reached_s = max(reached_s, stamp_s if track.format == "matroska" else 0.0)
         if track.piece.cut_short or (
             _falls_short(reached_s, stated_s) and _falls_short(track.companions_end_s(), stated_s)
         ):

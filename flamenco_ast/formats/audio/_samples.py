@@ -35,34 +35,32 @@ def blocks(events: Iterable[Event]) -> Iterator[Audio]:
 
 
 class _Gatherer:
-    """Copies each frame once. Only one in another rate, layout or rare format is resampled."""
+    """Queues frames in FFmpeg, as a call from Python costs more than a frame's samples do.
+
+    Only those in another rate, layout or rare format are resampled.
+    """
 
     def __init__(self, first: av.AudioFrame) -> None:
         self.full: list[Audio] = []
         self._rate = first.sample_rate if first.sample_rate <= _HIGHEST_KEPT_RATE else _REDUCED_RATE
         self._layout, self._channels = first.layout, first.layout.nb_channels
-        self._source: tuple[str, int, int] | None = None
+        self._queue = av.AudioFifo()
         self._resampler: av.AudioResampler | None = None
         self._block, self._filled = self._new_block(), 0
         self._to_drop = 0
 
     def add(self, frame: av.AudioFrame) -> None:
-        source = frame.format.name, frame.layout.nb_channels, frame.sample_rate
-        if source != self._source:  # as where MP3s were joined, or a broadcast changes programme
-            self._start(source)
-        if self._resampler is None:
-            self._copy(frame)
-            return
         frame.pts = None
         try:
-            converted = self._resampler.resample(frame)
-        except ValueError:  # as many channels as before, in other places
-            self._start(source)
-            converted = self._resampler.resample(frame)
-        for each in converted:
-            self._copy(each)
+            self._queue.write(frame)
+        except ValueError:  # as where MP3s were joined, or a broadcast changes programme
+            self._drain()
+            self._queue.write(frame)
+        if self._queue.samples >= _BLOCK_SAMPLES:
+            self._convert_queue()
 
     def shift(self, by_s: float) -> Iterator[Audio]:
+        self._convert_queue()
         count = round(by_s * self._rate) - self._to_drop
         self._to_drop = max(-count, 0)
         if count > 0:
@@ -78,17 +76,27 @@ class _Gatherer:
         if self._filled:
             yield Audio(self._block[:, : self._filled], self._rate)
 
-    def _start(self, source: tuple[str, int, int]) -> None:
-        self._drain()
-        self._source = format, channels, rate = source
-        is_plain = format.removesuffix("p") in _PLAIN and (
-            channels <= _MOST_PLANES or not format.endswith("p")
+    def _convert_queue(self) -> None:
+        if (frame := self._queue.read()) is None:
+            return
+        frame.pts = None
+        if self._resampler is None and not self._is_plain(frame):
+            self._resampler = av.AudioResampler("flt", self._layout, self._rate)
+        for each in self._resampler.resample(frame) if self._resampler else [frame]:
+            self._copy(each)
+
+    def _is_plain(self, frame: av.AudioFrame) -> bool:
+        format, channels = frame.format.name, frame.layout.nb_channels
+        return (
+            format.removesuffix("p") in _PLAIN
+            and (channels <= _MOST_PLANES or not format.endswith("p"))
+            and (channels, frame.sample_rate) == (self._channels, self._rate)
         )
-        if not is_plain or (channels, rate) != (self._channels, self._rate):
-            self._resampler = av.AudioResampler("flt", self._layout, self._rate, _BLOCK_SAMPLES)
 
     def _drain(self) -> None:
-        resampler, self._resampler, self._source = self._resampler, None, None
+        """Take all that is held back, and be ready for frames of another kind."""
+        self._convert_queue()
+        resampler, self._resampler, self._queue = self._resampler, None, av.AudioFifo()
         for frame in resampler.resample(None) if resampler else ():
             self._copy(frame)
 

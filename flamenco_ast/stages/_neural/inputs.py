@@ -20,9 +20,10 @@ def onset_inputs(spectra: Spectra, voice: Voice) -> Array:
     """The timbre of the mixture, that of the voice alone, and how the pitch moves."""
     partials_midi = voice.midi[:, None] + 12 * np.log2(_PARTIALS)
     bins = (partials_midi - FINE_BINS_MIDI[0]) * BINS_PER_SEMITONE
-    share, lower = np.modf(bins.clip(0, len(FINE_BINS_MIDI) - 1.001))
-    below, above = (np.take_along_axis(spectra.fine, lower.astype(int) + i, 1) for i in (0, 1))
-    partials = (below + share * (above - below) + 1) * voice.voicing[:, None]
+    bins = bins.clip(0, len(FINE_BINS_MIDI) - 1.001)
+    lower = bins.astype(int)
+    below, above = (np.take_along_axis(spectra.fine, lower + i, 1) for i in (0, 1))
+    partials = (below + (bins - lower) * (above - below) + 1) * voice.voicing[:, None]
     motion = contour_inputs(voice.midi, voice.voicing > 0.5)
     columns = [spectra.mel, partials, motion, voice.certainty, voice.voicing]
     return np.column_stack(columns).astype(np.float32)

@@ -1,5 +1,6 @@
 """The two spectrograms that the networks read, as compressed magnitudes of about -1 to 2."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -66,9 +67,10 @@ def mel_spectrum(samples: Array, *, hop: int = HOP) -> Array:
 
 
 def _banded(samples: Array, filters: Array, *, size: int, hop: int) -> Array:
-    blocks = magnitude_blocks(samples, size=size, hop=hop)
-    bands = np.concatenate([block @ filters for block in blocks])
-    return (np.log10(bands * (4 / size) + _FLOOR) + 2).astype(np.float32)
+    blocks, filters = magnitude_blocks(samples, size=size, hop=hop), filters * (4 / size)
+    # The natural logarithm is several times faster.
+    bands = [np.log(block @ filters + _FLOOR) / math.log(10) + 2 for block in blocks]
+    return np.concatenate(bands, dtype=np.float32)
 
 
 @cache

@@ -26,9 +26,8 @@ def spread_frames(samples: Array, *, size: int, count: int) -> Array:
     last = len(samples) - size
     starts = np.linspace(0, last, min(count, 4 * last // size + 1)).astype(int)
     framed = sliding_window_view(samples, size)[starts]
-    return (framed - framed.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)) * hann(
-        size
-    )
+    means = framed.mean(axis=1, keepdims=True, dtype=float).astype(np.float32)
+    return (framed - means) * hann(size)
 
 
 def clean_channels(audio: Audio) -> Array:
@@ -85,7 +84,8 @@ def _music_spectra(audio: Audio) -> list[Array]:
     size = 2 ** round(np.log2(_WINDOW_S * audio.rate))
     low, high = (round(hz * size / audio.rate) for hz in _MUSIC_HZ)
     framed = (spread_frames(samples, size=size, count=_FRAMES) for samples in audio.samples)
-    return [abs(np.fft.rfft(f[f.any(axis=1)] if f.any() else f))[:, low:high] for f in framed]
+    heard = (each[each.any(axis=1)] if each.any() else each for each in framed)
+    return [abs(np.fft.rfft(each, norm="forward")[:, low:high]) for each in heard]
 
 
 def _live(spectra: list[Array]) -> Array:
