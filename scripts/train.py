@@ -1,4 +1,4 @@
-"""Train the three networks of the neural stages and write them where the package reads them.
+"""Train the five networks of the neural stages and write them where the package reads them.
 
     python -m scripts.train CORPUS OPEN_CORPUS --work DIR
 

@@ -20,7 +20,7 @@ from scripts.training.networks import CurveNetwork, forward
 from scripts.training.resinging import excerpt
 from scripts.training.takes import Take, choose
 
-_FRAMES, _BATCH = 256, 16
+_FRAMES = 256
 _REAL_SHARE = 0.2
 #: Further from its note than this, a frame is a consonant or a scoop and says nothing of pitch.
 _REACH_SEMITONES = 2.5
@@ -91,16 +91,26 @@ def _targets(contour: Contour) -> Array:
 def train_contours(
     rng: np.random.Generator, examples: tuple[Array, Array], *, steps: int
 ) -> CurveNetwork:
-    inputs = examples[0]
     dilations = (1, 2, 4, 8, 16, 32, 1, 2, 4, 8)
-    network = CurveNetwork(inputs.shape[1], 2, channels=64, dilations=dilations)
-
-    def losses() -> Tensor:
-        rows = rng.integers(len(inputs) - _FRAMES, size=(_BATCH, 1)) + np.arange(_FRAMES)
-        x, y = (torch.from_numpy(each[rows]) for each in examples)
-        outputs, known = forward(network, x), ~y[..., 1].isnan()
-        shift_loss = functional.smooth_l1_loss(outputs[..., 1][known], y[..., 1][known], beta=0.1)
-        return torch.stack([3 * binary_loss(outputs[..., 0], y[..., 0]), shift_loss])
-
-    fit(network, losses, steps=steps, rate=4e-3)
+    network = CurveNetwork(examples[0].shape[1], 2, channels=64, dilations=dilations)
+    fit(network, lambda: simulated_losses(rng, network, examples), steps=steps, rate=4e-3)
     return network
+
+
+def simulated_losses(
+    rng: np.random.Generator,
+    network: CurveNetwork,
+    examples: tuple[Array, Array],
+    *,
+    batch: int = 16,
+) -> Tensor:
+    rows = rng.integers(len(examples[0]) - _FRAMES, size=(batch, 1)) + np.arange(_FRAMES)
+    x, y = (torch.from_numpy(each[rows]) for each in examples)
+    return contour_losses(forward(network, x), y)
+
+
+def contour_losses(outputs: Tensor, targets: Tensor) -> Tensor:
+    """Of the onsets, and of the shift where it is known."""
+    known = ~targets[..., 1].isnan()
+    shift = functional.smooth_l1_loss(outputs[..., 1][known], targets[..., 1][known], beta=0.1)
+    return torch.stack([3 * binary_loss(outputs[..., 0], targets[..., 0]), shift])

@@ -12,14 +12,13 @@ import torch
 from torch import Tensor, nn
 
 from flamenco_ast.data import Array, Segments
-from flamenco_ast.stages._neural.contour import Reading, at_network_hop
+from flamenco_ast.stages._neural.contour import Reading
 from flamenco_ast.stages._neural.decoder import SNAP_FRAMES, Peaks
-from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.stages.segmentation import neural as segmentation
 from scripts.training import views as viewing
 from scripts.training.fitting import event_curve, fit
-from scripts.training.networks import CurveNetwork, predict
+from scripts.training.networks import CurveNetwork
 from scripts.training.views import View
 
 _TEACHER = segmentation.NeuralSegmentationParams(release_s=0, brevity_weight=6)
@@ -32,10 +31,8 @@ def make_examples(views: Sequence[View], onsets: nn.Module, contours: nn.Module)
     examples, heard = [], []
     for view in views:
         outline = segmentation.Curves(*view.curves(onsets).T)
-        track = view.track(outline.sounding)
-        midi, voiced = at_network_hop(track)
-        reading = Reading.of(midi, voiced, predict(contours, contour_inputs(midi, voiced)))
-        inputs = segmentation.note_inputs(track, reading, outline, _TEACHER)
+        reading, _, voiced = view.reading(contours, outline.sounding)
+        inputs = segmentation.note_inputs(view.track(outline.sounding), reading, outline, _TEACHER)
         examples.append(replace(view, inputs=inputs))
         ornament = segmentation.ornament_onsets(reading, _TEACHER)
         centre = (reading.centre - view.semitones) * reading.weight

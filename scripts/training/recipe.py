@@ -19,6 +19,7 @@ from flamenco_ast.stages._neural import networks
 from scripts.training import (
     archive,
     contours,
+    distilling,
     notes,
     onsets,
     pitch,
@@ -240,15 +241,32 @@ class Recipe:
         return talk.train_talk(rng, material, steps=steps, checkpoint=self.checkpoint(rng))
 
     @phase
-    def contour_network(self, rng: np.random.Generator) -> Committee:
+    def contour_committee(self, rng: np.random.Generator) -> Committee:
         """One network's reading of real cante depends on its seed, so several are averaged."""
+        examples = (self._contours(rng, 10000) for _ in range(_CONTOUR_MEMBERS))
+        steps = self.scaled(8000)
+        return Committee([contours.train_contours(rng, each, steps=steps) for each in examples])
+
+    @phase
+    def contour_examples(self, rng: np.random.Generator) -> list[list[views.View]]:
+        teachers = self.onset_network(), self.contour_committee()
+        return [distilling.make_examples(each, *teachers) for each in self.cante_views()]
+
+    @phase
+    def contour_network(self, rng: np.random.Generator) -> CurveNetwork:
+        return distilling.distil(
+            rng,
+            copy.deepcopy(self.contour_committee().members[0]),
+            self._contours(rng, 5000),
+            self.contour_examples(),
+            steps=self.scaled(4000),
+            checkpoint=self.checkpoint(rng),
+        )
+
+    def _contours(self, rng: np.random.Generator, count: int) -> tuple[Array, Array]:
         real = self.recordings()
         melodies, solos = training(real.flamenco_melodies), training(real.solfege)
-        members = []
-        for _ in range(_CONTOUR_MEMBERS):
-            examples = contours.make_examples(rng, melodies, solos, count=self.scaled(10000))
-            members.append(contours.train_contours(rng, examples, steps=self.scaled(8000)))
-        return Committee(members)
+        return contours.make_examples(rng, melodies, solos, count=self.scaled(count))
 
     @phase
     def validation_sets(self, rng: np.random.Generator) -> dict[str, list[validation.Clip]]:

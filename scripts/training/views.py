@@ -6,6 +6,7 @@ average, and to say the same of any two. No labels are needed.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import soxr
@@ -15,7 +16,8 @@ from torch.nn import functional
 
 from flamenco_ast.data import Array, PitchTrack
 from flamenco_ast.stages._neural import spectra
-from flamenco_ast.stages._neural.inputs import onset_inputs
+from flamenco_ast.stages._neural.contour import Reading, at_network_hop
+from flamenco_ast.stages._neural.inputs import contour_inputs, onset_inputs
 from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE
 from flamenco_ast.stages._neural.tracking import Voice, sigmoid, track_voice
 from flamenco_ast.stages._neural.voicing import voiced_track
@@ -27,7 +29,7 @@ from scripts.training.takes import choose
 _VIEWS = 5
 _FRAMES, _PAIRS = 208, 8
 #: The frames at each end of an excerpt see padding, and differently in each view.
-_EDGE_FRAMES = 24
+INNER = slice(24, -24)
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,12 @@ class View:
         params = NeuralPitchParams()
         thresholds = {"voicing": params.voicing_threshold, "contour": params.contour_threshold}
         return voiced_track(self.voice, sounding, self.level_db, **thresholds)
+
+    def reading(self, contours: nn.Module, sounding: Array) -> tuple[Reading, Array, Array]:
+        """What a contour network reads in the track, with that track's contour and voicing."""
+        midi, voiced = at_network_hop(self.track(sounding))
+        outputs = predict(contours, contour_inputs(midi, voiced))
+        return Reading.of(midi, voiced, outputs), midi, voiced
 
     def curves(self, network: nn.Module) -> Array:
         return sigmoid(predict(network, self.inputs))
@@ -93,21 +101,36 @@ def taught(views: Sequence[View], targets: Array) -> list[View]:
     return [replace(v, targets=resampled(targets, timeline(views), v.times)) for v in views]
 
 
+class Pairs(NamedTuple):
+    """A batch in which each odd row is another view of the row before."""
+
+    inputs: Tensor
+    targets: Tensor
+    places: Tensor
+
+    @classmethod
+    def drawn(cls, rng: np.random.Generator, recordings: Sequence[Sequence[View]]) -> "Pairs":
+        inputs, targets, places = zip(*(_pair(rng, recordings) for _ in range(_PAIRS)), strict=True)
+        arrays = np.concatenate(inputs), np.concatenate(targets), np.stack(places)
+        return cls(*(torch.from_numpy(each).float() for each in arrays))
+
+    def disagreement(self, curves: Tensor, *, blur: int = 3) -> Tensor:
+        """For each of the curves, how far apart two views are once blurred, as a decoder does."""
+        curves = functional.avg_pool1d(curves.transpose(1, 2), blur, 1, blur // 2)
+        place = self.places[:, None].expand(-1, curves.shape[1], -1)
+        below, above = (curves[1::2].gather(2, place.long() + i) for i in (0, 1))
+        apart = curves[::2] - torch.lerp(below, above, place.frac())
+        return (apart[..., INNER] ** 2 + 1e-4).sqrt().mean(dim=(0, 2)) - 1e-2
+
+
 def paired_losses(
     rng: np.random.Generator, network: nn.Module, recordings: Sequence[Sequence[View]]
 ) -> tuple[Tensor, Tensor]:
     """For each output, its loss against the targets and its disagreement between two views."""
-    inputs, targets, places = zip(*(_pair(rng, recordings) for _ in range(_PAIRS)), strict=True)
-    x, y = (torch.from_numpy(np.concatenate(each)).float() for each in (inputs, targets))
-    logits, inner = forward(network, x), slice(_EDGE_FRAMES, -_EDGE_FRAMES)
-    heads = range(y.shape[2])
-    misses = torch.stack([binary_loss(logits[:, inner, i], y[:, inner, i]) for i in heads])
-    # Blurred, as the decoder reads them.
-    curves = functional.avg_pool1d(logits.sigmoid().transpose(1, 2), 3, 1, 1)
-    place = torch.from_numpy(np.stack(places)).float()[:, None].expand(-1, len(heads), -1)
-    below, above = (curves[1::2].gather(2, place.long() + i) for i in (0, 1))
-    apart = curves[::2] - torch.lerp(below, above, place.frac())
-    return misses, (apart[..., inner] ** 2 + 1e-4).sqrt().mean(dim=(0, 2)) - 1e-2
+    pairs = Pairs.drawn(rng, recordings)
+    logits = forward(network, pairs.inputs)
+    heads = zip(logits[:, INNER].unbind(2), pairs.targets[:, INNER].unbind(2), strict=True)
+    return torch.stack([binary_loss(*head) for head in heads]), pairs.disagreement(logits.sigmoid())
 
 
 def _pair(
