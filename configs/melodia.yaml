@@ -3,10 +3,10 @@ extends: paper
 stages:
   vocal_detection: {use: gmm, threshold: 0.6, smoothing_s: 1.5}
   pitch:
-    string_damping_db: 20  # or else Melodia follows a loud guitar instead of the voice
+    string_damping_db: 10  # or else Melodia follows a loud guitar instead of the voice
     max_slope_cents_per_s: 8000  # keeps a contour from leaping between voice and string
     voicing_tolerance: 0.8
-    min_salience: 0.38
+    min_salience: 0.22
     min_hz: 80
     max_hz: 900
     hop_samples: 512

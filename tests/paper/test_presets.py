@@ -58,6 +58,14 @@ def test_a_lower_rate_of_analysis_gives_the_same_track():
     assert np.isclose(narrow.hz, full.hz, rtol=0.006).mean() > 0.95
 
 
+@pytest.mark.parametrize(("min_salience", "contours"), [(0, 3), (0.7, 2)])
+def test_a_weak_contour_goes_though_it_wavers(min_salience, contours):
+    note = tune([60], rest_s=0.3, vibrato_cents=80)
+    signal = Signal(np.concatenate([note, 0.5 * note, note]), RATE)
+    params = MelodiaParams(hop_samples=512, voicing_tolerance=1.4, min_salience=min_salience)
+    assert len(melodia(signal, params).contours()) == contours
+
+
 def test_a_level_gate_keeps_melodia_off_the_hum_between_phrases():
     hum = tones({200: 0.01, 400: 0.01}, 3)
     signal = Signal(hum + np.pad(tones({200: 0.5, 400: 0.3}), RATE), RATE)
