@@ -3,20 +3,22 @@
 import numpy as np
 import pytest
 
-from flamenco_ast.data import PitchTrack, Segments
+from flamenco_ast.data import PitchTrack, Segments, Signal
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.stages.labelling._notes import sung_hz, swing
 from flamenco_ast.stages.labelling.neural import named, tie_repeats
+from flamenco_ast.stages.tuning._guitar import guitar_vote
 from flamenco_ast.stages.tuning.drifting import DriftingParams, follow
 
 #: Two tercios of a soleá on A3, with a held note at the end of each.
 SOLEA = [57, 60, 62, 64, 65, 64, 62, 64, 62, 60, 62, 62, 64, 62, 60, 58, 60, 58, 57, 57]
 
 
-def tuning_of(cents):
+def tuning_of(cents, guitar=0j):
     onset = 0.5 * np.arange(len(cents))
     degrees = np.resize([57, 58, 60, 62, 60, 58], len(cents))
-    return follow(degrees + cents / 100, Segments(onset, onset + 0.5), DriftingParams()), onset
+    segments = Segments(onset, onset + 0.5)
+    return follow(degrees + cents / 100, segments, DriftingParams(), guitar), onset
 
 
 def names(levels, *, swings=0.3, last_s=0.25):
@@ -26,6 +28,30 @@ def names(levels, *, swings=0.3, last_s=0.25):
     segments = Segments(lengths.cumsum() - lengths, lengths.cumsum(), np.ones(len(levels)))
     segments, midi = named(segments, levels, np.broadcast_to(swings, levels.shape))
     return midi.tolist(), segments.confidence
+
+
+def guitar_in_rests(samples, rate=16000):
+    """Its vote where someone sings for the first half of the time."""
+    hz = np.repeat([220.0, 0.0], 50 * len(samples) // rate)
+    return guitar_vote(Signal(samples.astype("f4"), rate), PitchTrack(hz, np.sign(hz), 0.01))
+
+
+def test_the_guitar_is_heard_only_in_the_rests():
+    times = np.arange(2 * 16000) / 16000
+    sung = np.sin(2 * np.pi * midi_to_hz(56.8) * times)
+    chord = np.sin(2 * np.pi * midi_to_hz(np.c_[[52.3, 57.3, 61.3]]) * times).sum(axis=0)
+    vote = guitar_in_rests(np.r_[sung, chord])
+    assert 100 * np.angle(vote) / (2 * np.pi) == pytest.approx(30, abs=3)
+    assert abs(vote) > 0.9
+    assert abs(guitar_in_rests(np.r_[sung, 0.01 * chord])) < 0.02
+    assert abs(guitar_in_rests(np.r_[sung, np.random.default_rng(0).normal(size=len(times))])) < 0.1
+
+
+@pytest.mark.parametrize(("spread_cents", "expected"), [(10, -20), (60, 30)])
+def test_the_guitar_decides_the_tuning_only_if_the_notes_do_not(spread_cents, expected):
+    cents = np.random.default_rng(0).normal(-20, spread_cents, 120)
+    tuning, _ = tuning_of(cents, guitar=0.6 * np.exp(2j * np.pi * 0.3))
+    assert tuning.cents == pytest.approx(expected, abs=6)
 
 
 def test_a_steady_tuning_has_no_drift():
