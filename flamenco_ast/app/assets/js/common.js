@@ -2,16 +2,7 @@
 
 import { language, t } from "../../../report/assets/js/messages.js";
 
-export const byId = (id) => document.getElementById(id);
-
-/** Strings among the children become text, never markup. */
-export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-export const button = (text, onclick) => element("button", { type: "button", onclick }, text);
+export { button, byId, element } from "../../../report/assets/js/dom.js";
 
 export const address = (path, query = {}) =>
   `${path}?${new URLSearchParams({ ...query, lang: language() })}`;
