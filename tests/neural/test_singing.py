@@ -1,10 +1,12 @@
 """Shouts, speech and strings are set aside, and singing is not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import flamenco_ast
-from flamenco_ast.data import Notes, PitchTrack
+from flamenco_ast.data import Features, Notes, PitchTrack
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.stages.postprocess.singing import SingingParams, in_speech, singing
 from flamenco_ast.synthesis import synthesise
@@ -60,6 +62,16 @@ def test_a_string_is_low_for_this_singer_and_not_for_the_next():
     kept, aside = singing(notes, pitch, SingingParams())
     assert (aside.midi.tolist(), aside.label.tolist()) == ([49], ["string"])
     assert len(kept) == 160
+
+
+def test_an_unsure_scrap_is_a_string_only_if_no_clear_voice_is_near():
+    notes, pitch = performance(*descent(), rest(3), held(60), rest(20), held(62), rest())
+    pitch = replace(pitch, confidence=np.where(pitch.times < 4, 0.99, 0.8) * pitch.voiced)
+    features = Features(np.ones((len(pitch), 1)), ("sounding",), HOP_S)
+    kept, aside = singing(notes, pitch, SingingParams(), features)
+    assert (kept.midi[-1], aside.midi.tolist(), aside.label.tolist()) == (60, [62], ["string"])
+    assert not len(singing(notes, pitch, SingingParams(clear_voice_s=0), features).set_aside)
+    assert not len(singing(notes, pitch, SingingParams()).set_aside)  # after another tracker
 
 
 def test_speech_comes_in_passages():

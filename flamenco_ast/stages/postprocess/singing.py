@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack
+from flamenco_ast.data import Array, Features, Notes, PitchTrack
 from flamenco_ast.dsp.viterbi import banded_viterbi
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import at_network_hop, weighted_median
@@ -19,6 +19,8 @@ from flamenco_ast.stages.base import Params, param, stage
 _TURN_COST = 1.5
 #: The singer is known from this much singing around a note, since a concert has several.
 _SINGER_S = 20.0
+#: A voice is clear where the pitch network is this sure for this share of so much of its track.
+_CLEAR_CONFIDENCE, _CLEAR_SHARE, _CLEAR_S = 0.95, 0.75, 0.5
 
 
 class SingingParams(Params):
@@ -32,6 +34,9 @@ class SingingParams(Params):
     string_semitones: float = param(
         13.0, "A note this far under the middle of the singer's range is a bass string.", gt=0
     )
+    clear_voice_s: float = param(
+        15.0, "A note with no clear voice this near is a string; 0 keeps such notes.", ge=0
+    )
 
 
 class Sorted(NamedTuple):
@@ -39,9 +44,11 @@ class Sorted(NamedTuple):
     set_aside: Notes
 
 
-@stage(version=1, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
-def singing(notes: Notes, pitch: PitchTrack, params: SingingParams) -> Sorted:
-    """Set aside the notes of jaleos, speech and bass strings, each labelled with the reason."""
+@stage(version=2, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
+def singing(
+    notes: Notes, pitch: PitchTrack, params: SingingParams, features: Features | None = None
+) -> Sorted:
+    """Set aside the notes of jaleos, speech and strings, each labelled with the reason."""
     reasons = np.full(len(notes), "", "U6")
     if params.set_aside and len(notes):
         spoken, shouted = _talk(notes, pitch)
@@ -49,6 +56,9 @@ def singing(notes: Notes, pitch: PitchTrack, params: SingingParams) -> Sorted:
         reasons[in_speech(spoken, notes.duration, params.speech_threshold)] = "speech"
         low = notes.midi < singers_middle(notes, reasons == "") - params.string_semitones
         reasons[low & (reasons == "")] = "string"
+        # Other trackers give no such features, and mean something else by their confidence.
+        if params.clear_voice_s and features is not None and "sounding" in features.names:
+            reasons[from_clear_voice_s(notes, pitch) > params.clear_voice_s] = "string"
     return Sorted(notes[reasons == ""], replace(notes, label=reasons)[reasons != ""])
 
 
@@ -83,3 +93,17 @@ def singers_middle(notes: Notes, sung: Array) -> Array:
     near = (np.abs(clock - clock[knot]) < _SINGER_S for knot in knots)
     middles = [weighted_median(singer.midi[each], singer.duration[each]) for each in near]
     return np.interp(notes.onset, singer.onset[knots], middles)
+
+
+def from_clear_voice_s(notes: Notes, pitch: PitchTrack) -> Array:
+    """How far each note is from the nearest half second that is surely a voice.
+
+    A guitar passes for a voice only in scraps, while even a buried singer comes through at times.
+    """
+    times, sure = pitch.times[pitch.voiced], pitch.confidence[pitch.voiced] > _CLEAR_CONFIDENCE
+    width = max(1, min(round(_CLEAR_S / pitch.hop_s), len(times)))
+    counts = np.r_[0, sure.cumsum()]
+    is_clear = counts[width:] - counts[:-width] >= _CLEAR_SHARE * width
+    clear = np.r_[-np.inf, times[width // 2 :][: len(is_clear)][is_clear], np.inf]
+    after = clear.searchsorted(notes.onset)
+    return np.minimum(notes.onset - clear[after - 1], clear[after] - notes.onset)
