@@ -23,6 +23,7 @@ from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.runner import Progress
 
 _PR_SET_PDEATHSIG = 1
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
 def serve(request_fd: int, reply_fd: int) -> NoReturn:
@@ -32,6 +33,7 @@ def serve(request_fd: int, reply_fd: int) -> NoReturn:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         with suppress(OSError):  # when memory runs out, the kernel should take us, not the parent
             Path("/proc/self/oom_score_adj").write_text("1000")
+        _reuse_freed_memory()
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(
         target=_listen, args=(os.fdopen(request_fd, "rb"), requests), daemon=True
@@ -49,6 +51,13 @@ def serve(request_fd: int, reply_fd: int) -> NoReturn:
         work, job = pickle.loads(requests.get())
         reply(0.0)
         reply(_attempt(work, job, reply))
+
+
+def _reuse_freed_memory() -> None:
+    """By default glibc hands each block of audio back to the kernel, which clears it again."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 16 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
 
 
 def _listen(pipe: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:

@@ -4,6 +4,7 @@ In cante the notes ride on the vibrato: the voice steps up on a rising flank and
 one, so that a note lasts a whole number of half cycles and no step shows as such.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ from flamenco_ast.data import Array
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.synthesis import voice
 from flamenco_ast.synthesis.melody import Melody
-from scripts.training.resinging import wander
+from scripts.training.resinging import Donor, excerpt, resing, wander
+from scripts.training.takes import Take, choose
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,23 @@ def sing_contour(rng: np.random.Generator, melody: Melody) -> Contour:
     frames = np.arange(0, times[-1], HOP_S)
     midi = np.interp(frames, times, voice.smooth(midi, 0.035))
     return Contour(midi, np.interp(frames, times, voiced) > 0.5, melody)
+
+
+def resung(
+    rng: np.random.Generator, donors: Sequence[Donor], melodies: Sequence[Melody], *, count: int
+) -> list[Take]:
+    """Real syllables along such contours. The `outline` of these takes holds every note."""
+    return [_resung(rng, choose(rng, donors), choose(rng, melodies)) for _ in range(count)]
+
+
+def _resung(rng: np.random.Generator, donor: Donor, melody: Melody) -> Take:
+    melody = excerpt(rng, melody, tempo=1, centre_midi=rng.uniform(57, 68))
+    contour = sing_contour(rng, melody)
+
+    def singer(times: Array) -> Array:
+        return np.interp(times / HOP_S, np.arange(len(contour.midi)), contour.midi)
+
+    return resing(rng, donor, melody, singer, press=rng.uniform(0.3, 1))
 
 
 def _glides(rng: np.random.Generator, melody: Melody, times: Array) -> Array:

@@ -89,8 +89,9 @@ class PitchNetwork(nn.Module):
         x = self.follow(x + self.broadcast(context))
         context = torch.relu(self.recontext(context + self.resummarise(_strongest(x))))
         x = torch.relu(self.settle(x + self.rebroadcast(context)))
-        heads = self.salience(x), self.voicing(context)
-        return torch.cat([head.permute(0, 2, 3, 1).flatten(2) for head in heads], dim=2)
+        heads = (self.salience, x), (self.voicing, context)
+        logits = [functional.linear(y.permute(0, 2, 3, 1), to.weight, to.bias) for to, y in heads]
+        return torch.cat([each.flatten(2) for each in logits], dim=2)
 
     def _match(self, fine: Tensor) -> Tensor:
         """One operation in two forms: onnxruntime is faster with the first, torch the second."""
@@ -102,6 +103,9 @@ class PitchNetwork(nn.Module):
 
 
 def _strongest(x: Tensor) -> Tensor:
+    """Over the semitones. Pooling is faster to train, but makes onnxruntime transpose all of x."""
+    if torch.onnx.is_in_onnx_export():
+        return x.amax(dim=3, keepdim=True)
     return functional.max_pool2d(x, (1, spectra.SEMITONES))
 
 

@@ -1,6 +1,7 @@
 """The note network: where every note sounds, begins and ends, as most views of real cante have it.
 
-Its teacher is the decoder, run on the mean of what the other networks make of each view.
+Its teacher is the decoder, run on the mean of what the other networks make of each view. Takes
+whose notes are known keep it from leaving out a semitone's turn, or from taking a scoop for one.
 """
 
 from collections.abc import Sequence
@@ -21,27 +22,45 @@ from scripts.training.fitting import event_curve, fit
 from scripts.training.networks import CurveNetwork
 from scripts.training.views import View
 
-_TEACHER = segmentation.NeuralSegmentationParams(release_s=0, brevity_weight=6)
+#: It writes more notes than the product should, since the pull to be steady drops the faintest.
+_TEACHER = segmentation.NeuralSegmentationParams(
+    release_s=0, brevity_weight=4, onset_threshold=0.35
+)
 #: Neighbours this near in pitch are one note, unless a syllable has this much evidence.
-_SAME_SEMITONES, _SYLLABLE_EVIDENCE = 0.55, 0.3
+_SAME_SEMITONES, _SYLLABLE_EVIDENCE = 0.4, 0.3
+_STEADINESS = 4.5
+#: How many entries the recordings share out among themselves, to be drawn evenly.
+_LOTS = 4000
+
+Recordings = Sequence[Sequence[View]]
 
 
-def make_examples(views: Sequence[View], onsets: nn.Module, contours: nn.Module) -> list[View]:
-    """The views of one recording, with the note network's inputs and targets."""
-    examples, heard = [], []
+def make_examples(
+    views: Sequence[View], notes: Segments, onsets: nn.Module, contours: nn.Module
+) -> list[View]:
+    """The views of one recording, with the note network's inputs, and its `notes` as targets."""
+    examples = []
     for view in views:
         outline = segmentation.Curves(*view.curves(onsets).T)
-        reading, _, voiced = view.reading(contours, outline.sounding)
+        reading, _, _ = view.reading(contours, outline.sounding)
         inputs = segmentation.note_inputs(view.track(outline.sounding), reading, outline, _TEACHER)
-        examples.append(replace(view, inputs=inputs))
+        examples.append(replace(view, inputs=inputs, targets=_targets(notes, view.times)))
+    return examples
+
+
+def agreed_notes(views: Sequence[View], onsets: nn.Module, committee: nn.Module) -> Segments:
+    """What the decoder finds in the mean of what the networks make of each view."""
+    heard = []
+    for view in views:
+        outline = segmentation.Curves(*view.curves(onsets).T)
+        reading, _, voiced = view.reading(committee, outline.sounding)
         ornament = segmentation.ornament_onsets(reading, _TEACHER)
         centre = (reading.centre - view.semitones) * reading.weight
         heard.append(np.column_stack([*outline, ornament, centre, reading.weight, voiced]))
-    notes = _agreed_notes(viewing.consensus(views, heard))
-    return [replace(view, targets=_targets(notes, view.times)) for view in examples]
+    return _decoded(viewing.consensus(views, heard))
 
 
-def _agreed_notes(means: Array) -> Segments:
+def _decoded(means: Array) -> Segments:
     sounding, syllable, offset, ornament, centre, weight, voiced = means.T
     reading = Reading(ornament, centre / weight.clip(1e-6), weight * (voiced > 0.5))
     either = 1 - (1 - syllable) * (1 - ornament)
@@ -64,19 +83,20 @@ def _targets(notes: Segments, times: Array) -> Array:
 
 def train_notes(
     rng: np.random.Generator,
-    recordings: Sequence[Sequence[View]],
+    shares: Sequence[tuple[Recordings, float]],
     *,
     steps: int,
-    steadiness: float = 3.0,
     checkpoint: Path | None = None,
 ) -> CurveNetwork:
+    """On several kinds of recording, each with its share of the batches."""
+    recordings = [kind[i % len(kind)] for kind, share in shares for i in range(int(_LOTS * share))]
     inputs = recordings[0][0].inputs.shape[1]
     network = CurveNetwork(inputs, 3, channels=64, dilations=(1, 2, 4, 8, 16, 1, 2), dropout=0.05)
     weights = torch.tensor([1.0, 3.0, 1.5])
 
     def losses() -> Tensor:
         misses, apart = viewing.paired_losses(rng, network, recordings)
-        return torch.cat([weights * misses, steadiness * weights * apart])
+        return torch.cat([weights * misses, _STEADINESS * weights * apart])
 
     fit(network, losses, steps=steps, rate=4e-3, decay=0.1, checkpoint=checkpoint)
     return network

@@ -13,13 +13,16 @@ from typing import Any, TypeVar
 import numpy as np
 import torch
 
-from flamenco_ast.data import Array
+from flamenco_ast.data import Array, Segments
 from flamenco_ast.files import write_atomically
 from flamenco_ast.stages._neural import networks
+from flamenco_ast.stages._neural.spectra import RATE
 from scripts.training import (
+    accompaniment,
     archive,
     contours,
     distilling,
+    melismas,
     notes,
     onsets,
     pitch,
@@ -202,14 +205,52 @@ class Recipe:
         )
 
     @phase
-    def note_examples(self, rng: np.random.Generator) -> list[list[views.View]]:
-        teachers = self.onset_network(), self.contour_network()
-        return [notes.make_examples(each, *teachers) for each in self.cante_views()]
+    def note_examples(self, rng: np.random.Generator) -> notes.Recordings:
+        teachers = self.onset_network(), self.contour_committee()
+        return [
+            self._note_views(each, notes.agreed_notes(each, *teachers))
+            for each in self.cante_views()
+        ]
+
+    @phase
+    def melisma_examples(self, rng: np.random.Generator) -> notes.Recordings:
+        real = self.recordings()
+        donors = [resinging.analyse_donor(take) for take in training(real.solfege)[::3]]
+        melodies = training(real.flamenco_melodies)
+        return self._known(rng, melismas.resung(rng, donors, melodies, count=self.scaled(500)))
+
+    @phase
+    def solfege_examples(self, rng: np.random.Generator) -> notes.Recordings:
+        takes = training(self.recordings().solfege)
+        return self._known(rng, takes[: self.scaled(len(takes))])
+
+    def _known(self, rng: np.random.Generator, takes: Sequence[Take]) -> notes.Recordings:
+        """Two views of each take with its own notes, half of the takes over a guitar."""
+        real, examples = self.recordings(), []
+        guitars = [accompaniment.guitar_take(rng, real.strings) for _ in range(12)]
+        guitars += 8 * [real.flamenco_guitar]
+        for take in (each for each in takes if len(each.samples) > views.SHORTEST_S * RATE):
+            assert take.outline is not None
+            guitar = choose(rng, guitars)
+            guitar = np.resize(np.roll(guitar, rng.integers(len(guitar))), len(take.samples))
+            gain = np.float32(10 ** (rng.uniform(-12, 0) / 20) * (rng.random() < 0.5))
+            heard = views.views_of(rng, self.second_pitch(), take.samples + gain * guitar, count=2)
+            known = Segments(take.outline.onset, take.outline.offset)
+            examples.append(self._note_views(heard, known))
+        return examples
+
+    def _note_views(self, heard: Sequence[views.View], known: Segments) -> list[views.View]:
+        return notes.make_examples(heard, known, self.onset_network(), self.contour_network())
 
     @phase
     def note_network(self, rng: np.random.Generator) -> CurveNetwork:
-        examples, steps = self.note_examples(), self.scaled(4000)
-        return notes.train_notes(rng, examples, steps=steps, checkpoint=self.checkpoint(rng))
+        shares = [
+            (self.note_examples(), 0.72),
+            (self.melisma_examples(), 0.2),
+            (self.solfege_examples(), 0.08),
+        ]
+        steps = self.scaled(9000)
+        return notes.train_notes(rng, shares, steps=steps, checkpoint=self.checkpoint(rng))
 
     @phase
     def talk_material(self, rng: np.random.Generator) -> talk.Material:

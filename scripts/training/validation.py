@@ -8,12 +8,11 @@ import soxr
 
 import flamenco_ast
 from flamenco_ast.data import Array, Notes
-from flamenco_ast.stages._neural.spectra import HOP_S, RATE
-from flamenco_ast.synthesis.melody import Melody
+from flamenco_ast.stages._neural.spectra import RATE
 from scripts.training import accompaniment, resinging
-from scripts.training.melismas import sing_contour
+from scripts.training.melismas import resung
 from scripts.training.sources import Recordings
-from scripts.training.takes import Take, choose, read_samples, validation
+from scripts.training.takes import Take, read_samples, validation
 
 _MELISMAS = 30
 _FAST = 1.26  # four semitones
@@ -32,7 +31,7 @@ def make_sets(
     takes, melodies = validation(real.solfege), validation(real.flamenco_melodies)
     donors = [resinging.analyse_donor(take) for take in takes]
     solfege = [_clip(take) for take in takes]
-    melismas = [_melisma(rng, choose(rng, donors), choose(rng, melodies)) for _ in range(_MELISMAS)]
+    melismas = [_clip(take) for take in resung(rng, donors, melodies, count=_MELISMAS)]
     return {
         "solfege": solfege,
         "solfege, faster, with guitar": [_accompanied(rng, _faster(c), real) for c in solfege],
@@ -61,16 +60,6 @@ def _scores(clip: Clip, preset: str) -> list[float]:
 def _clip(take: Take) -> Clip:
     assert take.outline is not None
     return Clip(take.samples, Notes.from_midi(**vars(take.outline)))
-
-
-def _melisma(rng: np.random.Generator, donor: resinging.Donor, melody: Melody) -> Clip:
-    melody = resinging.excerpt(rng, melody, tempo=1, centre_midi=rng.uniform(57, 68))
-    contour = sing_contour(rng, melody)
-
-    def singer(times: Array) -> Array:
-        return np.interp(times / HOP_S, np.arange(len(contour.midi)), contour.midi)
-
-    return _clip(resinging.resing(rng, donor, melody, singer, press=rng.uniform(0.3, 1)))
 
 
 def _vocadito(folder: Path) -> list[Clip]:

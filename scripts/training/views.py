@@ -26,8 +26,9 @@ from scripts.training.fitting import binary_loss
 from scripts.training.networks import PitchNetwork, forward, predict
 from scripts.training.takes import choose
 
-_VIEWS = 5
 _FRAMES, _PAIRS = 208, 8
+#: A shorter recording is no longer than one excerpt, once it is sped up.
+SHORTEST_S = 4.0
 #: The frames at each end of an excerpt see padding, and differently in each view.
 INNER = slice(24, -24)
 
@@ -68,9 +69,11 @@ def hear(network: PitchNetwork, samples: Array, *, semitones: float = 0, delay: 
     return View(times, semitones, voice, heard.level_db, inputs)
 
 
-def views_of(rng: np.random.Generator, network: PitchNetwork, samples: Array) -> list[View]:
+def views_of(
+    rng: np.random.Generator, network: PitchNetwork, samples: Array, *, count: int = 5
+) -> list[View]:
     views = []
-    for number, semitones in enumerate(rng.permutation(np.linspace(-0.8, 0.8, _VIEWS))):
+    for number, semitones in enumerate(rng.permutation(np.linspace(-0.8, 0.8, count))):
         semitones, delay = semitones + rng.uniform(-0.15, 0.15), int(rng.integers(HOP))
         played = np.pad(soxr.resample(samples, 2 ** (semitones / 12), 1, "MQ"), (delay, 0))
         played[1:] += np.float32(rng.uniform(-0.3, 0.3)) * played[:-1]

@@ -79,4 +79,5 @@ def _session(weights: Path) -> Any:
     threads = os.environ.get("OMP_NUM_THREADS", "")
     options.intra_op_num_threads = int(threads) if threads.isdecimal() else 1
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+    options.enable_mem_pattern = False  # it would allocate anew for each length of block
     return onnxruntime.InferenceSession(weights.read_bytes(), options, ["CPUExecutionProvider"])

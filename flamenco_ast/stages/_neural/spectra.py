@@ -24,6 +24,9 @@ MEL_BANDS = 48
 _FINE_SIZE, _MEL_SIZE = 1024, 512
 _FLOOR = 1e-3  # of the recording's RMS
 
+#: Neighbouring filters with the FFT bins that they reach, since most of a whole matrix is zero.
+_Filters = list[tuple[slice, Array]]
+
 
 def _bins_midi(lowest_midi: int, semitones: int) -> Array:
     return lowest_midi + (np.arange(semitones * BINS_PER_SEMITONE) - 1) / BINS_PER_SEMITONE
@@ -59,28 +62,49 @@ def analyse(samples: Array, *, hop: int = HOP) -> Spectra:
 
 
 def fine_spectrum(samples: Array, *, hop: int = HOP) -> Array:
-    return _banded(samples, _fine_filters(), size=_FINE_SIZE, hop=hop)
+    return _compressed(samples, _fine_filters(), size=_FINE_SIZE, hop=hop)
 
 
 def mel_spectrum(samples: Array, *, hop: int = HOP) -> Array:
-    return _banded(samples, _mel_filters(), size=_MEL_SIZE, hop=hop)
+    return _compressed(samples, _mel_filters(), size=_MEL_SIZE, hop=hop)
 
 
-def _banded(samples: Array, filters: Array, *, size: int, hop: int) -> Array:
-    blocks, filters = magnitude_blocks(samples, size=size, hop=hop), filters * (4 / size)
+def _compressed(samples: Array, filters: _Filters, *, size: int, hop: int) -> Array:
+    """Each frame is averaged with those half a hop to either side of it.
+
+    Beats and noise change faster than the hop, so a lone frame depends on where it happens to fall.
+    """
+    bands = _bands(samples, filters, size=size, hop=hop)
+    between = _bands(np.pad(samples, (hop // 2, hop)), filters, size=size, hop=hop)
+    bands += 0.5 * (between[: len(bands)] + between[1 : len(bands) + 1])
     # The natural logarithm is several times faster.
-    bands = [np.log(block @ filters + _FLOOR) / math.log(10) + 2 for block in blocks]
-    return np.concatenate(bands, dtype=np.float32)
+    return np.log(bands * (2 / size) + _FLOOR) / math.log(10) + 2
+
+
+def _bands(samples: Array, filters: _Filters, *, size: int, hop: int) -> Array:
+    blocks = magnitude_blocks(samples, size=size, hop=hop)
+    rows = [np.hstack([block[:, bins] @ weights for bins, weights in filters]) for block in blocks]
+    return np.concatenate(rows, dtype=np.float32)
 
 
 @cache
-def _fine_filters() -> Array:
-    return _triangles(midi_to_hz(FINE_BINS_MIDI), size=_FINE_SIZE)
+def _fine_filters() -> _Filters:
+    return _grouped(_triangles(midi_to_hz(FINE_BINS_MIDI), size=_FINE_SIZE), count=6)
 
 
 @cache
-def _mel_filters() -> Array:
-    return _triangles(np.geomspace(700 + 80, 700 + 7500, MEL_BANDS) - 700, size=_MEL_SIZE)
+def _mel_filters() -> _Filters:
+    centres_hz = np.geomspace(700 + 80, 700 + 7500, MEL_BANDS) - 700
+    return _grouped(_triangles(centres_hz, size=_MEL_SIZE), count=3)
+
+
+def _grouped(filters: Array, *, count: int) -> _Filters:
+    groups = []
+    for weights in np.array_split(filters, count, axis=1):
+        reached = np.flatnonzero(weights.any(axis=1))
+        bins = slice(reached[0], reached[-1] + 1)
+        groups.append((bins, weights[bins].copy()))
+    return groups
 
 
 def _triangles(centres_hz: Array, *, size: int) -> Array:

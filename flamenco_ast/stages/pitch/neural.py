@@ -44,7 +44,7 @@ class Heard(NamedTuple):
 
 
 @stage(
-    version=4,
+    version=5,
     gives=Heard._fields,
     libraries=("onnxruntime",),
     files=(networks.PITCH, networks.ONSETS),
