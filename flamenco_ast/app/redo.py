@@ -17,7 +17,7 @@ ORNAMENT_LEVELS: dict[int, tuple[str, dict[str, float]]] = {
     -2: ("neural-outline", {}),
     -1: ("neural", {"ornament_weight": 0.6, "brief_s": 0.15}),
     0: ("neural", {}),
-    1: ("neural", {"onset_threshold": 0.3}),
+    1: ("neural", {"onset_threshold": 0.25}),
     2: ("neural", {"onset_threshold": 0.15, "brevity_weight": 1, "step_cents": 25}),
 }
 

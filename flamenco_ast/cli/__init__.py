@@ -59,6 +59,8 @@ def main() -> None:
     for pool in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
         os.environ.setdefault(f"{pool}_NUM_THREADS", "1")
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
+    # Pydantic would search every installed package for observers to show each config to.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     logging.basicConfig(format="warning: %(message)s")
     # A file name must not be what stops a run on a console that cannot show it.
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -16,7 +16,6 @@ import numpy as np
 from flamenco_ast.data import Notes, PitchTrack, Segments
 from flamenco_ast.errors import ConfigError, InputError, reason, suggest
 from flamenco_ast.formats.annotation_names import parse_name
-from flamenco_ast.formats.readers import delimited, jams, midi, svl, textgrid
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import PITCHES, SKIP, role_of
 from flamenco_ast.formats.readers.layouts import is_track
@@ -97,6 +96,8 @@ def read_regions(path: str | Path, *, labels: Collection[str] | None = None) -> 
 
     With `labels`, only those that have one of them, whatever the letter case or accents.
     """
+    from flamenco_ast.formats.readers import delimited
+
     _head(Path(path))
     try:
         regions, texts = delimited.read_regions(Path(path))
@@ -149,6 +150,9 @@ def _layout(format: str) -> tuple[str, ...] | None:
 
 
 def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) -> Notes | PitchTrack:
+    # Loaded late, since most runs read no annotation.
+    from flamenco_ast.formats.readers import delimited, jams, midi, svl, textgrid
+
     name = format and check_format(format)
     head = _head(path)
     name = name or _recognise(path, head)

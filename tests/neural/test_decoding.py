@@ -9,7 +9,7 @@ from flamenco_ast.stages._neural.contour import Reading, weighted_median
 from flamenco_ast.stages._neural.decoder import Misfit, Peaks
 from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S, PITCH_BINS_MIDI
-from flamenco_ast.stages._neural.tracking import track_voice
+from flamenco_ast.stages._neural.tracking import _totals, track_voice
 from flamenco_ast.stages.segmentation.neural import Curves, NeuralSegmentationParams, decode
 
 FRAMES = np.arange(100)
@@ -50,6 +50,15 @@ def test_a_brief_preference_for_the_octave_is_overruled_but_a_real_leap_is_follo
     assert doubted.midi == pytest.approx(low, abs=0.02)
     leap = low + 12 * (FRAMES > 50)
     assert track_voice(logits_of((leap, 1.0))).midi == pytest.approx(leap, abs=0.02)
+
+
+@pytest.mark.parametrize("count", [0, 1, 2, 3, 6, 7, 41])
+def test_steps_joined_in_pairs_cost_what_they_do_one_by_one(count):
+    rng = np.random.default_rng(count)
+    totals, steps = [rng.random(4)], rng.random((4, 4, count))
+    for step in steps.transpose(2, 0, 1):
+        totals.append((step + totals[-1]).min(axis=1))
+    assert _totals(totals[0], steps).T == pytest.approx(np.array(totals))
 
 
 def test_contour_inputs_are_the_same_in_every_key():

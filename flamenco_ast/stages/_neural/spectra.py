@@ -23,6 +23,7 @@ MEL_BANDS = 48
 
 _FINE_SIZE, _MEL_SIZE = 1024, 512
 _FLOOR = 1e-3  # of the recording's RMS
+_ROWS = 256
 
 #: Neighbouring filters with the FFT bins that they reach, since most of a whole matrix is zero.
 _Filters = list[tuple[slice, Array]]
@@ -76,9 +77,12 @@ def _compressed(samples: Array, filters: _Filters, *, size: int, hop: int) -> Ar
     """
     bands = _bands(samples, filters, size=size, hop=hop)
     between = _bands(np.pad(samples, (hop // 2, hop)), filters, size=size, hop=hop)
-    bands += 0.5 * (between[: len(bands)] + between[1 : len(bands) + 1])
-    # The natural logarithm is several times faster.
-    return np.log(bands * (2 / size) + _FLOOR) / math.log(10) + 2
+    for start in range(0, len(bands), _ROWS):  # a few at a time stay in the processor's cache
+        rows = bands[start : start + _ROWS]
+        sides = between[start : start + len(rows) + 1]
+        mean = (2 * rows + sides[:-1] + sides[1:]) / size
+        rows[:] = np.log(mean + _FLOOR) / math.log(10) + 2  # several times faster than log10
+    return bands
 
 
 def _bands(samples: Array, filters: _Filters, *, size: int, hop: int) -> Array:

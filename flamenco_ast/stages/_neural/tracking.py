@@ -64,14 +64,26 @@ def _range_costs(midi: Array, sure: Array) -> Array:
 
 def _cheapest_path(midi: Array, costs: Array, voicing: Array) -> list[int]:
     """Viterbi's algorithm. A leap is cheaper where the voice may have stopped."""
-    leaps = (np.abs(midi[1:, :, None] - midi[:-1, None]) - 1).clip(0)
-    steps = (_LEAP_COST_PER_SEMITONE * leaps).clip(max=_LEAP_COST) * voicing[1:, None, None]
-    steps += costs[1:, :, None]
-    total = costs[0]
-    for step in steps:
-        step += total
-        total = step.min(axis=1)
-    path = [int(total.argmin())]
-    for origins in steps.argmin(axis=2)[::-1].tolist():
+    midi = midi.T.copy()  # with the frames last, NumPy works on all of them at once
+    leaps = (np.abs(midi[:, None, 1:] - midi[None, :, :-1]) - 1).clip(0)
+    steps = (_LEAP_COST_PER_SEMITONE * leaps).clip(max=_LEAP_COST) * voicing[1:]
+    steps += costs[1:].T[:, None]
+    totals = _totals(costs[0], steps)
+    path = [int(totals[:, -1].argmin())]
+    for origins in (steps + totals[:, :-1]).argmin(axis=1).T[::-1].tolist():
         path.append(origins[path[-1]])
     return path[::-1]
+
+
+def _totals(first: Array, steps: Array) -> Array:
+    """The least cost of reaching each candidate in each frame, by `steps` of (to, from, frame).
+
+    Steps are joined in pairs, and those again, which is faster than a loop over the frames.
+    """
+    if not steps.shape[2]:
+        return first[:, None]
+    even, odd = steps[..., ::2], steps[..., 1::2]
+    totals = np.empty((len(first), steps.shape[2] + 1))
+    totals[:, ::2] = _totals(first, (odd[:, :, None] + even[..., : odd.shape[2]]).min(axis=1))
+    totals[:, 1::2] = (even + totals[:, :-1:2]).min(axis=1)
+    return totals

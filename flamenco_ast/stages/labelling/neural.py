@@ -19,7 +19,8 @@ from flamenco_ast.stages.labelling._notes import (
     voiced_segments,
 )
 
-_USUAL_SPREAD_CENTS = 30.0
+#: The default, and the spread that `Sung.measured` describes.
+_USUAL_SPREAD_CENTS, _MEASURED_SPREAD_CENTS = 25.0, 30.0
 #: A note that is not named by its nearest semitone is at most this sure, which counts as doubtful.
 _OVERRULED_CONFIDENCE = 0.45
 
@@ -72,7 +73,7 @@ def named(
 ) -> tuple[Segments, Array]:
     """The segments, with the doubt about their names in their confidence, and the names."""
     sung = naming.Sung.measured(segments, levels, swings)
-    doubt = (sung.doubt * spread_cents / _USUAL_SPREAD_CENTS).clip(0.02)
+    doubt = (sung.doubt * spread_cents / _MEASURED_SPREAD_CENTS).clip(0.02)
     midi, confidence = naming.name_notes(replace(sung, doubt=doubt))
     if segments.confidence is not None:
         confidence = confidence * segments.confidence

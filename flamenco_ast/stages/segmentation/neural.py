@@ -26,7 +26,7 @@ class NeuralSegmentationParams(Params):
         40.0, "Such an onset counts in full only if the pitch moves this far.", gt=0
     )
     onset_threshold: float = param(
-        0.5, "Evidence at which an onset pays for itself; lower gives more notes.", gt=0, lt=1
+        0.4, "Evidence at which an onset pays for itself; lower gives more notes.", gt=0, lt=1
     )
     misfit_weight: float = param(
         0.05, "Cost of each frame of a note, per squared semitone from its mean.", ge=0
@@ -52,7 +52,7 @@ class Curves(NamedTuple):
 
 
 @stage(
-    version=4,
+    version=5,
     gives="segments",
     libraries=("onnxruntime",),
     files=(networks.CONTOUR, networks.NOTES),
