@@ -58,7 +58,7 @@ def test_steps_joined_in_pairs_cost_what_they_do_one_by_one(count):
     totals, steps = [rng.random(4)], rng.random((4, 4, count))
     for step in steps.transpose(2, 0, 1):
         totals.append((step + totals[-1]).min(axis=1))
-    assert _totals(totals[0], steps).T == pytest.approx(np.array(totals))
+    assert np.transpose(_totals(totals[0], steps)) == pytest.approx(np.array(totals))
 
 
 def test_contour_inputs_are_the_same_in_every_key():
