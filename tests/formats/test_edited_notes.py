@@ -64,6 +64,29 @@ def test_a_tuning_that_drifts_past_a_quarter_tone_is_no_edit(tmp_path):
         assert read.pitch_hz == pytest.approx(drifting.pitch_hz, rel=1e-4)
 
 
+def as_sung(seed):
+    """As `neural-outline` writes them, in a tuning that slides by more than a tone."""
+    rng, onset = np.random.default_rng(seed), np.arange(80.0)
+    sung = 60 + rng.integers(8, size=80) + np.linspace(-1.7, 0.6, 80) + rng.normal(0, 0.25, 80)
+    midi = np.round(sung - np.linspace(-1.7, 0.6, 80)).astype(int)
+    return replace(Notes.from_hz(onset, onset + 1, midi_to_hz(sung)), midi=midi)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_pitches_as_sung_around_a_far_tuning_are_no_edit(tmp_path, seed):
+    notes = as_sung(seed)
+    read = read_notes(save(Transcription(notes), tmp_path / "a", "csv")[0])
+    assert read.midi.tolist() == notes.midi.tolist()
+    assert read.pitch_hz == pytest.approx(notes.pitch_hz, rel=1e-4)
+
+
+def test_among_pitches_as_sung_a_note_moved_by_a_tone_is_still_refused(tmp_path):
+    notes = as_sung(0)
+    moved = replace(notes, midi=notes.midi + 2 * (notes.onset == 40))
+    with pytest.raises(InputError, match=r"line 42: .* not the same pitch"):
+        read_notes(save(Transcription(moved), tmp_path / "a", "csv")[0])
+
+
 @pytest.mark.parametrize(
     ("changes", "pitch", "warning"),
     [

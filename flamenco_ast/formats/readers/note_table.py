@@ -18,7 +18,7 @@ from flamenco_ast.formats.readers.columns import Columns, below_any_voice
 from flamenco_ast.formats.readers.labels import named_pitch
 from flamenco_ast.formats.readers.note_annotations import annotation_columns
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
-from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
+from flamenco_ast.formats.readers.tuning import agreeing, as_sung, tuning_semitones
 from flamenco_ast.messages import about, message
 
 _log = logging.getLogger(__name__)
@@ -76,7 +76,8 @@ def _pitches(columns: Columns, onset: Array, trusted: Collection[str]) -> tuple[
     checks.checked_hz(named, columns.locate)
     differ = abs(numbered - named) > 0.5
     written = _first_known(named, numbered) if "name" in trusted else _first_known(numbered, named)
-    agreed = agreeing(np.where(differ, np.nan, written), hz, onset)
+    twice = np.where(differ, np.nan, written)
+    agreed = agreeing(twice, hz, onset) | as_sung(twice, hz, columns.numbers("sung_hz"), onset)
     tuning = tuning_semitones(written, hz, onset, agreed)
     sounded = hz_to_midi(hz) - tuning
     if "hz" in trusted:

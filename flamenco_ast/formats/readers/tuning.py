@@ -7,7 +7,7 @@ from flamenco_ast.dsp.units import hz_to_midi
 
 _ROUNDING_SEMITONES = 0.02
 _MOST_DOUBT_SEMITONES = 0.25
-_NEIGHBOURS = 20
+_NEIGHBOURS, _CLOSE_NEIGHBOURS = 20, 6
 
 
 def agreeing(midi: Array, hz: Array, onset: Array) -> Array:
@@ -28,6 +28,22 @@ def agreeing(midi: Array, hz: Array, onset: Array) -> Array:
     for place in np.flatnonzero(~drifted):
         around = slice(max(place - _NEIGHBOURS, 0), place + _NEIGHBOURS + 1)
         agreed[rows[place]] = _scatters_among(drift[place], drift[around][drifted[around]])
+    return agreed
+
+
+def as_sung(midi: Array, hz: Array, sung_hz: Array, onset: Array) -> Array:
+    """The notes whose frequency is the one measured, and may have been named so in some tuning.
+
+    That tuning can drift far and is known only from the notes, so it may be half a semitone from
+    where they put it. Pitches that do not scatter were not measured, and leave no such doubt.
+    """
+    deviation, agreed = hz_to_midi(hz) - midi, np.zeros(len(midi), bool)
+    rows = _by_time((hz == sung_hz) & (midi % 1 == 0), onset)
+    strays = deviation[rows]
+    scatter = np.median(abs(np.diff(strays))) if len(rows) > _CLOSE_NEIGHBOURS else 0.0
+    for place in np.flatnonzero(abs(strays) > 0.5) if scatter > _ROUNDING_SEMITONES else ():
+        around = strays[max(place - _CLOSE_NEIGHBOURS, 0) : place + _CLOSE_NEIGHBOURS + 1]
+        agreed[rows[place]] = abs(strays[place] - np.median(around)) <= 0.5 + min(4 * scatter, 0.5)
     return agreed
 
 
