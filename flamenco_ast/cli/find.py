@@ -7,6 +7,7 @@ import click
 
 from flamenco_ast.cli import _matches, options
 from flamenco_ast.cli.span import span
+from flamenco_ast.cli.starting import starting_up
 
 _SHOWN_PLACES, _SHOWN_RECURRENCES = 30, 6
 
@@ -41,7 +42,8 @@ def command(
     QUERY is a recording or a file of notes, of which --start and --end choose a stretch; a hummed
     clip; or typed notes or degrees, such as "la sol fa mi" or "4 #3 2 1".
     """
-    from flamenco_ast.commands.search import find
+    with starting_up():
+        from flamenco_ast.commands.search import find
 
     reading, stretch = _matches.reading(settings), (settings["start_s"], settings["end_s"])
     if recurring:

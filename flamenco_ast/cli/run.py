@@ -1,9 +1,6 @@
 """`flamenco-ast run`: transcribe files and folders with a config."""
 
-import gc
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +8,7 @@ import click
 
 from flamenco_ast.cli import options
 from flamenco_ast.cli.span import span
+from flamenco_ast.cli.starting import starting_up
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, FORMATS
 
 if TYPE_CHECKING:
@@ -86,7 +84,7 @@ def transcribe_all(
     **settings: Any,
 ) -> None:
     try:
-        with _starting_up():
+        with starting_up():
             from flamenco_ast.commands.run import run
             from flamenco_ast.pipeline.config import load_config
 
@@ -105,17 +103,6 @@ def transcribe_all(
         raise click.exceptions.Exit(_INTERRUPTED) from None
     click.echo(_conclusion(result))
     raise click.exceptions.Exit(0 if result.ok else 1)
-
-
-@contextmanager
-def _starting_up() -> Iterator[None]:
-    """Imports make many objects and no garbage, so the collector is kept from them for good."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _conclusion(result: "BatchResult") -> str:

@@ -7,6 +7,7 @@ import click
 
 from flamenco_ast.cli import _matches, options
 from flamenco_ast.cli.span import span
+from flamenco_ast.cli.starting import starting_up
 
 _RUNNERS_UP = 3
 
@@ -34,7 +35,8 @@ def command(
     QUERY is a recording or a file of notes. A distance of 0 is the same melody, and about 1 an
     unrelated one. A style is proposed from your own --labels.
     """
-    from flamenco_ast.commands.search import similar
+    with starting_up():
+        from flamenco_ast.commands.search import similar
 
     reading = _matches.reading(settings)
     matches = similar(query, progress=True, **settings, **reading)
