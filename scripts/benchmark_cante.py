@@ -24,7 +24,7 @@ from scripts.sections import covered, notes_in, sections
 
 _RATE = 22050
 _EVERY = 8
-_PAIRS = 9
+_PAIRS = 21
 
 
 def pitch_scores(folder: Path, preset: str) -> Array:
