@@ -30,10 +30,10 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
     onset = columns.numbers("onset")
     checks.check_times(onset, "onset", columns.locate)
     offset = _offsets(columns, onset, trusted)
-    midi, hz = _pitches(columns, onset, trusted)
+    midi, hz, sung_hz = _pitches(columns, onset, trusted)
     if "midi" not in columns and below_any_voice(columns.numbers("hz")):
         _log.warning(about(columns.table.path, message("annotations.notes_too_low")))
-    sung_hz, velocity, confidence = map(columns.numbers, ("sung_hz", "velocity", "confidence"))
+    velocity, confidence = columns.numbers("velocity"), columns.numbers("confidence")
     checks.check_hz(np.where(sung_hz == 0, np.nan, sung_hz), columns.locate)
     for name, values, most in (("velocity", velocity, 127), ("confidence", confidence, 1)):
         valid = ~((values < 0) | (values > most))
@@ -67,8 +67,10 @@ def _offsets(columns: Columns, onset: Array, trusted: Collection[str]) -> Array:
     return _first_known(stated, summed)
 
 
-def _pitches(columns: Columns, onset: Array, trusted: Collection[str]) -> tuple[Array, Array]:
-    """Whole MIDI numbers, and frequencies in the tuning that the file shows."""
+def _pitches(
+    columns: Columns, onset: Array, trusted: Collection[str]
+) -> tuple[Array, Array, Array]:
+    """Whole MIDI numbers, frequencies in the tuning that the file shows, and those sung."""
     numbered, hz = columns.numbers("midi"), columns.numbers("hz")
     named = _named_midi(columns)
     checks.check_hz(hz, columns.locate)
@@ -76,8 +78,8 @@ def _pitches(columns: Columns, onset: Array, trusted: Collection[str]) -> tuple[
     checks.checked_hz(named, columns.locate)
     differ = abs(numbered - named) > 0.5
     written = _first_known(named, numbered) if "name" in trusted else _first_known(numbered, named)
-    twice = np.where(differ, np.nan, written)
-    agreed = agreeing(twice, hz, onset) | as_sung(twice, hz, columns.numbers("sung_hz"), onset)
+    twice, sung_hz = np.where(differ, np.nan, written), columns.numbers("sung_hz")
+    agreed = agreeing(twice, hz, onset) | as_sung(twice, hz, sung_hz, onset)
     tuning = tuning_semitones(written, hz, onset, agreed)
     sounded = hz_to_midi(hz) - tuning
     if "hz" in trusted:
@@ -90,7 +92,7 @@ def _pitches(columns: Columns, onset: Array, trusted: Collection[str]) -> tuple[
     retuned = midi_to_hz(written + np.where(written % 1 == 0, tuning, 0))
     hz = np.where(agreed | np.isnan(written), hz, retuned)
     checks.require_pitch(hz, columns.locate)
-    return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz
+    return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz, sung_hz
 
 
 def _named_midi(columns: Columns) -> Array:

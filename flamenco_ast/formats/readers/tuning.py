@@ -41,7 +41,9 @@ def as_sung(midi: Array, hz: Array, sung_hz: Array, onset: Array) -> Array:
     rows = _by_time((hz == sung_hz) & (midi % 1 == 0), onset)
     strays = deviation[rows]
     scatter = np.median(abs(np.diff(strays))) if len(rows) > _CLOSE_NEIGHBOURS else 0.0
-    for place in np.flatnonzero(abs(strays) > 0.5) if scatter > _ROUNDING_SEMITONES else ():
+    if scatter <= _ROUNDING_SEMITONES:
+        return agreed
+    for place in np.flatnonzero(abs(strays) > 0.5):
         around = strays[max(place - _CLOSE_NEIGHBOURS, 0) : place + _CLOSE_NEIGHBOURS + 1]
         agreed[rows[place]] = abs(strays[place] - np.median(around)) <= 0.5 + min(4 * scatter, 0.5)
     return agreed
