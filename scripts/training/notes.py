@@ -32,32 +32,41 @@ _STEADINESS = 4.5
 #: How many entries the recordings share out among themselves, to be drawn evenly.
 _LOTS = 4000
 
-Recordings = Sequence[Sequence[View]]
+#: The views of each recording, with the note network's inputs and targets.
+Examples = Sequence[Sequence[View]]
 
 
-def make_examples(
+def known_examples(
     views: Sequence[View], notes: Segments, onsets: nn.Module, contours: nn.Module
 ) -> list[View]:
-    """The views of one recording, with the note network's inputs, and its `notes` as targets."""
-    examples = []
-    for view in views:
-        outline = segmentation.Curves(*view.curves(onsets).T)
-        reading, _, _ = view.reading(contours, outline.sounding)
-        inputs = segmentation.note_inputs(view.track(outline.sounding), reading, outline, _TEACHER)
-        examples.append(replace(view, inputs=inputs, targets=_targets(notes, view.times)))
-    return examples
+    """The views of a recording whose `notes` are known."""
+    return [_example(view, _outline(view, onsets), notes, contours) for view in views]
 
 
-def agreed_notes(views: Sequence[View], onsets: nn.Module, committee: nn.Module) -> Segments:
-    """What the decoder finds in the mean of what the networks make of each view."""
-    heard = []
-    for view in views:
-        outline = segmentation.Curves(*view.curves(onsets).T)
+def agreed_examples(
+    views: Sequence[View], onsets: nn.Module, committee: nn.Module, contours: nn.Module
+) -> list[View]:
+    """The views of a recording, with the notes that the decoder finds in their mean."""
+    outlined, heard = [(view, _outline(view, onsets)) for view in views], []
+    for view, outline in outlined:
         reading, _, voiced = view.reading(committee, outline.sounding)
         ornament = segmentation.ornament_onsets(reading, _TEACHER)
         centre = (reading.centre - view.semitones) * reading.weight
         heard.append(np.column_stack([*outline, ornament, centre, reading.weight, voiced]))
-    return _decoded(viewing.consensus(views, heard))
+    notes = _decoded(viewing.consensus(views, heard))
+    return [_example(view, outline, notes, contours) for view, outline in outlined]
+
+
+def _outline(view: View, onsets: nn.Module) -> segmentation.Curves:
+    return segmentation.Curves(*view.curves(onsets).T)
+
+
+def _example(
+    view: View, outline: segmentation.Curves, notes: Segments, contours: nn.Module
+) -> View:
+    reading, _, _ = view.reading(contours, outline.sounding)
+    inputs = segmentation.note_inputs(view.track(outline.sounding), reading, outline, _TEACHER)
+    return replace(view, inputs=inputs, targets=_targets(notes, view.times))
 
 
 def _decoded(means: Array) -> Segments:
@@ -83,7 +92,7 @@ def _targets(notes: Segments, times: Array) -> Array:
 
 def train_notes(
     rng: np.random.Generator,
-    shares: Sequence[tuple[Recordings, float]],
+    shares: Sequence[tuple[Examples, float]],
     *,
     steps: int,
     checkpoint: Path | None = None,

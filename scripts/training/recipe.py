@@ -205,28 +205,26 @@ class Recipe:
         )
 
     @phase
-    def note_examples(self, rng: np.random.Generator) -> notes.Recordings:
-        teachers = self.onset_network(), self.contour_committee()
-        return [
-            self._note_views(each, notes.agreed_notes(each, *teachers))
-            for each in self.cante_views()
-        ]
+    def note_examples(self, rng: np.random.Generator) -> notes.Examples:
+        teachers = self.onset_network(), self.contour_committee(), self.contour_network()
+        return [notes.agreed_examples(each, *teachers) for each in self.cante_views()]
 
     @phase
-    def melisma_examples(self, rng: np.random.Generator) -> notes.Recordings:
+    def melisma_examples(self, rng: np.random.Generator) -> notes.Examples:
         real = self.recordings()
         donors = [resinging.analyse_donor(take) for take in training(real.solfege)[::3]]
         melodies = training(real.flamenco_melodies)
         return self._known(rng, melismas.resung(rng, donors, melodies, count=self.scaled(500)))
 
     @phase
-    def solfege_examples(self, rng: np.random.Generator) -> notes.Recordings:
+    def solfege_examples(self, rng: np.random.Generator) -> notes.Examples:
         takes = training(self.recordings().solfege)
         return self._known(rng, takes[: self.scaled(len(takes))])
 
-    def _known(self, rng: np.random.Generator, takes: Sequence[Take]) -> notes.Recordings:
+    def _known(self, rng: np.random.Generator, takes: Sequence[Take]) -> notes.Examples:
         """Two views of each take with its own notes, half of the takes over a guitar."""
         real, examples = self.recordings(), []
+        teachers = self.onset_network(), self.contour_network()
         guitars = [accompaniment.guitar_take(rng, real.strings) for _ in range(12)]
         guitars += 8 * [real.flamenco_guitar]
         for take in (each for each in takes if len(each.samples) > views.SHORTEST_S * RATE):
@@ -236,11 +234,8 @@ class Recipe:
             gain = np.float32(10 ** (rng.uniform(-12, 0) / 20) * (rng.random() < 0.5))
             heard = views.views_of(rng, self.second_pitch(), take.samples + gain * guitar, count=2)
             known = Segments(take.outline.onset, take.outline.offset)
-            examples.append(self._note_views(heard, known))
+            examples.append(notes.known_examples(heard, known, *teachers))
         return examples
-
-    def _note_views(self, heard: Sequence[views.View], known: Segments) -> list[views.View]:
-        return notes.make_examples(heard, known, self.onset_network(), self.contour_network())
 
     @phase
     def note_network(self, rng: np.random.Generator) -> CurveNetwork:
