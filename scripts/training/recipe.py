@@ -168,7 +168,7 @@ class Recipe:
             Source([], 0.04),
         ]
         backing, count = replace(self.backing(labelled), shouts=()), self.scaled(4000)
-        return onsets.make_examples(rng, self.second_pitch(), voices, backing, count=count)
+        return onsets.make_examples(rng, self.final_pitch(), voices, backing, count=count)
 
     @phase
     def first_onsets(self, rng: np.random.Generator) -> CurveNetwork:
@@ -186,7 +186,7 @@ class Recipe:
         recordings += [_joined(real.karaoke[i::100]) for i in range(12)]
         recordings += [_joined(training(real.solfege)[i::70]) for i in range(8)]
         chosen = rng.permutation(len(recordings))[: self.scaled(len(recordings))]
-        return [views.views_of(rng, self.second_pitch(), recordings[i]) for i in chosen]
+        return [views.views_of(rng, self.final_pitch(), recordings[i]) for i in chosen]
 
     @phase
     def onset_network(self, rng: np.random.Generator) -> CurveNetwork:
@@ -232,7 +232,7 @@ class Recipe:
             guitar = choose(rng, guitars)
             guitar = np.resize(np.roll(guitar, rng.integers(len(guitar))), len(take.samples))
             gain = np.float32(10 ** (rng.uniform(-12, 0) / 20) * (rng.random() < 0.5))
-            heard = views.views_of(rng, self.second_pitch(), take.samples + gain * guitar, count=2)
+            heard = views.views_of(rng, self.final_pitch(), take.samples + gain * guitar, count=2)
             known = Segments(take.outline.onset, take.outline.offset)
             examples.append(notes.known_examples(heard, known, *teachers))
         return examples
@@ -249,7 +249,7 @@ class Recipe:
 
     @phase
     def talk_material(self, rng: np.random.Generator) -> talk.Material:
-        real, network = self.recordings(), self.second_pitch()
+        real, network = self.recordings(), self.final_pitch()
         backing = replace(self.backing(), shouts=())
 
         def lines(takes: list[Take], kind: tuple[float, float], frames: int) -> list[talk.Line]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from flamenco_ast.data import Array
 from flamenco_ast.synthesis.melody import Melody
+from scripts.singers import to_learn_from
 from scripts.training import accompaniment, resinging
 from scripts.training.scenes import Backing
 from scripts.training.takes import (
@@ -19,7 +20,6 @@ from scripts.training.takes import (
     read_samples,
     read_solo,
     training,
-    validation,
 )
 
 _VALIDATION_SINGERS = ("bobon", "tammy")
@@ -43,7 +43,6 @@ class Recordings:
     jaleos: list[Take]
     flamenco_melodies: list[Melody]
     archive: dict[str, Array]
-    archive_validation: dict[str, Array]
     festive: dict[str, Array]
     guitars: list[Array]
     flamenco_guitar: Array
@@ -67,6 +66,7 @@ def read_recordings(corpus: Path, open_corpus: Path) -> Recordings:
     clips = {path: read_karaoke(path) for path in files(corpus / "mir1k_train", "*.wav")}
     unheard = [clips.pop(p)[0] for p in list(clips) if p.name.startswith(_VALIDATION_SINGERS)]
     excerpts, extra = files(corpus / "archive", "*.mp3"), corpus / "extra"
+    tonas = to_learn_from(files(corpus / "tonas_notes", "*.ref.csv"))
     measured = {p.name for p in [*excerpts[::_MEASURED_EVERY], *(corpus / "jaleos").glob("*.mp3")]}
 
     def by_name(paths: Sequence[Path]) -> dict[str, Array]:
@@ -75,14 +75,13 @@ def read_recordings(corpus: Path, open_corpus: Path) -> Recordings:
     return Recordings(
         solfege=[read_solo(path) for path in files(corpus / "ssvd", "*.flac")],
         lyrics=[read_solo(path) for path in lyrics],
-        flamenco_melodies=[read_melody(p) for p in files(corpus / "tonas_notes", "*.ref.csv")],
+        flamenco_melodies=[read_melody(path) for path in tonas],
         karaoke=[take for take, _ in clips.values()],
         karaoke_validation=unheard,
         makam=[read_solo(path) for path in files(corpus / "makam", "*.wav")],
-        talk=[read_solo(path) for path in files(corpus / "talk", "*.wav")],
+        talk=[read_solo(path) for path in files(corpus / "talk_train", "*_*.*")],
         jaleos=[read_solo(path) for path in files(extra, "jaleo_*.wav")],
-        archive=by_name(training(excerpts)),
-        archive_validation=by_name(validation(excerpts)),
+        archive=by_name(to_learn_from(excerpts)),
         festive=by_name([extra / f"{palo}.mp3" for palo in _FESTIVE]),
         flamenco_guitar=read_samples(extra / "guitar.mp3"),
         bands=[band for _, band in clips.values()],
