@@ -31,13 +31,12 @@ if TYPE_CHECKING:
     )
     from flamenco_ast.commands.transcribe import transcribe
     from flamenco_ast.commands.view import view
-    from flamenco_ast.data import Mode, Notes, Piece, PitchTrack, Tuning
     from flamenco_ast.evaluation import score_notes
     from flamenco_ast.formats.annotations import read_notes
     from flamenco_ast.melody import analyse, choose_mode, outline, summarise
+    from flamenco_ast.model import Mode, Notes, Piece, PitchTrack, Transcription, Tuning
     from flamenco_ast.outputs.outcome import BatchResult, Outcome
     from flamenco_ast.pipeline.config import Config, load_config
-    from flamenco_ast.transcription import Transcription
 
 # onnxruntime's official builds report to Microsoft unless this is set before they load.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -91,13 +90,13 @@ _HOMES = {
     "Evaluation": "commands.evaluate",
     "Match": "commands.search",
     "Matches": "commands.search",
-    "Mode": "data",
-    "Notes": "data",
+    "Mode": "model",
+    "Notes": "model",
     "Outcome": "outputs.outcome",
-    "Piece": "data",
-    "PitchTrack": "data",
-    "Transcription": "transcription",
-    "Tuning": "data",
+    "Piece": "model",
+    "PitchTrack": "model",
+    "Transcription": "model",
+    "Tuning": "model",
     "ablate": "commands.ablate",
     "analyse": "melody",
     "choose_mode": "melody",

@@ -22,9 +22,9 @@ import psutil
 from playwright.sync_api import Page
 
 import flamenco_ast
-from flamenco_ast.data import Notes, Pieces
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.melody import analyse
+from flamenco_ast.model import Notes, Pieces
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.ledger import Record, encode
 from scripts.app_process import running_app

@@ -17,8 +17,8 @@ import numpy as np
 from mir_eval import melody
 
 import flamenco_ast
-from flamenco_ast.data import Array, Notes, Signal
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.model import Array, Notes, Signal
 from scripts.processes import FLAMENCO_AST, machine, measure
 from scripts.sections import covered, notes_in, sections
 

@@ -11,8 +11,8 @@ from unittest.mock import patch
 import numpy as np
 
 import flamenco_ast
-from flamenco_ast.data import Notes, Signal
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.model import Notes, Signal
 from flamenco_ast.pipeline import cutting
 
 RATE = 44_100

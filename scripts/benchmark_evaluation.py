@@ -11,8 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from flamenco_ast import evaluate, save, score_notes
-from flamenco_ast.data import Array, Notes
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Notes, Transcription
 from scripts.processes import FLAMENCO_AST, machine, measure
 
 REPEATS = 3

@@ -16,14 +16,13 @@ from unittest.mock import patch
 import numpy as np
 
 import flamenco_ast
-from flamenco_ast.data import Array, Mode, Notes, Segments
 from flamenco_ast.formats.annotations import read_regions
 from flamenco_ast.melody import modes, naming
 from flamenco_ast.melody.pieces import piece_starts
 from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.melody.syllables import syllable_starts
+from flamenco_ast.model import Array, Mode, Notes, Segments, Transcription
 from flamenco_ast.stages.labelling.neural import named
-from flamenco_ast.transcription import Transcription
 from scripts.melody.corpus import Solea, annotated, soleares, transcriptions
 from scripts.melody.idioms import fit_idiom, free_idiom, stacked
 from scripts.melody.modes import fit_modes, from_solea, other_examples

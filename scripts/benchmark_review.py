@@ -16,11 +16,10 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Page
 
-from flamenco_ast.data import Notes
 from flamenco_ast.formats.wav import encode_wav
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.report import page as review_page
 from flamenco_ast.synthesis import synthesise
-from flamenco_ast.transcription import Transcription
 from scripts.browser import LAPTOP, chromium
 
 _PIECE_S, _RATE = 20, 8000

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import click
 
-from flamenco_ast.data import Notes
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.melody import analyse
+from flamenco_ast.model import Notes
 from flamenco_ast.report.engraving import engrave
 from flamenco_ast.report.sheets import render_pdf
 

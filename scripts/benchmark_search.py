@@ -23,11 +23,10 @@ from scipy import signal
 
 import flamenco_ast
 from flamenco_ast.commands.search import index
-from flamenco_ast.data import Array, Mode, Notes, Signal
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.melody import semitones_above_final
+from flamenco_ast.model import Array, Mode, Notes, Signal, Transcription
 from flamenco_ast.pipeline.cache import Cache
-from flamenco_ast.transcription import Transcription
 from scripts.processes import FLAMENCO_AST, machine, measure
 
 CLIPS, CLIP_S, SPEED = 50, 6.0, 1.1

@@ -15,14 +15,13 @@ from pathlib import Path
 import click
 import numpy as np
 
-from flamenco_ast.data import Array, Segments
 from flamenco_ast.files import write_atomically
 from flamenco_ast.melody import modes, naming
 from flamenco_ast.melody.naming import Sung
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
+from flamenco_ast.model import Array, Segments, Transcription
 from flamenco_ast.stages._neural.contour import read_contour
 from flamenco_ast.stages.labelling._notes import swing
-from flamenco_ast.transcription import Transcription
 from scripts.melody.corpus import annotated, soleares
 from scripts.melody.idioms import fit_idiom, free_idiom, stacked
 from scripts.melody.modes import as_fandango, fit_modes, from_solea, other_examples

@@ -14,8 +14,8 @@ from pathlib import Path
 import click
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.files import write_atomically
+from flamenco_ast.model import Array
 from flamenco_ast.stages._trained import TRAINED
 from scripts.systems.clips import Clip, clips_with_words, sung_clips, varied
 from scripts.systems.note_model import fit_note_model

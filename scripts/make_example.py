@@ -6,7 +6,7 @@ import av
 import click
 import numpy as np
 
-from flamenco_ast.data import Audio
+from flamenco_ast.model import Audio
 from flamenco_ast.synthesis import synthesise
 
 

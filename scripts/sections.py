@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes, Segments
+from flamenco_ast.model import Notes, Segments
 
 
 def sections(recording: Path, label: str) -> Segments:

@@ -15,12 +15,12 @@ from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.messages import message
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options, render
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
 from flamenco_ast.report.document import from_document, to_document
 from flamenco_ast.report.page import render_served
 from flamenco_ast.report.stream import Stream
-from flamenco_ast.transcription import Transcription
 
 _LONGEST_CLIP_S = 120
 _KINDS = {"saved": "edit", "unsaved": "edit", "outside": "outside"}

@@ -5,10 +5,9 @@ from collections import OrderedDict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flamenco_ast.data import Notes
 from flamenco_ast.files import stamp
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.results import Results
-from flamenco_ast.transcription import Transcription
 
 if TYPE_CHECKING:
     from flamenco_ast.report.stream import Stream

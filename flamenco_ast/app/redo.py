@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Notes, Tuning
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Notes, Transcription, Tuning
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import load_config
 from flamenco_ast.pipeline.runner import run_pipeline
-from flamenco_ast.transcription import Transcription
 
 #: From the bare melody to every turn of the voice: a preset, and what changes in its segmentation.
 ORNAMENT_LEVELS: dict[int, tuple[str, dict[str, float]]] = {

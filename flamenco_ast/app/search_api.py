@@ -14,7 +14,7 @@ from flamenco_ast.app.labels import Sheet
 from flamenco_ast.app.web import Call
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.text import printable
-from flamenco_ast.melody.search.patterns import parse_pattern
+from flamenco_ast.search.patterns import parse_pattern
 
 if TYPE_CHECKING:
     from flamenco_ast import Match

@@ -14,12 +14,12 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.holdings import NOTES_SUFFIX
 from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Part, Record
 from flamenco_ast.outputs.outcome import Outcome, Status
 from flamenco_ast.outputs.results import Results
-from flamenco_ast.transcription import Transcription
 
 _WATCHED = (".record", NOTES_SUFFIX, FORMATS["json"].suffix)
 

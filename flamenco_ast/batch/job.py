@@ -10,12 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.data import Signal
 from flamenco_ast.errors import OutputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.audio import probe_duration
 from flamenco_ast.formats.exports import FORMATS, needs_voice
 from flamenco_ast.messages import code_of, message, without_subject
+from flamenco_ast.model import Signal, Transcription
 from flamenco_ast.outputs.holdings import Written
 from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.outcome import Outcome
@@ -27,7 +27,6 @@ from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.runner import Progress, run_pipeline, versions
 from flamenco_ast.pipeline.sidecars import sidecar_paths
 from flamenco_ast.stages.base import ANALYSIS
-from flamenco_ast.transcription import Transcription
 
 _SILENCE_RATE = 8000
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputError
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
@@ -16,12 +15,12 @@ from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.holdings import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.recording import check_span
-from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats, output_path
 from flamenco_ast.messages import code_of
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
-from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 

@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flamenco_ast.data import Audio
 from flamenco_ast.errors import ConfigError, InputError
+from flamenco_ast.model import Audio, Transcription
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, Overrides, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.pipeline.runner import run_pipeline
-from flamenco_ast.transcription import Transcription
 
 _MOST_CHANNELS = 64
 

@@ -3,12 +3,12 @@
 import logging
 from pathlib import Path
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS, output_path
 from flamenco_ast.messages import about, code_of, message
+from flamenco_ast.model import Notes
 from flamenco_ast.outputs.loading import with_other_notes
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.outputs.rendering import Options, render

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 CONFIDENCE = 0.95
 RESAMPLES = 10_000

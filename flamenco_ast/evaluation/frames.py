@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack
+from flamenco_ast.model import Array, Notes, PitchTrack
 
 Melody: TypeAlias = Notes | PitchTrack
 

@@ -14,7 +14,6 @@ here, from one set of candidates, so that a correct note always has a correct on
 
 import numpy as np
 
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.evaluation.frames import Frames
 from flamenco_ast.evaluation.matching import (
@@ -24,6 +23,7 @@ from flamenco_ast.evaluation.matching import (
     precision_recall_f,
     share,
 )
+from flamenco_ast.model import Notes
 
 ONSET_TOLERANCE_S = 0.15
 DURATION_TOLERANCE_RATIO = 0.3

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import scipy
 
-from flamenco_ast.data import Array, Notes
+from flamenco_ast.model import Array, Notes
 
 Scores: TypeAlias = dict[str, float]
 

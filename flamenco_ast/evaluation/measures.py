@@ -3,11 +3,11 @@
 import difflib
 from collections.abc import Iterable
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.evaluation import kroher, mirex, molina, sipth
 from flamenco_ast.evaluation.frames import Melody, on_one_grid
 from flamenco_ast.evaluation.matching import Members, Scores
+from flamenco_ast.model import Notes
 
 #: Starts the key of a measure of the estimated pitch track, as opposed to the estimated notes.
 TRACK_PREFIX = "f0-"

@@ -15,7 +15,6 @@ import math
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.evaluation.matching import (
     NO_NOTES,
     Members,
@@ -26,6 +25,7 @@ from flamenco_ast.evaluation.matching import (
     precision_recall_f,
     share,
 )
+from flamenco_ast.model import Array, Notes
 
 ONSET_TOLERANCE_S = 0.05
 PITCH_TOLERANCE_CENTS = 50.0

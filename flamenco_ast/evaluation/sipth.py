@@ -14,8 +14,8 @@ Departures from the print:
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.evaluation.matching import NO_NOTES, Members, Scores, others, overlaps, share
+from flamenco_ast.model import Array, Notes
 
 ONSET_TOLERANCE_S = 0.05
 LEAST_OVERLAP = 0.5

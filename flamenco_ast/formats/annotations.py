@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Segments
 from flamenco_ast.errors import ConfigError, InputError, reason, suggest
 from flamenco_ast.formats.annotation_names import parse_name
 from flamenco_ast.formats.readers.checks import AmbiguousError
@@ -22,6 +21,7 @@ from flamenco_ast.formats.readers.layouts import is_track
 from flamenco_ast.formats.table import heading, quoted
 from flamenco_ast.formats.text import refuse_recording
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes, PitchTrack, Segments
 
 __all__ = ["FORMATS", "read_annotation", "read_notes", "read_pitch", "read_regions"]
 

@@ -5,7 +5,7 @@ The text is the note's name, its distance in cents from that note at A4 = 440 Hz
 
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
 from flamenco_ast.formats.writing import labels
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 
 def render(transcription: Transcription) -> bytes:

@@ -1,6 +1,6 @@
 """The three columns of CANTE, Kroher and Gómez's program: onset, duration and MIDI, no header."""
 
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 
 def render(transcription: Transcription) -> bytes:

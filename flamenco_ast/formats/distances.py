@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
-from flamenco_ast.data import Array
 from flamenco_ast.formats.text import printable, spreadsheet_text
+from flamenco_ast.model import Array
 
 
 def render_csv(names: Sequence[str], distances: Array) -> bytes:

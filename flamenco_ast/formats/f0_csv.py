@@ -7,7 +7,7 @@ import io
 
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import about, message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 _BLOCK_FRAMES = 1 << 16
 

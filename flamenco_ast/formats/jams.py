@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.formats.writing import describe, end_s, labels
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, PitchTrack, Transcription
 from flamenco_ast.version import __version__
 
 _JAMS_VERSION = "0.3.5"

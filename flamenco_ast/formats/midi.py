@@ -10,12 +10,11 @@ from collections.abc import Iterator
 import mido
 import numpy as np
 
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import about, message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, Transcription
 
 _TICKS_PER_BEAT = 960
 _MICROSECONDS_PER_BEAT = 500_000

@@ -5,10 +5,9 @@ import io
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.text import spreadsheet_text
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Notes, Transcription
 
 COLUMNS = ("onset", "offset", "duration", "midi", "name", "pitch_hz", "sung_hz", "velocity")
 #: Written together, if the notes have any of them.

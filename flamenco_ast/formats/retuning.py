@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack, Tuning
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Notes, PitchTrack, Transcription, Tuning
 
 _SAME_CENTS = 1.0
 _DRIFT_STEP_CENTS = 3.0

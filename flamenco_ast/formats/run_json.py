@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array, Mode, Notes, Piece, Pieces, Tuning
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.messages import about, from_json, message, to_json
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Mode, Notes, Piece, Pieces, Transcription, Tuning
 
 FORMAT = "flamenco-ast run"
 FORMAT_VERSION = 1
@@ -153,7 +152,7 @@ def _aside(rows: list[dict[str, Any]] | None) -> Notes | None:
         for name, (kind, _) in _ASIDE.items()
         if name != "confidence" or any(name in row for row in rows)
     }
-    return Notes(**columns, label=np.array([row["label"] for row in rows], dtype=str))
+    return Notes.of(**columns, label=np.array([row["label"] for row in rows], dtype=str))
 
 
 def _rounded(values: Array, decimals: int) -> list[float]:

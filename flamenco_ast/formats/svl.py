@@ -8,7 +8,7 @@ from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.audio import probe_rate
 from flamenco_ast.formats.writing import add_element as add
 from flamenco_ast.formats.writing import describe, labels, xml_document
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 ASSUMED_RATE = 44_100  #: Where the recording is not known.
 

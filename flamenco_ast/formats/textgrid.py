@@ -5,11 +5,10 @@ The interval tiers `notes`, `pitch_hz` and, where notes have labels, `label` sha
 
 from collections.abc import Iterator, Sequence
 
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.writing import end_s, labels, one_at_a_time
 from flamenco_ast.messages import message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, Transcription
 
 _DECIMALS = 6
 

@@ -6,11 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.writing import describe
 from flamenco_ast.messages import about, message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Transcription
 
 
 def encode_wav(blocks: Iterable[Array], *, rate: int, channels: int) -> bytes:

@@ -5,11 +5,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import about, message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, Transcription
 
 _SIMULTANEOUS_S = 1e-4
 

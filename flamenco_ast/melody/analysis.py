@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Features, Mode, Notes, Piece, Pieces
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
@@ -14,7 +13,7 @@ from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
 from flamenco_ast.melody.pieces import piece_starts
 from flamenco_ast.melody.scales import Choice, choice_of, degrees, mode_text, parse_choice
 from flamenco_ast.melody.syllables import syllable_starts
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Features, Mode, Notes, Piece, Pieces, Transcription
 
 
 class Analysis(NamedTuple):

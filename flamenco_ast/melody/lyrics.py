@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
+from flamenco_ast.model import Array, Notes
 
 TIE = "‿"
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array, Mode, Notes
 from flamenco_ast.melody.phrases import phrase_starts, rests_before, time_held
 from flamenco_ast.melody.scales import SCALES, Choice
+from flamenco_ast.model import Array, Mode, Notes
 
 MODEL = Path(__file__).with_name("modes.npz")
 

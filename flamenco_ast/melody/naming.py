@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flamenco_ast.data import Array, Segments
+from flamenco_ast.model import Array, Segments
 
 MODEL = Path(__file__).with_name("idioms.npz")
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.melody.syllables import syllable_starts
+from flamenco_ast.model import Array, Notes
 
 #: In a melisma, a note is an ornament if it is shorter than this...
 _BRIEF_S = 0.13

@@ -8,7 +8,7 @@ tercios that last too little or too long to be a line of verse.
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
+from flamenco_ast.model import Array, Notes
 
 BREATH_S = 0.38
 

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.melody.modes import ABOVE, find_mode, fitted
 from flamenco_ast.melody.phrases import rests_before
+from flamenco_ast.model import Array, Notes
 
 #: A piece can begin after the first of these rests, and always does after the second.
 _LEAST_REST_S, _SURE_REST_S = 1.5, 90.0

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Mode, ModeName
-from flamenco_ast.dsp.units import midi_to_name
+from flamenco_ast.dsp.units import ACCIDENTALS, STEPS, midi_to_name
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, Mode, ModeName
 
 #: Semitones above the final. The flamenco mode is the Phrygian, whose third is often raised.
 SCALES: dict[ModeName, tuple[int, ...]] = {
@@ -27,12 +27,8 @@ _MODE_WORDS: dict[str, ModeName] = {
     **dict.fromkeys(["major", "mayor"], "major"),
     **dict.fromkeys(["minor", "menor"], "minor"),
 }
-_LETTERS = dict(zip("cdefgab", SCALES["major"], strict=True)) | dict(
-    zip(["do", "re", "mi", "fa", "sol", "la", "si"], SCALES["major"], strict=True)
-)
-_SIGNS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _CHOICE = re.compile(
-    rf"(?:(?P<letter>{'|'.join(_LETTERS)})(?P<sign>[#♯b♭]?)(?P<octave>[0-8]?)(?:\s+|$))?"
+    rf"(?:(?P<letter>{'|'.join(STEPS)})(?P<sign>[#♯b♭]?)(?P<octave>[0-8]?)(?:\s+|$))?"
     rf"(?P<mode>{'|'.join(_MODE_WORDS)})?"
 )
 
@@ -59,7 +55,7 @@ def parse_choice(text: str) -> Choice:
     name = _MODE_WORDS.get(match["mode"])
     if not match["letter"]:
         return Choice(name)
-    step = _LETTERS[match["letter"]] + _SIGNS[match["sign"]]
+    step = STEPS[match["letter"]] + ACCIDENTALS[match["sign"]]
     return Choice(
         name, step % 12, 12 * (int(match["octave"]) + 1) + step if match["octave"] else None
     )

@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from flamenco_ast.data import Mode, Notes
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import message
+from flamenco_ast.model import Mode, Notes
 
 #: The finals that are named after where the guitarist plays them.
 TOQUES = {"arriba": 4, "medio": 9}

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
 from flamenco_ast.melody.analysis import analyse, semitones_above_final
 from flamenco_ast.melody.scales import DEGREE_NAMES, steps_above_final
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Transcription
 
 SUMMARY_COLUMNS = (
     "mode",

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, Features, Notes
 from flamenco_ast.melody.phrases import rests_before
+from flamenco_ast.model import Array, Features, Notes
 
 #: The pitch tracker's curve has this area at a sure onset, and this near it.
 _FULL_AREA_S, _NEAR_S = 0.038, 0.045

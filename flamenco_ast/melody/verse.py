@@ -13,10 +13,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.melody.lyrics import TIE, starts
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, Notes
 
 # A word's sounds are a string of "a" (an open vowel), "i" (a glide), "I" (í or ú) and "c".
 _VOWELS = {"a": "aeoáéóàèòâêôäëöã", "i": "iuü", "I": "íúìùîûï"}

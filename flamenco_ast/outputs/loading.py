@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Tuning
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats import run_json
@@ -20,9 +19,9 @@ from flamenco_ast.formats.audio import AUDIO_SUFFIXES, measure_duration, probe_d
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
+from flamenco_ast.model import Notes, PitchTrack, Transcription, Tuning
 from flamenco_ast.outputs.holdings import Holdings
 from flamenco_ast.outputs.ledger import Record
-from flamenco_ast.transcription import Transcription
 
 _log = logging.getLogger(__name__)
 

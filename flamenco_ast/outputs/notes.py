@@ -11,7 +11,6 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Self
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import sha256, write_atomically
 from flamenco_ast.formats import notes_csv
@@ -19,6 +18,7 @@ from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.history import Version
 from flamenco_ast.outputs.holdings import (
@@ -34,7 +34,6 @@ from flamenco_ast.outputs.ledger import (
     hash_on_disk,
 )
 from flamenco_ast.outputs.outcome import Outcome
-from flamenco_ast.transcription import Transcription
 
 AUTOMATIC = "automatic"
 

@@ -5,19 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
-import numpy as np
-
-from flamenco_ast.data import Array, Notes
-from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody import summarise
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 #: `edited` is a recording whose notes file someone has changed; `pending` one still to be done.
 Status: TypeAlias = Literal["ok", "edited", "failed", "pending"]
 
 # As the review page marks them.
-_DOUBTFUL_CONFIDENCE = 0.5
-_DOUBTFUL_SEMITONES = 0.5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -68,7 +62,7 @@ class Outcome:
             note_count=len(notes),
             lowest_midi=min(midi, default=None),
             highest_midi=max(midi, default=None),
-            doubtful_share=float(_doubtful(notes).mean()) if midi else None,
+            doubtful_share=float(notes.doubtful.mean()) if midi else None,
             melody=summarise(transcription),
         )
 
@@ -102,14 +96,6 @@ class BatchResult:
     @property
     def ok(self) -> bool:
         return not self.failed and not self.errors
-
-
-def _doubtful(notes: Notes) -> Array:
-    """A note without a confidence is in doubt if it was sung nearer to another semitone."""
-    is_off = np.abs(hz_to_midi(notes.sung_hz) - hz_to_midi(notes.pitch_hz)) > _DOUBTFUL_SEMITONES
-    if notes.confidence is None:
-        return is_off
-    return np.where(np.isnan(notes.confidence), is_off, notes.confidence < _DOUBTFUL_CONFIDENCE)
 
 
 def with_suffix(name: str, source: Path) -> str:

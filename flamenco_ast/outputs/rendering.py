@@ -6,13 +6,12 @@ from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any
 
-from flamenco_ast.data import PitchTrack
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.melody.spelling import parse_tonic
 from flamenco_ast.messages import LANGUAGES, about, message
+from flamenco_ast.model import PitchTrack, Transcription
 from flamenco_ast.report import RENDERERS
-from flamenco_ast.transcription import Transcription
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.holdings import (
     Draft,
@@ -28,7 +29,6 @@ from flamenco_ast.outputs.ledger import (
 )
 from flamenco_ast.outputs.notes import AUTOMATIC, ConflictError, CurrentNotes
 from flamenco_ast.outputs.rendering import Options, render, shortcomings
-from flamenco_ast.transcription import Transcription
 
 __all__ = ["AUTOMATIC", "ConflictError", "Results"]
 

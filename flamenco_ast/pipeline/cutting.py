@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 #: Melodia's thresholds are relative to its whole input, so ordinary tracks stay whole.
 LONGEST_WHOLE_S = 600.0

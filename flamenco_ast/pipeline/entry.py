@@ -4,12 +4,13 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from flamenco_ast.messages import from_json, to_json
+from flamenco_ast.model import Events
 from flamenco_ast.stages.base import SLOTS
 
 
@@ -25,12 +26,12 @@ def encode(key: str, entry: Entry) -> bytes:
     arrays: dict[str, Any] = {}
     plain: dict[str, dict[str, Any]] = {slot: {} for slot in entry.values}
     for slot, value in entry.values.items():
-        for field in fields(value):
-            item = getattr(value, field.name)
+        items = value.columns if isinstance(value, Events) else vars(value)
+        for name, item in items.items():
             if isinstance(item, np.ndarray):
-                arrays[f"{slot}.{field.name}"] = item.astype(str) if item.dtype == object else item
+                arrays[f"{slot}.{name}"] = item.astype(str) if item.dtype == object else item
             else:
-                plain[slot][field.name] = item.item() if isinstance(item, np.generic) else item
+                plain[slot][name] = item.item() if isinstance(item, np.generic) else item
     warnings = to_json(entry.warnings)
     header = {"key": key, "warnings": warnings, "values": plain, "arrays": list(arrays)}
     file = io.BytesIO()
@@ -57,7 +58,11 @@ def decode(key: str, file: BinaryIO, types: Mapping[str, type] = SLOTS) -> Entry
         for slot, each in header["values"].items()
     }
     for name, array in arrays.items():
-        slot, field = name.split(".")
+        slot, field = name.split(".", 1)
         values[slot][field] = array
-    built = {slot: types[slot](**arguments) for slot, arguments in values.items()}
+    built = {slot: _built(types[slot], arguments) for slot, arguments in values.items()}
     return Entry(built, from_json(header["warnings"]))
+
+
+def _built(kind: type, arguments: Mapping[str, Any]) -> Any:
+    return kind.of(**arguments) if issubclass(kind, Events) else kind(**arguments)

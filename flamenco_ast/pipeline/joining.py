@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Features, Notes, PitchTrack, Signal, Tuning
+from flamenco_ast.model import Features, Notes, PitchTrack, Signal, Tuning
 from flamenco_ast.pipeline.recording import Part
 
 

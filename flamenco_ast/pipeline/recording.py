@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array, Audio
 from flamenco_ast.errors import ConfigError, InputError
 from flamenco_ast.files import sha256
 from flamenco_ast.formats.audio import decode_blocks, join_blocks, probe_duration, stated_duration
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array, Audio
 from flamenco_ast.pipeline import cutting
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.entry import Entry

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Audio, Pieces, PitchTrack
 from flamenco_ast.messages import message
+from flamenco_ast.model import Audio, Pieces, PitchTrack, Transcription
 from flamenco_ast.pipeline import joining
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
@@ -17,7 +17,6 @@ from flamenco_ast.pipeline.recording import Part, Recording
 from flamenco_ast.pipeline.sidecars import Sidecar, read_sidecars
 from flamenco_ast.pipeline.steps import Step
 from flamenco_ast.stages.base import ANALYSIS, Params, listening
-from flamenco_ast.transcription import Transcription
 from flamenco_ast.version import __version__
 
 Progress = Callable[[float], None]

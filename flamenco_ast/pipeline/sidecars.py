@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import PitchTrack, Segments
 from flamenco_ast.errors import InputError
 from flamenco_ast.messages import message
+from flamenco_ast.model import PitchTrack, Segments
 from flamenco_ast.pipeline.recording import Part
 from flamenco_ast.pipeline.steps import Step
 

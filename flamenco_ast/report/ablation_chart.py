@@ -10,9 +10,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flamenco_ast.data import Array
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE
 from flamenco_ast.formats.text import printable
+from flamenco_ast.model import Array
 from flamenco_ast.report.ablation_results import ResultsTable
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

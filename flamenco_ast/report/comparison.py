@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from flamenco_ast.data import Array
 from flamenco_ast.formats.text import printable
-from flamenco_ast.melody.search.grouping import Agreement, Tree
 from flamenco_ast.messages import entries, message, translate
+from flamenco_ast.model import Array
 from flamenco_ast.report.assembly import assemble, script_json
 from flamenco_ast.report.figure_style import VOICE, WIDTH_IN, shortened
+from flamenco_ast.search.grouping import Agreement, Tree
 
 _NEIGHBOURS = 8
 # Okabe and Ito's colours, in four shapes.

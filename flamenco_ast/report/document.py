@@ -10,13 +10,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from flamenco_ast.data import Array, Mode, ModeName, Notes, Piece, Pieces
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import labels
 from flamenco_ast.melody.scales import degrees, mode_text
 from flamenco_ast.messages import message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Mode, ModeName, Notes, Piece, Pieces, Transcription
 
 _Seconds = Annotated[float, Field(ge=0)]
 _Hz = Annotated[float, Field(gt=0)]

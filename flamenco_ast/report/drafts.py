@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from flamenco_ast.data import Notes
+from flamenco_ast.model import Notes
 from flamenco_ast.report.assembly import script_json
 from flamenco_ast.report.document import to_columns
 

@@ -12,7 +12,7 @@ from flamenco_ast.formats.musicxml.document import build
 from flamenco_ast.formats.musicxml.headings import pitch_heading
 from flamenco_ast.formats.musicxml.score import Score, plan_score
 from flamenco_ast.melody.lyrics import TIE
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 
 SPACE = 180  #: A staff space, in the units of the SVG.
 

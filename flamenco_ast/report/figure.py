@@ -9,7 +9,6 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from flamenco_ast.data import Array, Mode, Notes, PitchTrack
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import understood
@@ -17,6 +16,7 @@ from flamenco_ast.formats.writing import end_s, labels
 from flamenco_ast.melody.lyrics import read_lyrics
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.messages import message, translate
+from flamenco_ast.model import Array, Mode, Notes, PitchTrack, Transcription
 from flamenco_ast.report import figure_lyrics, spectrogram
 from flamenco_ast.report.figure_rows import Row, plan_rows
 from flamenco_ast.report.figure_style import (
@@ -30,7 +30,6 @@ from flamenco_ast.report.figure_style import (
     shortened,
 )
 from flamenco_ast.report.sound import Sound
-from flamenco_ast.transcription import Transcription
 
 _HEIGHT_IN = 9.0  # the text block of a journal's page
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.55, 0.15, 0.3, 0.18

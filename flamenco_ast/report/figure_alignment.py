@@ -7,16 +7,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody.scales import SCALES
-from flamenco_ast.melody.search.alignment import SEMITONE
-from flamenco_ast.melody.search.melodies import MODES, Melody
-from flamenco_ast.melody.search.overlay import MOST_TERCIOS, Overlay, Tercio
 from flamenco_ast.messages import message, translate
+from flamenco_ast.model import Array
 from flamenco_ast.report.figure_style import NOTE, NOTE_EDGE, VOICE, WIDTH_IN, rendered
+from flamenco_ast.search.alignment import SEMITONE
+from flamenco_ast.search.melodies import MODES, Melody
+from flamenco_ast.search.overlay import MOST_TERCIOS, Overlay, Tercio
 
 _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.5, 0.15, 0.62, 0.15
 _ROW_IN, _SINGLE_ROW_IN, _AROUND_IN = 1.05, 1.8, 0.42

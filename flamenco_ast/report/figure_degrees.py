@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from flamenco_ast.data import Mode, Pieces
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import understood
@@ -16,8 +15,8 @@ from flamenco_ast.melody import intonation
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.melody.summary import SungDegree
 from flamenco_ast.messages import message, translate
+from flamenco_ast.model import Mode, Pieces, Transcription
 from flamenco_ast.report.figure_style import NOTE, NOTE_EDGE, VOICE, WIDTH_IN, rendered, shortened
-from flamenco_ast.transcription import Transcription
 
 _HEIGHT_IN = 3.8
 _MARGINS = {"left": 0.1, "right": 0.98, "top": 0.88, "bottom": 0.14, "hspace": 0.07}

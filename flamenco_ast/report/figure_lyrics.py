@@ -7,8 +7,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from scipy.optimize import isotonic_regression
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.melody.lyrics import Lyric
+from flamenco_ast.model import Array, Notes
 
 _SIZE_PT, _SMALLEST_PT = 6.5, 4.0
 _LANE_PT, _BASELINE_PT = 10, 3

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Notes
+from flamenco_ast.model import Notes
 
 _ROW_S = 16.0
 _MOST_ROWS = 7

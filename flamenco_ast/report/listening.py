@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.formats.writing import describe
+from flamenco_ast.model import Array, Notes, Transcription
 from flamenco_ast.report.sound import Sound
 from flamenco_ast.synthesis.playback import play_notes
-from flamenco_ast.transcription import Transcription
 
 _LONGEST_S = 2 * 3600  # 1.3 GB at 44.1 kHz, all of it in memory until it is written
 

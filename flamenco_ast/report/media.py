@@ -10,7 +10,7 @@ import av
 import numpy as np
 from PIL import Image
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.report import spectrogram
 from flamenco_ast.report.assembly import to_base64
 from flamenco_ast.report.sound import Sound

@@ -4,9 +4,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.evaluation.matching import others
 from flamenco_ast.evaluation.molina import SEGMENTATION_OVERLAP, categorise
+from flamenco_ast.model import Array, Notes
 
 #: One mistake: the indices of its estimated notes, and those of its reference notes.
 Case: TypeAlias = tuple[list[int], list[int]]

@@ -8,19 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import describe, end_s
 from flamenco_ast.melody.scales import DEGREE_NAMES
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.messages import entries, in_languages
+from flamenco_ast.model import Notes, PitchTrack, Transcription
 from flamenco_ast.report import drafts, media
 from flamenco_ast.report.assembly import assemble, script_json, to_base64
 from flamenco_ast.report.document import rounded, to_columns, to_document
 from flamenco_ast.report.mistakes import mistakes
 from flamenco_ast.report.sound import Sound
-from flamenco_ast.transcription import Transcription
 
 _FINEST_HOP_S = 0.005
 

@@ -14,10 +14,10 @@ from matplotlib.transforms import Affine2D
 
 from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
+from flamenco_ast.model import Transcription
 from flamenco_ast.report import engraving
 from flamenco_ast.report.figure_style import styled
 from flamenco_ast.report.outlines import Drawing, Text, read_glyphs, read_line
-from flamenco_ast.transcription import Transcription
 
 # Lengths are in points, from the top left corner.
 _MM = 72 / 25.4

@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 import soxr
 
-from flamenco_ast.data import Array, Audio
 from flamenco_ast.formats.audio import decode_blocks
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Audio, Transcription
 
 PEAK = 0.9
 

@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.framing import hann
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array
 
 RATE = 8000
 MARGIN = 256  #: Samples that `levels` needs on either side of the stretch it draws.

@@ -4,10 +4,13 @@
 Loading a config imports the modules that it names, so they import heavy libraries on first use.
 """
 
-from flamenco_ast.data import (
+from flamenco_ast.model import (
     Audio,
     Channel,
+    Column,
+    Events,
     Features,
+    Layer,
     Mode,
     Notes,
     Piece,
@@ -22,7 +25,10 @@ from flamenco_ast.stages.base import Params, param, progress, stage, warn
 __all__ = [
     "Audio",
     "Channel",
+    "Column",
+    "Events",
     "Features",
+    "Layer",
     "Mode",
     "Notes",
     "Params",

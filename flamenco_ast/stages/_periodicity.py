@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp import yin
 from flamenco_ast.dsp.framing import frames
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages.base import Params, param, progress
 

@@ -5,8 +5,8 @@ The paper gives the shape of each function in words. The formulas and their cons
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Tuning
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array, PitchTrack, Tuning
 
 BELL_CENTS = 12.0
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 TRAINED = Path(__file__).with_name("trained")
 

@@ -21,7 +21,7 @@ from typing import Any, Generic, ParamSpec, TypeVar, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from flamenco_ast import data
+from flamenco_ast import model
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -46,21 +46,21 @@ ANALYSIS, JOINED_SLOTS = (
 )
 
 SLOTS: Mapping[str, type] = {
-    "audio": data.Audio,  # the decoded recording
-    "channel": data.Channel,
-    "signal": data.Signal,  # `audio` mixed down by `channel`, until a stage gives another
-    "vocal": data.Segments,  # where someone sings
-    "pitch": data.PitchTrack,
-    "rejected": data.PitchTrack,  # the contours taken for guitar
-    "features": data.Features,
-    "segments": data.Segments,
-    "tuning": data.Tuning,
-    "notes": data.Notes,
-    "set_aside": data.Notes,  # what is not singing, with its kind as the label
-    "pieces": data.Pieces,  # each with its mode; given by the analysis
+    "audio": model.Audio,  # the decoded recording
+    "channel": model.Channel,
+    "signal": model.Signal,  # `audio` mixed down by `channel`, until a stage gives another
+    "vocal": model.Segments,  # where someone sings
+    "pitch": model.PitchTrack,
+    "rejected": model.PitchTrack,  # the contours taken for guitar
+    "features": model.Features,
+    "segments": model.Segments,
+    "tuning": model.Tuning,
+    "notes": model.Notes,
+    "set_aside": model.Notes,  # what is not singing, with its kind as the label
+    "pieces": model.Pieces,  # each with its mode; given by the analysis
     # Read by the runner from NAME + `params.suffix` beside the recording.
-    "pitch_file": data.PitchTrack,
-    "regions_file": data.Segments,  # all but the guitar's regions, or else the voice's
+    "pitch_file": model.PitchTrack,
+    "regions_file": model.Segments,  # all but the guitar's regions, or else the voice's
 }
 
 
@@ -114,13 +114,13 @@ def stage(
 
     def declare(function: Callable[P, R]) -> Stage[P, R]:
         arguments = dict(inspect.signature(function).parameters)
-        model = get_type_hints(function)["params"] if arguments.pop("params", None) else Params
+        params = get_type_hints(function)["params"] if arguments.pop("params", None) else Params
         given = (gives,) if isinstance(gives, str) else gives
         if unknown := {*arguments, *given} - SLOTS.keys():
             raise TypeError(f"{function.__name__}: no such slots: {', '.join(sorted(unknown))}")
         optional = frozenset(name for name, each in arguments.items() if each.default is None)
         return Stage(
-            function, version, model, tuple(arguments), optional, given, libraries, files, features
+            function, version, params, tuple(arguments), optional, given, libraries, files, features
         )
 
     return declare

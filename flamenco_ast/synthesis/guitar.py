@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array
 from flamenco_ast.synthesis.melody import degree_to_midi
 from flamenco_ast.synthesis.voice import add_at
 

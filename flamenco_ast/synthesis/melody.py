@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 PHRYGIAN = (0, 1, 3, 5, 7, 8, 10)
 

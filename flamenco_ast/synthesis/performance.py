@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array, Audio, Notes, PitchTrack, Signal
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array, Audio, Notes, PitchTrack, Signal
 from flamenco_ast.synthesis.guitar import accompany, play
 from flamenco_ast.synthesis.melody import Melody, compose
 from flamenco_ast.synthesis.voice import HOP_S, contour, sing

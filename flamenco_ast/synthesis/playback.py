@@ -5,7 +5,7 @@ The review page's synth.js makes the same tone.
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, Signal
+from flamenco_ast.model import Array, Notes, Signal
 
 _HARMONICS = (0.5, 0.25, 0.15, 0.07)
 _RAMP_S = 0.008

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array
 from flamenco_ast.synthesis.melody import Melody
 
 HOP_S = 0.005

@@ -12,12 +12,11 @@ from pathlib import Path
 import numpy as np
 
 from flamenco_ast import transcribe
-from flamenco_ast.data import Notes, Segments
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.melody.naming import Sung
+from flamenco_ast.model import Notes, Segments, Transcription
 from flamenco_ast.stages.tuning.drifting import DriftingParams, follow
-from flamenco_ast.transcription import Transcription
 
 _CLIPS_IN_A_SONG = 4
 _TRUE_PITCH = {"pitch": {"use": "file", "suffix": ".ref.f0.csv"}, "postprocess": None}

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.melody.naming import HEIGHTS, LOWEST, WIDEST_STEP, Idioms, Sung, likelihood
+from flamenco_ast.model import Array
 
 _HEIGHTS = LOWEST + np.arange(HEIGHTS)
 _STEPS = (_HEIGHTS - _HEIGHTS[:, None]).clip(-WIDEST_STEP, WIDEST_STEP) + WIDEST_STEP

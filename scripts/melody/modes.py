@@ -13,10 +13,10 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from flamenco_ast.data import Array, ModeName, Notes
 from flamenco_ast.melody.modes import ABOVE, describe
 from flamenco_ast.melody.phrases import phrase_starts
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
+from flamenco_ast.model import Array, ModeName, Notes
 from scripts.melody.corpus import annotated, as_notes, pop_songs
 
 _PENALTY = 0.25

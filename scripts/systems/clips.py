@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, Segments, Signal
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.model import Array, Notes, Segments, Signal
 from flamenco_ast.stages.pitch.pyin import PyinParams, pyin
 from scripts.training.takes import files, read_samples
 

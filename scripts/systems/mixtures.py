@@ -2,8 +2,8 @@
 
 from sklearn.mixture import GaussianMixture
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.gmm import Mixture
+from flamenco_ast.model import Array
 
 
 def fit_mixture(points: Array, *, components: int) -> Mixture:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages.pitch.pyin import PyinParams, pyin
 from flamenco_ast.stages.segmentation._frames import regridded
 from flamenco_ast.stages.segmentation.hmm import (

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import fftconvolve
 from sklearn.decomposition import PCA
 
-from flamenco_ast.data import Array, Signal
 from flamenco_ast.dsp.smoothing import moving_average
+from flamenco_ast.model import Array, Signal
 from flamenco_ast.stages.vocal_detection._gmm import HOP_S, features
 from scripts.systems.clips import RATE, Clip, at_speed, coloured, peaked
 from scripts.systems.mixtures import fit_mixture

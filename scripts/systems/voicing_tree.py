@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 from sklearn.tree import DecisionTreeClassifier
 
-from flamenco_ast.data import Array, Signal
+from flamenco_ast.model import Array, Signal
 from flamenco_ast.stages.contour_filter.chroma import ChromaParams, chroma_contours, descriptors
 from flamenco_ast.stages.pitch.yin import YinParams, yin
 from scripts.systems.clips import Clip, peaked

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import LETTERS, midi_to_hz
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import RATE, levelled
 from flamenco_ast.synthesis.guitar import CADENCE, Pluck, pluck
 from flamenco_ast.synthesis.melody import degree_to_midi

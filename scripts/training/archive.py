@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._neural.inputs import bridged
 from flamenco_ast.stages._neural.tracking import Voice, track_voice

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.inputs import bridged, contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.synthesis.melody import Melody

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.inputs import contour_inputs
 from scripts.training import views as viewing
 from scripts.training.contours import contour_losses, simulated_losses

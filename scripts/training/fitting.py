@@ -11,8 +11,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from flamenco_ast.data import Array
 from flamenco_ast.files import write_atomically
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.decoder import EVENT_FRAMES
 
 log = logging.getLogger(__name__)

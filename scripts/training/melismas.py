@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.synthesis import voice
 from flamenco_ast.synthesis.melody import Melody

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 
 

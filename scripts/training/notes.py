@@ -12,7 +12,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from flamenco_ast.data import Array, Segments
+from flamenco_ast.model import Array, Segments
 from flamenco_ast.stages._neural.contour import Reading
 from flamenco_ast.stages._neural.decoder import SNAP_FRAMES, Peaks
 from flamenco_ast.stages._neural.spectra import HOP_S

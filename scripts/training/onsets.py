@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._neural.inputs import onset_inputs
 from flamenco_ast.stages._neural.tracking import track_voice

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import onnx
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._neural.runtime import load_onnxruntime
 

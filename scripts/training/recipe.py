@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 import numpy as np
 import torch
 
-from flamenco_ast.data import Array, Segments
 from flamenco_ast.files import write_atomically
+from flamenco_ast.model import Array, Segments
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.spectra import RATE
 from scripts.training import (

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyworld
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import HOP_S, RATE, levelled
 from flamenco_ast.synthesis import voice
 from flamenco_ast.synthesis.melody import Melody

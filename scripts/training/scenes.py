@@ -8,8 +8,8 @@ import numpy as np
 import soxr
 from scipy import fft
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE, levelled
 from flamenco_ast.synthesis.voice import add_at
 from scripts.training.takes import Take, choose

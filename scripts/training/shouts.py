@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.synthesis import voice
 from flamenco_ast.synthesis.melody import Melody
 from scripts.training.resinging import Donor, resing, wander

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.synthesis.melody import Melody
 from scripts.singers import to_learn_from
 from scripts.training import accompaniment, resinging

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from flamenco_ast.data import Array, Signal
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.model import Array, Signal
 from flamenco_ast.stages._neural.inputs import bridged
 from flamenco_ast.stages._neural.spectra import HOP, HOP_S, RATE, levelled
 from flamenco_ast.synthesis.melody import Melody

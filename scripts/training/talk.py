@@ -13,8 +13,8 @@ import torch
 from scipy import ndimage
 from torch import Tensor
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.contour import at_network_hop
 from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.tracking import sigmoid

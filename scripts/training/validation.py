@@ -7,7 +7,7 @@ import numpy as np
 import soxr
 
 import flamenco_ast
-from flamenco_ast.data import Array, Notes
+from flamenco_ast.model import Array, Notes
 from flamenco_ast.stages._neural.spectra import RATE
 from scripts.training import accompaniment, resinging
 from scripts.training.melismas import resung

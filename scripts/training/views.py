@@ -14,7 +14,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from flamenco_ast.data import Array, PitchTrack
+from flamenco_ast.model import Array, PitchTrack
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._neural.contour import Reading, at_network_hop
 from flamenco_ast.stages._neural.inputs import contour_inputs, onset_inputs

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes, Signal
+from flamenco_ast.model import Notes, Signal
 from flamenco_ast.stages.base import Params, param, progress, stage
 
 FIRST_RATE = 8000

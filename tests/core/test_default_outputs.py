@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from flamenco_ast import InputError, Notes, OutputError, Transcription, save
-from flamenco_ast.data import PitchTrack, Tuning
 from flamenco_ast.files import writing_atomically
 from flamenco_ast.formats import f0_csv, midi, notes_csv, run_json
+from flamenco_ast.model import PitchTrack, Tuning
 
 TWO_NOTES = Notes.from_midi([0.5, 1.0], [1.0, 1.25], [57.25, 58.25])
 

@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from flamenco_ast.data import Notes
+from flamenco_ast.model import Notes
 
 
 def melody(*notes):

@@ -17,11 +17,11 @@ from flamenco_ast.cli import main
 from flamenco_ast.commands.ablate.experiments import experiments, plan
 from flamenco_ast.errors import ConfigError, InputError, OutputError
 from flamenco_ast.evaluation.bootstrap import Difference, paired_difference
+from flamenco_ast.model import Transcription
 from flamenco_ast.report import ablation_chart as chart
 from flamenco_ast.report import ablation_results as tables
 from flamenco_ast.report.ablation_results import ResultsTable, SystemRow
 from flamenco_ast.synthesis import synthesise
-from flamenco_ast.transcription import Transcription
 
 CONFIG = "extends: paper\nstages:\n  pitch: {use: file}\n  contour_filter: null\n"
 TOO_LONG_S = 0.3  # As a least duration, it removes most notes of a melisma.

@@ -10,9 +10,8 @@ from scipy.io import wavfile
 
 from flamenco_ast import evaluate, save
 from flamenco_ast.cli import main
-from flamenco_ast.data import PitchTrack
 from flamenco_ast.errors import InputError
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import PitchTrack, Transcription
 from tests.evaluation.melodies import melody
 
 TRUTH = "onset,offset,midi\n1,2,60\n2,3,62\n"

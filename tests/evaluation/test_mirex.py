@@ -2,8 +2,8 @@ import mir_eval
 import numpy as np
 import pytest
 
-from flamenco_ast.data import PitchTrack
 from flamenco_ast.evaluation.measures import score_frames
+from flamenco_ast.model import PitchTrack
 from tests.evaluation.melodies import melody
 
 KEYS = ("voicing-recall", "false-alarm", "raw-pitch", "raw-chroma", "overall")

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flamenco_ast.data import Notes
 from flamenco_ast.evaluation import score_notes, sipth
 from flamenco_ast.evaluation.measures import HEADLINE, MEASURES, TRACK_PREFIX
+from flamenco_ast.model import Notes
 from tests.evaluation.melodies import melodies
 
 few = settings(max_examples=40)

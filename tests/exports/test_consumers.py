@@ -11,10 +11,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from flamenco_ast import save
-from flamenco_ast.data import Notes
 from flamenco_ast.formats import musicxml
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.synthesis import synthesise
-from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE, NOTES, RATE
 from tests.score.cantes import SOLEA
 

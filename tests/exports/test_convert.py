@@ -10,13 +10,12 @@ from numpy.testing import assert_allclose
 
 from flamenco_ast import save
 from flamenco_ast.cli import main
-from flamenco_ast.data import Notes, Tuning
 from flamenco_ast.files import sha256
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.retuning import with_notes
+from flamenco_ast.model import Notes, Transcription, Tuning
 from flamenco_ast.outputs.results import Results
-from flamenco_ast.transcription import Transcription
 from tests.outputs.test_corrections import onsets_on
 from tests.report.song import CENTS, NOTES, RATE, contour, melody, song, tuned_hz
 

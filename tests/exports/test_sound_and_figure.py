@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose
 from PIL import Image
 
 from flamenco_ast import ConfigError, OutputError, save
-from flamenco_ast.data import Signal
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.exports import check_stages
+from flamenco_ast.model import Signal
 from flamenco_ast.outputs.rendering import render
 from flamenco_ast.report.figure_rows import plan_rows
 from flamenco_ast.report.sound import Sound

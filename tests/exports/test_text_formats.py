@@ -6,11 +6,10 @@ from numpy.testing import assert_allclose
 from flamenco_ast import ConfigError, OutputError, save
 from flamenco_ast.cli.convert import command as convert_command
 from flamenco_ast.cli.run import command as run_command
-from flamenco_ast.data import Notes
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS, check_formats
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.rendering import render
-from flamenco_ast.transcription import Transcription
 from tests.report.song import NOTES, melody, song
 
 

@@ -10,12 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flamenco_ast import save
-from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import ConfigError, InputError
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import read_annotation, read_notes, read_pitch, read_regions
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, PitchTrack, Transcription
 
 NOTES = [(1.5, 2.0, 57), (2.0, 2.25, 69), (3.125, 4.0, 57)]
 REF = "onset,offset,midi\n1.5,2.0,57\n2.0,2.25,69\n3.125,4.0,57\n"

@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from flamenco_ast import save
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.annotations import read_notes
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, Transcription
 
 MIDI = np.array([60, 62, 64])
 NOTES = Notes(
@@ -43,7 +42,7 @@ def edited(tmp_path):
 
 def test_every_column_reads_back(edited, caplog):
     read = read_notes(edited())
-    for name, column in NOTES._columns().items():
+    for name, column in NOTES.columns.items():
         expected = column.tolist() if name == "label" else pytest.approx(column, abs=1e-3)
         assert getattr(read, name).tolist() == expected
     assert not caplog.text

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from flamenco_ast import save
-from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotations import read_annotation, read_notes, read_pitch
 from flamenco_ast.messages import code_of, translate
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, PitchTrack, Transcription
 
 TWO_NOTES = [[0.5, 1.0, 57], [1.0, 1.5, 59]]
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Features, Mode, Notes, Tuning
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.melody import (
     analyse,
@@ -17,7 +16,7 @@ from flamenco_ast.melody import (
 )
 from flamenco_ast.melody.scales import Choice, parse_choice
 from flamenco_ast.melody.syllables import syllable_starts
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Features, Mode, Notes, Transcription, Tuning
 
 #: Tercios in semitones above the final. The last note of each is held.
 SOLEA = [

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from flamenco_ast.data import PitchTrack, Segments, Signal
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import PitchTrack, Segments, Signal
 from flamenco_ast.stages.labelling._notes import sung_hz, swing
 from flamenco_ast.stages.labelling.neural import named, tie_repeats
 from flamenco_ast.stages.tuning._guitar import guitar_vote

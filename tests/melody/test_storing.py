@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Mode, Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import notes_csv, run_json
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.model import Mode, Notes
 from tests.melody.test_analysis import SOLEA, concert, sing
 
 

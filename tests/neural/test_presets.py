@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import flamenco_ast
-from flamenco_ast.data import PitchTrack, Signal
 from flamenco_ast.dsp.units import hz_to_cents, hz_to_midi, midi_to_hz
+from flamenco_ast.model import PitchTrack, Signal
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages.base import listening
 from flamenco_ast.stages.pitch import neural as tracker

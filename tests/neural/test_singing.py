@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import flamenco_ast
-from flamenco_ast.data import Features, Notes, PitchTrack
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Features, Notes, PitchTrack
 from flamenco_ast.stages.postprocess.singing import SingingParams, in_speech, singing
 from flamenco_ast.synthesis import synthesise
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import PitchTrack, Signal
 from flamenco_ast.dsp.units import cents_to_hz
+from flamenco_ast.model import PitchTrack, Signal
 
 RATE = 16000
 HOP_S = 128 / 44100

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Audio
 from flamenco_ast.messages import translate
+from flamenco_ast.model import Audio
 from flamenco_ast.stages.base import listening
 from flamenco_ast.stages.channel.band_ratio import BandRatioParams, band_ratio, mean_band_ratio_db
 from flamenco_ast.stages.channel.left import left

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
-from flamenco_ast.data import Segments, Signal
+from flamenco_ast.model import Segments, Signal
 from flamenco_ast.stages.contour_filter._removal import majority, remove_contours
 from flamenco_ast.stages.contour_filter._sustain import sustain
 from flamenco_ast.stages.contour_filter.bark_gaussians import (

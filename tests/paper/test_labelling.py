@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Notes, Segments, Signal, Tuning
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Notes, Segments, Signal, Tuning
 from flamenco_ast.stages.labelling.pitch_probability import (
     PitchProbabilityParams,
     global_probability,

@@ -5,9 +5,9 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Audio, Signal
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.formats.wav import encode_wav
+from flamenco_ast.model import Audio, Signal
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import load_config
 from flamenco_ast.pipeline.runner import run_pipeline

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flamenco_ast.data import Signal
 from flamenco_ast.dsp.smoothing import local_maxima, moving_average
+from flamenco_ast.model import Signal
 from flamenco_ast.stages.segmentation import _detectors as detect
 from flamenco_ast.stages.segmentation.onset_detectors import OnsetDetectorsParams, onset_detectors
 from tests.paper.signals import HOP_S, RATE, steady, times, track

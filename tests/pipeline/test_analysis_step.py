@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from flamenco_ast import ConfigError, load_config
-from flamenco_ast.data import Features, Mode, Notes
 from flamenco_ast.messages import translate
+from flamenco_ast.model import Features, Mode, Notes
 from flamenco_ast.pipeline import steps
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.joining import join_features

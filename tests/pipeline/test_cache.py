@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flamenco_ast import ConfigError, Notes
-from flamenco_ast.data import Features, Signal
+from flamenco_ast.model import Features, Signal
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.entry import Entry, decode, encode
 from flamenco_ast.pipeline.keys import digest

@@ -9,7 +9,7 @@ from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
 from flamenco_ast import ConfigError, InputError, load_config, transcribe
-from flamenco_ast.data import Audio
+from flamenco_ast.model import Audio
 from flamenco_ast.pipeline import keys, recording, steps
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.runner import run_pipeline

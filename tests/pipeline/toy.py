@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Audio, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.framing import frame_rms
+from flamenco_ast.model import Audio, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages import Params, param, progress, stage, warn
 
 RATE = 2000

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Mode, Notes, Piece, Pieces, PitchTrack, Tuning
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats.wav import encode_wav
+from flamenco_ast.model import Mode, Notes, Piece, Pieces, PitchTrack, Transcription, Tuning
 from flamenco_ast.synthesis.playback import play_notes
-from flamenco_ast.transcription import Transcription
 
 CENTS = 30.0
 RATE = 16_000

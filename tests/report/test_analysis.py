@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from flamenco_ast.data import Mode
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.messages import message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Mode, Transcription
 from tests.report.song import HOSTILE, SOLEA
 
 

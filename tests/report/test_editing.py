@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from flamenco_ast.formats import notes_csv
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 from tests.report.song import HOSTILE, NOTES, melody, song, tuned_hz
 
 ROWS = [[0.5, 1.0, 57], [1.0, 1.5, 58], [1.5, 2.5, 60], [3.5, 4.0, 62], [4.5, 5.5, 57]]

@@ -7,8 +7,8 @@ import pytest
 import scipy
 import soxr
 
+from flamenco_ast.model import Transcription
 from flamenco_ast.synthesis.playback import play_notes
-from flamenco_ast.transcription import Transcription
 from tests.report.song import NOTES, RATE, song, strongest_hz, tuned_hz, write_wav
 
 PAGE_RATE = 32_000

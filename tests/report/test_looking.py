@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from flamenco_ast.data import Notes
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.report.index import IndexEntry, write_index
-from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE, melody, song
 
 

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Mode, Notes, Piece, Pieces, Tuning
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Mode, Notes, Piece, Pieces, Transcription, Tuning
 from tests.report.song import CENTS, melody
 
 QUICK_S = 0.15

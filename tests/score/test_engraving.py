@@ -13,14 +13,13 @@ import pytest
 from PIL import Image
 
 from flamenco_ast import save
-from flamenco_ast.data import Notes
 from flamenco_ast.melody.summary import SungDegree
+from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.rendering import render
 from flamenco_ast.report.engraving import engrave
 from flamenco_ast.report.figure_degrees import quartiles
 from flamenco_ast.report.figure_lyrics import spread
 from flamenco_ast.report.outlines import read_line
-from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE
 from tests.score.cantes import SOLEA, cante, concert
 

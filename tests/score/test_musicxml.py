@@ -10,11 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flamenco_ast.data import Mode, Notes, Piece, Pieces
 from flamenco_ast.formats import musicxml
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, plan_score
+from flamenco_ast.model import Mode, Notes, Piece, Pieces, Transcription
 from flamenco_ast.synthesis import synthesise
-from flamenco_ast.transcription import Transcription
 from tests.report.song import HOSTILE
 from tests.score.cantes import SOLEA, cante, concert
 

@@ -1,9 +1,9 @@
 import pytest
 
 from flamenco_ast import ConfigError
-from flamenco_ast.data import Mode
 from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
 from flamenco_ast.melody.spelling import Spelling, parse_tonic
+from flamenco_ast.model import Mode
 from tests.score.cantes import sung
 
 LETTERS = "CDEFGAB"

@@ -8,8 +8,8 @@ import pytest
 
 import flamenco_ast as fa
 from flamenco_ast.commands.search import comparing
-from flamenco_ast.melody.search import similarity
 from flamenco_ast.messages import code_of
+from flamenco_ast.search import similarity
 from tests.search.tunes import SIGNATURE, sing, tercios, write
 
 

@@ -5,13 +5,13 @@ from hypothesis import strategies as st
 
 from flamenco_ast import InputError, Notes, choose_mode
 from flamenco_ast.melody import analyse
-from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, costs, paths
-from flamenco_ast.melody.search.grouping import agreement, family_tree, map_of
-from flamenco_ast.melody.search.melodies import Melodies, Melody
-from flamenco_ast.melody.search.overlay import overlay
-from flamenco_ast.melody.search.passages import find_passage, recurring_passages
-from flamenco_ast.melody.search.patterns import find_pattern, parse_pattern
-from flamenco_ast.melody.search.similarity import nearest
+from flamenco_ast.search.alignment import SEMITONE, Contour, Contours, Rules, costs, paths
+from flamenco_ast.search.grouping import agreement, family_tree, map_of
+from flamenco_ast.search.melodies import Melodies, Melody
+from flamenco_ast.search.overlay import overlay
+from flamenco_ast.search.passages import find_passage, recurring_passages
+from flamenco_ast.search.patterns import find_pattern, parse_pattern
+from flamenco_ast.search.similarity import nearest
 from tests.search.tunes import CADENCE, SIGNATURE, melodies, melody, sing, tercios
 
 OTHERS = [sing(tercios(seed), final=50 + seed) for seed in range(12)]
@@ -77,8 +77,8 @@ def test_tercios_may_be_repeated_or_left_out(order):
 
 
 def test_a_large_collection_is_shortlisted_without_losing_the_nearest(monkeypatch):
-    monkeypatch.setattr("flamenco_ast.melody.search.similarity._SHORTLIST_CELLS", 1)
-    monkeypatch.setattr("flamenco_ast.melody.search.similarity._LEAST_SHORTLIST", 2)
+    monkeypatch.setattr("flamenco_ast.search.similarity._SHORTLIST_CELLS", 1)
+    monkeypatch.setattr("flamenco_ast.search.similarity._LEAST_SHORTLIST", 2)
     for seed in (0, 6, 11):
         assert nearest_to(sing(tercios(seed), final=70, tempo=0.8))[0].melody == seed
 

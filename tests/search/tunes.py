@@ -5,7 +5,7 @@ import numpy as np
 from flamenco_ast import Notes, Transcription
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.melody import analyse
-from flamenco_ast.melody.search.melodies import Melodies, Melody
+from flamenco_ast.search.melodies import Melodies, Melody
 
 SCALE = np.array([-2, 0, 1, 3, 5, 7, 8, 10, 12])
 #: A tercio that chance does not make.

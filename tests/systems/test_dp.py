@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pydantic import ValidationError
 
-from flamenco_ast.data import Segments, Tuning
+from flamenco_ast.model import Segments, Tuning
 from flamenco_ast.stages.labelling.likeliest import likeliest
 from flamenco_ast.stages.segmentation.dp import DpParams, dp
 from flamenco_ast.stages.tuning.histogram import histogram

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from flamenco_ast.data import Segments, Signal
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.model import Segments, Signal
 from flamenco_ast.stages.base import listening
 from flamenco_ast.stages.contour_filter.regions import regions
 from flamenco_ast.stages.separation.nmf import nmf

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from flamenco_ast.data import Segments, Tuning
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Segments, Tuning
 from flamenco_ast.stages.contour_filter.chroma import ChromaParams, chroma, chroma_contours
 from flamenco_ast.stages.labelling.trimmed_mean import trimmed_mean
 from flamenco_ast.stages.segmentation.hysteresis import hysteresis

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from pydantic import ValidationError
 
-from flamenco_ast.data import Signal
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.audio import read_audio
+from flamenco_ast.model import Signal
 from flamenco_ast.stages._periodicity import aperiodicity
 from flamenco_ast.stages.pitch.path import path
 from flamenco_ast.stages.pitch.pyin import pyin

@@ -11,11 +11,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
 from flamenco_ast.evaluation.matching import Scores
 from flamenco_ast.evaluation.measures import CATEGORIES, MEASURES, check_names, notes_in
 from flamenco_ast.formats.text import spreadsheet_text
+from flamenco_ast.model import Notes
 from flamenco_ast.outputs.publishing import publish
 
 FORMAT_VERSION = 1

@@ -11,7 +11,6 @@ from flamenco_ast.commands.evaluate import folders
 from flamenco_ast.commands.evaluate.folders import Files
 from flamenco_ast.commands.evaluate.pairing import Pair, Side, pair_files
 from flamenco_ast.commands.evaluate.results import Evaluation, Scored, Status
-from flamenco_ast.data import Notes, PitchTrack
 from flamenco_ast.errors import InputError
 from flamenco_ast.evaluation.frames import HOP_S
 from flamenco_ast.evaluation.matching import Scores
@@ -19,6 +18,7 @@ from flamenco_ast.evaluation.measures import score_frames, score_notes
 from flamenco_ast.files import as_path
 from flamenco_ast.formats.annotations import is_track_format, read_annotation, read_pitch
 from flamenco_ast.formats.audio import measure_duration, stated_duration
+from flamenco_ast.model import Notes, PitchTrack
 
 _NO_TRACK = PitchTrack(np.zeros(0), np.zeros(0), HOP_S)
 

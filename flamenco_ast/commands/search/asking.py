@@ -11,15 +11,14 @@ from flamenco_ast.commands.search.index import (
     melody_of,
 )
 from flamenco_ast.commands.search.sources import is_recording, read_source
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.melody import analyse
-from flamenco_ast.melody.search.melodies import FEWEST_NOTES, Melody
-from flamenco_ast.melody.search.patterns import Pattern, parse_pattern
 from flamenco_ast.messages import about, message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.search.melodies import FEWEST_NOTES, Melody
+from flamenco_ast.search.patterns import Pattern, parse_pattern
 
 Query: TypeAlias = PathLike | Notes | Transcription
 Span: TypeAlias = tuple[float, float | None]

@@ -12,18 +12,18 @@ import numpy as np
 from flamenco_ast.commands.search.index import Places, Reading, open_collection
 from flamenco_ast.commands.search.queries import LabelSource, load_labels, table_path
 from flamenco_ast.commands.search.working import in_parallel
-from flamenco_ast.data import Array
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats import distances as tables
-from flamenco_ast.melody.search.grouping import Agreement, agreement, family_tree, map_of
-from flamenco_ast.melody.search.melodies import Melodies
-from flamenco_ast.melody.search.similarity import Comparer, corrected
 from flamenco_ast.messages import LANGUAGES, about, message
+from flamenco_ast.model import Array
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.search.grouping import Agreement, agreement, family_tree, map_of
+from flamenco_ast.search.melodies import Melodies
+from flamenco_ast.search.similarity import Comparer, corrected
 
 if TYPE_CHECKING:
     from flamenco_ast.report.comparison import Survey

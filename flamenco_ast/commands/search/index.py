@@ -13,18 +13,17 @@ from typing import NamedTuple, TypeAlias
 
 from flamenco_ast.commands.search.sources import Source, find_sources, read_source
 from flamenco_ast.commands.search.working import in_parallel
-from flamenco_ast.data import Array
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.annotation_names import Kind, parse_name
-from flamenco_ast.melody.search.melodies import FEWEST_NOTES, Melodies, Melody
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array, Transcription
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.entry import Entry
 from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.search.melodies import FEWEST_NOTES, Melodies, Melody
 from flamenco_ast.version import __version__
 
 _log = logging.getLogger(__name__)

@@ -20,16 +20,16 @@ from flamenco_ast.commands.search.working import showing
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.recording_labels import Labels, given_labels, read_labels
-from flamenco_ast.melody.search.grouping import Proposal, propose
-from flamenco_ast.melody.search.melodies import MODES, Melody
-from flamenco_ast.melody.search.overlay import overlay
-from flamenco_ast.melody.search.passages import Place, find_passage, overlap, recurring_passages
-from flamenco_ast.melody.search.patterns import Pattern, find_pattern
-from flamenco_ast.melody.search.similarity import nearest
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.search.grouping import Proposal, propose
+from flamenco_ast.search.melodies import MODES, Melody
+from flamenco_ast.search.overlay import overlay
+from flamenco_ast.search.passages import Place, find_passage, overlap, recurring_passages
+from flamenco_ast.search.patterns import Pattern, find_pattern
+from flamenco_ast.search.similarity import nearest
 
 _log = logging.getLogger(__name__)
 

@@ -21,10 +21,10 @@ from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.ledger import HIDDEN, Ledger
 from flamenco_ast.outputs.results import Results
-from flamenco_ast.transcription import Transcription
 
 _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
 _EXPORTS = tuple(each.suffix for each in FORMATS.values())

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flamenco_ast.data import Audio
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.audio._opening import Track, opened, pieces_of
 from flamenco_ast.formats.audio._structure import starts_like_a_recording
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Audio
 
 if TYPE_CHECKING:
     from av import AudioFrame

@@ -6,8 +6,8 @@ from typing import Any
 import av
 import numpy as np
 
-from flamenco_ast.data import Array, Audio
 from flamenco_ast.formats.audio._clock import Event
+from flamenco_ast.model import Array, Audio
 
 _HIGHEST_KEPT_RATE, _REDUCED_RATE = 48_000, 44_100
 _BLOCK_SAMPLES = 1 << 16

@@ -10,7 +10,7 @@ from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.writing import add_element as add
 from flamenco_ast.formats.writing import xml_document
 from flamenco_ast.melody.lyrics import TIE, Lyric
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Transcription
 from flamenco_ast.version import __version__
 
 _DOCTYPE = (

@@ -1,12 +1,11 @@
 """The words of a score or a figure, in English or Spanish."""
 
-from flamenco_ast.data import Mode
 from flamenco_ast.dsp.clock import clock
 from flamenco_ast.formats.musicxml.score import Line, Score
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody.spelling import TOQUES, Spelling
 from flamenco_ast.messages import message, translate
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Mode, Transcription
 
 
 def title(transcription: Transcription, language: str) -> str:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.model import Array, Notes
 
 DIVISIONS = 4  #: Ticks in a quarter note.
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.formats.musicxml import rhythm
 from flamenco_ast.formats.musicxml.staff import Staff, choose_staff
 from flamenco_ast.formats.writing import labels, one_at_a_time
@@ -16,7 +15,7 @@ from flamenco_ast.melody import analyse
 from flamenco_ast.melody.lyrics import Lyric, read_lyrics, starts, syllable_starts
 from flamenco_ast.melody.spelling import Pitch, parse_tonic
 from flamenco_ast.messages import message
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Notes, Transcription
 
 #: The length of a printed line, in staff spaces: 180 mm, with a staff 6 mm high.
 LINE_SPACES = 120

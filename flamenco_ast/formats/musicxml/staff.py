@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Mode, Notes
 from flamenco_ast.melody.spelling import Pitch, Spelling
+from flamenco_ast.model import Mode, Notes
 
 
 class Clef(NamedTuple):

@@ -3,17 +3,17 @@
 import logging
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flamenco_ast.data import Array, Notes, PitchTrack
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.text import one_line
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array, Notes, PitchTrack
 
 _log = logging.getLogger(__name__)
 
@@ -104,7 +104,7 @@ def checked_notes(
     require_pitch(hz, locate)
     check_hz(hz, locate)
     known = {name: column for name, column in columns.items() if column is not None}
-    notes = replace(Notes.from_hz(onset, offset, hz), **known)
+    notes = Notes.from_hz(onset, offset, hz).with_columns(**known)
     if (rests := (hz < _REST_HZ) | (notes.midi == 0)).any():
         problem = message("annotations.rests", count=rests.sum())
         _log.warning(about(locate(int(rests.argmax())), problem))

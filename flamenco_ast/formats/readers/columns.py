@@ -8,11 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.checks import MAX_MIDI, AmbiguousError, Locate
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, quoted
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array
 
 SKIP = "-"
 TIMES = ("onset", "offset", "duration")

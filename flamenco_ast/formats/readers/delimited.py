@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Segments
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers import checks, track_table
 from flamenco_ast.formats.readers.checks import AmbiguousError
@@ -19,6 +18,7 @@ from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, quoted, read_table
 from flamenco_ast.formats.text import from_spreadsheet_text
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes, PitchTrack, Segments
 
 _log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array, Notes, PitchTrack
 
 _log = logging.getLogger(__name__)
 _Columns = dict[str, list[Any]]

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from flamenco_ast.data import Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.checks import (
     Locate,
@@ -15,6 +14,7 @@ from flamenco_ast.formats.readers.pitch_names import Pitch, parse_pitch
 from flamenco_ast.formats.readers.tuning import whole_midi
 from flamenco_ast.formats.table import quoted
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes
 
 
 def labelled_notes(onset: ArrayLike, offset: ArrayLike, texts: list[str], locate: Locate) -> Notes:

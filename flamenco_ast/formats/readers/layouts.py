@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import SKIP, Columns, pitch_units
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.table import Table, parse_number, quoted
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array
 
 _log = logging.getLogger(__name__)
 

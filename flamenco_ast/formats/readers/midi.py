@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Notes
 from flamenco_ast.formats.readers import checks, midi_file
 from flamenco_ast.formats.readers.midi_file import BEND, CONTROL, NOTE_OFF, NOTE_ON, Event
 from flamenco_ast.formats.readers.tuning import whole_midi
 from flamenco_ast.formats.text import from_windows_or_utf8
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes
 
 _log = logging.getLogger(__name__)
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.checks import label_column
 from flamenco_ast.formats.readers.columns import SKIP, Columns
@@ -18,6 +17,7 @@ from flamenco_ast.formats.table import heading, parse_number, quoted
 from flamenco_ast.formats.text import from_spreadsheet_text
 from flamenco_ast.melody.scales import DEGREE_NAMES, parse_choice
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array
 
 _log = logging.getLogger(__name__)
 

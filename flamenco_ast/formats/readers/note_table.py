@@ -10,7 +10,6 @@ from collections.abc import Collection
 
 import numpy as np
 
-from flamenco_ast.data import DEFAULT_VELOCITY, Array, Notes
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.readers.checks import AmbiguousError
@@ -20,6 +19,7 @@ from flamenco_ast.formats.readers.note_annotations import annotation_columns
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.readers.tuning import agreeing, as_sung, tuning_semitones
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import DEFAULT_VELOCITY, Array, Notes
 
 _log = logging.getLogger(__name__)
 

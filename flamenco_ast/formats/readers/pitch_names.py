@@ -4,16 +4,12 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.dsp.units import ACCIDENTALS, STEPS, hz_to_midi
 
-_STEPS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11} | {
-    "do": 0, "re": 2, "mi": 4, "fa": 5, "sol": 7, "la": 9, "si": 11,
-}  # fmt: skip
-_ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _LOOKALIKES = str.maketrans("\N{MINUS SIGN}\N{NO-BREAK SPACE}", "- ")
 _NUMBER = r"\d{1,5}(?:[.,]\d+)?"
 _PITCH = re.compile(
-    rf"""(?: (?P<step>{"|".join(_STEPS)}) (?P<accidental>[\#♯b♭]?) (?P<octave>-1|\d)
+    rf"""(?: (?P<step>{"|".join(STEPS)}) (?P<accidental>[\#♯b♭]?) (?P<octave>-1|\d)
              (?: \s* (?P<cents>[+-]{_NUMBER}) \s* (?:cents?|c|¢) )?
            | (?P<hz>{_NUMBER}) \s* hz
            | midi \s* (?P<midi>{_NUMBER})
@@ -36,7 +32,7 @@ def parse_pitch(text: str) -> Pitch | None:
     part = match.groupdict("")
     number = float((part["cents"] or part["hz"] or part["midi"] or "0").replace(",", "."))
     if part["step"]:
-        step = _STEPS[part["step"].lower()] + _ACCIDENTALS[part["accidental"].lower()]
+        step = STEPS[part["step"].lower()] + ACCIDENTALS[part["accidental"].lower()]
         key = 12 * (int(part["octave"]) + 1) + step
         return Pitch(key, key + number / 100, part["rest"])
     if not number:

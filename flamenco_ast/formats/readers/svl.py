@@ -13,12 +13,12 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from flamenco_ast.data import DEFAULT_VELOCITY, Array, Notes, PitchTrack
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.table import parse_number
 from flamenco_ast.formats.text import check_size, decoded, read_bytes
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import DEFAULT_VELOCITY, Array, Notes, PitchTrack
 
 _log = logging.getLogger(__name__)
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Notes
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.checks import MAX_NOTES, Locate, check_note_count, label_column
@@ -20,6 +19,7 @@ from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
 from flamenco_ast.formats.table import parse_number, quoted
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Notes
 
 _log = logging.getLogger(__name__)
 

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.readers.checks import AmbiguousError
@@ -16,6 +15,7 @@ from flamenco_ast.formats.readers.columns import Columns, below_any_voice
 from flamenco_ast.formats.table import Table, heading, parse_table, quoted
 from flamenco_ast.formats.text import check_size, text_sample, text_stretches
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import Array, PitchTrack
 
 #: Room for eight hours at the shortest hop that our stages use.
 MAX_BYTES = 256_000_000

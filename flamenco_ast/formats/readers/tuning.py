@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array
 
 _ROUNDING_SEMITONES = 0.02
 _MOST_DOUBT_SEMITONES = 0.25

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array, PitchTrack, Segments
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.inputs import bridged, contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.smoothing import local_maxima
+from flamenco_ast.model import Array
 
 #: An onset or offset this near the edge of a note or a sung stretch marks that edge.
 SNAP_FRAMES = 3.0

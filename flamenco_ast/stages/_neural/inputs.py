@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import (
     BINS_PER_SEMITONE,
     FINE_BINS_MIDI,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.inputs import moving_sum
 from flamenco_ast.stages._neural.runtime import load_onnxruntime
 

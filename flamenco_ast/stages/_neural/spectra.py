@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.framing import magnitude_blocks
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array
 
 RATE = 16000
 HOP = 256

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import PITCH_BINS_MIDI
 
 _CANDIDATES = 4

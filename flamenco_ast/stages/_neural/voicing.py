@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.smoothing import moving_average
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Array, PitchTrack
 from flamenco_ast.stages._neural.spectra import HOP_S
 from flamenco_ast.stages._neural.tracking import Voice
 

@@ -2,11 +2,11 @@
 
 from pydantic import field_validator
 
-from flamenco_ast.data import Features, Notes
 from flamenco_ast.melody.analysis import Analysis, analyse_notes
 from flamenco_ast.melody.phrases import BREATH_S
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import message
+from flamenco_ast.model import Features, Notes
 from flamenco_ast.stages.base import Params, param, stage
 
 _AUTO = "auto"

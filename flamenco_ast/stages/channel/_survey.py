@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flamenco_ast.data import Array, Audio, Channel
 from flamenco_ast.dsp.framing import hann
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, Audio, Channel
 from flamenco_ast.stages.base import warn
 
 _WINDOW_S = 0.046

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from flamenco_ast.data import Array, Audio, Channel
+from flamenco_ast.model import Array, Audio, Channel
 from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.channel._survey import clean_channels, single, spread_frames

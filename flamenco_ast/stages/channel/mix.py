@@ -1,6 +1,6 @@
 """All channels together."""
 
-from flamenco_ast.data import Audio, Channel
+from flamenco_ast.model import Audio, Channel
 from flamenco_ast.stages.base import stage
 from flamenco_ast.stages.channel._survey import clean_channels, mixture
 

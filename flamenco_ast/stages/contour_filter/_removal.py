@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments
 from flamenco_ast.dsp.smoothing import moving_average
+from flamenco_ast.model import Array, PitchTrack, Segments
 
 
 class FilteredPitch(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.framing import magnitude_blocks
 from flamenco_ast.dsp.smoothing import moving_average
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages.contour_filter._removal import on_pitch_frames
 
 _RATE = 11025

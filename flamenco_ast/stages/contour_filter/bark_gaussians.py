@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Signal
 from flamenco_ast.dsp.framing import magnitude_blocks
+from flamenco_ast.model import Array, PitchTrack, Segments, Signal
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.contour_filter._removal import (
     FilteredPitch,

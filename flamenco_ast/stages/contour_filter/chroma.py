@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages import _periodicity
 from flamenco_ast.stages._trained import TRAINED, load
 from flamenco_ast.stages.base import Params, param, stage

@@ -1,6 +1,6 @@
 """Eq. 6 of Kroher & Gómez (2016), with a vocal detection stage for v[n], as in their P-GMM."""
 
-from flamenco_ast.data import PitchTrack, Segments
+from flamenco_ast.model import PitchTrack, Segments
 from flamenco_ast.stages.base import stage
 from flamenco_ast.stages.contour_filter._removal import FilteredPitch, in_regions, remove_contours
 

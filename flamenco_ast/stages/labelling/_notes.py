@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
+from flamenco_ast.model import Array, Notes, PitchTrack, Segments, Signal, Tuning
 
 _LOUD_VELOCITY = 110
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Notes, PitchTrack, Segments, Signal, Tuning
+from flamenco_ast.model import Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._short_notes import likeliest_note, steadiness, tuned_semitones
 from flamenco_ast.stages.base import stage
 from flamenco_ast.stages.labelling._notes import tuned_notes, voiced_segments

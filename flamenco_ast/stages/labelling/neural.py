@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Array, Features, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody import naming
 from flamenco_ast.melody.syllables import onset_evidence
+from flamenco_ast.model import Array, Features, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import read_contour
 from flamenco_ast.stages.base import Params, param, stage

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import model_validator
 
-from flamenco_ast.data import Array, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.framing import magnitude_blocks
 from flamenco_ast.dsp.units import A4_MIDI, cents_to_hz, hz_to_cents
+from flamenco_ast.model import Array, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.labelling._notes import tuned_notes, voiced_segments

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
+from flamenco_ast.model import Array, Notes, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._periodicity import power
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.labelling._notes import tuned_notes, voiced_segments

@@ -1,6 +1,6 @@
 """A pitch track made elsewhere, as in the paper's experiments with corrected contours."""
 
-from flamenco_ast.data import PitchTrack
+from flamenco_ast.model import PitchTrack
 from flamenco_ast.stages.base import Params, param, stage
 
 

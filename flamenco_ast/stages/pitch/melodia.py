@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.damping import damp_steady_partials
 from flamenco_ast.dsp.framing import frame_rms, frames
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages.base import Params, param, stage
 

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 from pydantic import model_validator
 
-from flamenco_ast.data import Features, PitchTrack, Signal
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.model import Features, PitchTrack, Signal
 from flamenco_ast.stages._checks import require_order
 from flamenco_ast.stages._neural import networks, spectra
 from flamenco_ast.stages._neural.inputs import onset_inputs

@@ -10,9 +10,9 @@ labelled regions.
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.viterbi import banded_viterbi
 from flamenco_ast.dsp.yin import refine
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages._periodicity import (
     RATE,
     YinFamilyParams,

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.units import hz_to_cents
 from flamenco_ast.dsp.viterbi import banded_viterbi
 from flamenco_ast.dsp.yin import refine, troughs
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages._periodicity import (
     RATE,
     YinFamilyParams,

@@ -8,8 +8,8 @@ frame unvoiced when its aperiodicity is under 0.4; it is voiced then.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.yin import refine, troughs
+from flamenco_ast.model import Array, PitchTrack, Signal
 from flamenco_ast.stages._periodicity import RATE, YinFamilyParams, differences, low_passed
 from flamenco_ast.stages.base import param, stage
 

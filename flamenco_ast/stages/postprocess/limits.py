@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamenco_ast.data import Notes
+from flamenco_ast.model import Notes
 from flamenco_ast.stages.base import Params, param, stage
 
 

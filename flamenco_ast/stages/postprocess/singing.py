@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Features, Notes, PitchTrack
 from flamenco_ast.dsp.viterbi import banded_viterbi
+from flamenco_ast.model import Array, Features, Notes, PitchTrack
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import at_network_hop, weighted_median
 from flamenco_ast.stages._neural.decoder import log_odds

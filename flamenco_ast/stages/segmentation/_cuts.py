@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
-from flamenco_ast.data import Array, PitchTrack, Segments
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array, PitchTrack, Segments
 
 
 def cut_contours(

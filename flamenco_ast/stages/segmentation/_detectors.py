@@ -5,8 +5,8 @@ Lengths and positions are in frames, and pitch is in cents.
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.smoothing import filter_centred, local_maxima, moving_average
+from flamenco_ast.model import Array
 
 _KERNEL_SIGMAS = 3.45  # either side: the paper's 300 ms filter at its sigma of 43.5 ms
 _MIN_SIGMA = 0.5  # a narrower Gaussian vanishes at the neighbouring frames

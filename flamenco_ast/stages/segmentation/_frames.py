@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Signal
 from flamenco_ast.dsp.bands import band_power
+from flamenco_ast.model import Array, PitchTrack, Signal
 
 HOP_S = 0.01
 

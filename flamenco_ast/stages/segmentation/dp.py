@@ -16,10 +16,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.dsp.smoothing import local_maxima
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages import _short_notes
 from flamenco_ast.stages._periodicity import power
 from flamenco_ast.stages.base import Params, param, stage

@@ -9,7 +9,7 @@ Ours: the shortest note, which is that of Kroher & Gómez's own method.
 from collections.abc import Iterator
 from math import inf
 
-from flamenco_ast.data import Array, PitchTrack, Segments
+from flamenco_ast.model import Array, PitchTrack, Segments
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.segmentation._cuts import cut_contours
 

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Signal
 from flamenco_ast.dsp.gmm import Mixture
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import Array, PitchTrack, Segments, Signal
 from flamenco_ast.stages._periodicity import aperiodicity
 from flamenco_ast.stages._trained import TRAINED, load
 from flamenco_ast.stages.base import Params, param, stage

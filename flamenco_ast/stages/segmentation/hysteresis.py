@@ -5,7 +5,7 @@ Ours: the shortest note, as the paper sets none; it is that of the paper's basel
 
 from collections.abc import Iterator
 
-from flamenco_ast.data import PitchTrack, Segments
+from flamenco_ast.model import PitchTrack, Segments
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.segmentation._cuts import cut_contours
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array, Features, PitchTrack, Segments
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.model import Array, Features, PitchTrack, Segments
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import Reading, at_network_hop, read_contour
 from flamenco_ast.stages._neural.decoder import SNAP_FRAMES, Costs, Misfit, Peaks, divide, log_odds

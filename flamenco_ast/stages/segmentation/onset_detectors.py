@@ -10,10 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Signal
 from flamenco_ast.dsp.framing import frame_rms
 from flamenco_ast.dsp.smoothing import moving_average
 from flamenco_ast.dsp.units import hz_to_cents
+from flamenco_ast.model import Array, PitchTrack, Segments, Signal
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.segmentation import _detectors as detect
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments
+from flamenco_ast.model import Array, PitchTrack, Segments
 from flamenco_ast.stages.base import Params, param, stage
 from flamenco_ast.stages.segmentation._cuts import cut_contours
 

@@ -18,11 +18,11 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from flamenco_ast.data import Array, Segments, Signal
 from flamenco_ast.dsp.framing import frames, hann
 from flamenco_ast.dsp.nmf import Cost, Source, factorise, smoothness, sparseness
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, Segments, Signal
 from flamenco_ast.stages.base import Params, param, progress, stage, warn
 
 _RATE, _SIZE, _HOP = 16000, 1024, 256

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from flamenco_ast.data import PitchTrack, Signal
 from flamenco_ast.dsp.framing import hann
 from flamenco_ast.dsp.smoothing import moving_average
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.model import PitchTrack, Signal
 
 _WINDOW_S, _MOST_WINDOWS = 0.25, 120
 _LOWEST_HZ, _HIGHEST_HZ = 120, 1600

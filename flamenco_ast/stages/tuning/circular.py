@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamenco_ast.data import PitchTrack, Tuning
 from flamenco_ast.dsp.units import hz_to_cents
+from flamenco_ast.model import PitchTrack, Tuning
 from flamenco_ast.stages.base import stage
 
 

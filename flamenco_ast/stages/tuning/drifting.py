@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamenco_ast.data import Array, PitchTrack, Segments, Signal, Tuning
+from flamenco_ast.model import Array, PitchTrack, Segments, Signal, Tuning
 from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages._neural.contour import read_contour
 from flamenco_ast.stages.base import Params, param, stage

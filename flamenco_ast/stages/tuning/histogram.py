@@ -3,7 +3,7 @@
 Ours: the width of the bell, and how a frame's weight falls as its pitch moves.
 """
 
-from flamenco_ast.data import PitchTrack, Tuning
+from flamenco_ast.model import PitchTrack, Tuning
 from flamenco_ast.stages._short_notes import BELL_CENTS, frame_tuning
 from flamenco_ast.stages.base import Params, param, stage
 

@@ -4,12 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from flamenco_ast.data import Array, Segments, Signal
 from flamenco_ast.dsp.bands import band_power
 from flamenco_ast.dsp.framing import magnitude_blocks
 from flamenco_ast.dsp.gmm import Mixture
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.smoothing import moving_average
+from flamenco_ast.model import Array, Segments, Signal
 from flamenco_ast.stages._trained import TRAINED, load
 from flamenco_ast.stages.base import Params, param
 

@@ -7,7 +7,7 @@ authors trained on flamenco recordings; these mixtures have heard only other sin
 guitar.
 """
 
-from flamenco_ast.data import Segments, Signal
+from flamenco_ast.model import Segments, Signal
 from flamenco_ast.stages.base import stage
 from flamenco_ast.stages.vocal_detection._gmm import MIXTURES_FILE, DetectorParams, sung_regions
 

@@ -3,7 +3,7 @@
 Ours: a recording without a label file goes to the trained detector instead.
 """
 
-from flamenco_ast.data import Segments, Signal
+from flamenco_ast.model import Segments, Signal
 from flamenco_ast.stages.base import param, stage
 from flamenco_ast.stages.vocal_detection._gmm import MIXTURES_FILE, DetectorParams, sung_regions
 

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flamenco_ast.data import Array, ModeName, Notes
 from flamenco_ast.errors import InputError
 from flamenco_ast.melody.scales import SCALES
-from flamenco_ast.melody.search.melodies import MODES, Melodies, Melody
-from flamenco_ast.melody.search.passages import Place, apart
 from flamenco_ast.messages import message
+from flamenco_ast.model import Array, ModeName, Notes
+from flamenco_ast.search.melodies import MODES, Melodies, Melody
+from flamenco_ast.search.passages import Place, apart
 
 NEAR = 0.2  #: The distance up to which a place counts: one wrong note in five.
 MOST_NOTES = 64

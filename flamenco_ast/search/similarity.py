@@ -15,9 +15,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flamenco_ast.data import Array
-from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, costs
-from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, pooled
+from flamenco_ast.model import Array
+from flamenco_ast.search.alignment import SEMITONE, Contour, Contours, Rules, costs
+from flamenco_ast.search.melodies import TRACK_RATE, Melodies, Melody, pooled
 
 RATE = 5  #: Frames a second.
 BY_TERCIOS = Rules(jump=6.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 _PERPLEXITY = 12.0
 _FEWEST_FOR_TSNE = 12

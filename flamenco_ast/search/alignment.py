@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from flamenco_ast.data import Array
+from flamenco_ast.model import Array
 
 SEMITONE = 16  #: Of `Contour.pitch`.
 FULL_WEIGHT = 8  #: Of `Contour.weight`.

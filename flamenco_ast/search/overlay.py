@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
 from flamenco_ast.dsp.runs import true_runs
-from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, costs, paths
-from flamenco_ast.melody.search.melodies import TRACK_RATE, Melody
-from flamenco_ast.melody.search.similarity import BY_TERCIOS, RATE
+from flamenco_ast.model import Array
+from flamenco_ast.search.alignment import SEMITONE, Contour, Contours, Rules, costs, paths
+from flamenco_ast.search.melodies import TRACK_RATE, Melody
+from flamenco_ast.search.similarity import BY_TERCIOS, RATE
 
 MOST_TERCIOS = 40
 

@@ -7,12 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from flamenco_ast.data import Array, Notes
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody.analysis import semitones_above_final
 from flamenco_ast.melody.scales import SCALES
-from flamenco_ast.melody.search.alignment import COST, FULL_WEIGHT, SEMITONE, Contour
-from flamenco_ast.transcription import Transcription
+from flamenco_ast.model import Array, Notes, Transcription
+from flamenco_ast.search.alignment import COST, FULL_WEIGHT, SEMITONE, Contour
 
 TRACK_RATE = 10  #: Frames a second of `Melody.track`.
 FEWEST_NOTES = 3  #: Anything shorter is no melody.

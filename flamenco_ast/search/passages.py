@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.data import Array
-from flamenco_ast.melody.search.alignment import SEMITONE, Contour, Contours, Rules, paths
-from flamenco_ast.melody.search.melodies import TRACK_RATE, Melodies, Melody, pooled
+from flamenco_ast.model import Array
+from flamenco_ast.search.alignment import SEMITONE, Contour, Contours, Rules, paths
+from flamenco_ast.search.melodies import TRACK_RATE, Melodies, Melody, pooled
 
 NEAR = 0.28  #: The distance up to which a place counts as the passage.
 
