@@ -8,7 +8,7 @@ of `audio.toml`::
     es = "el sonido termina a los {end_s:.1f} s"
 
 Words that depend on a number give `en.one`, `en.other`, `es.one` and `es.other`, and the value
-called `count` chooses. `report/assets/js/messages.js` reads the same entries in a browser.
+called `count` chooses. `web/assets/js/messages.js` reads the same entries in a browser.
 """
 
 from collections.abc import Iterable, Mapping

@@ -18,8 +18,8 @@ from playwright.sync_api import Page
 
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.model import Notes, Transcription
-from flamenco_ast.report import page as review_page
 from flamenco_ast.synthesis import synthesise
+from flamenco_ast.web import page as review_page
 from scripts.browser import LAPTOP, chromium
 
 _PIECE_S, _RATE = 20, 8000

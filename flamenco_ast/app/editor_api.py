@@ -18,9 +18,9 @@ from flamenco_ast.messages import message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options, render
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
-from flamenco_ast.report.document import from_document, to_document
-from flamenco_ast.report.page import render_served
-from flamenco_ast.report.stream import Stream
+from flamenco_ast.web.document import from_document, to_document
+from flamenco_ast.web.page import render_served
+from flamenco_ast.web.stream import Stream
 
 _LONGEST_CLIP_S = 120
 _KINDS = {"saved": "edit", "unsaved": "edit", "outside": "outside"}

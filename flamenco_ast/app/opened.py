@@ -10,7 +10,7 @@ from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.results import Results
 
 if TYPE_CHECKING:
-    from flamenco_ast.report.stream import Stream
+    from flamenco_ast.web.stream import Stream
 
 _KEPT = 4
 
@@ -36,7 +36,7 @@ class Opened:
         return kept
 
     def stream(self, source: Path) -> "Stream":
-        from flamenco_ast.report.stream import Stream
+        from flamenco_ast.web.stream import Stream
 
         key = source, stamp(source)
         with self._lock:

@@ -21,7 +21,7 @@ from flamenco_ast.app.web import Call, Refused, read_body, route, streaming_rout
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import entries, message
-from flamenco_ast.report.assembly import script_json
+from flamenco_ast.web.assembly import script_json
 
 _FOLDER = "/folders/{folder}/"
 _RECORDING = _FOLDER + "recordings/{recording}/"
@@ -95,7 +95,7 @@ def _library_page(call: Call) -> Response:
 def _asset(call: Call) -> Response:
     """At their places in the package, so that imports between them are the same on disk."""
     package, kind, name = (call.request.path_params[key] for key in ("package", "kind", "name"))
-    if package in ("app", "report") and kind in _MEDIA_TYPES:
+    if package in ("app", "web") and kind in _MEDIA_TYPES:
         for file in (files("flamenco_ast") / package / "assets" / kind).iterdir():
             if file.name == name:
                 return Response(file.read_bytes(), media_type=_MEDIA_TYPES[kind])

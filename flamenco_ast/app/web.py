@@ -29,7 +29,7 @@ _T = TypeVar("_T")
 _LANGUAGES_OF_SPAIN = ("ca", "eu", "gl")
 _ERROR_PAGE = """<!doctype html><html lang="{language}"><meta charset="utf-8">
 <title>flamenco-ast</title><link rel="icon" href="data:,">
-<link rel="stylesheet" href="{home}report/assets/css/base.css">
+<link rel="stylesheet" href="{home}web/assets/css/base.css">
 <main style="margin: 4em; font-size: 16px"><p role="alert">{text}</p>
 <a href="{home}" style="color: var(--note)">{back}</a></main></html>"""
 

@@ -15,7 +15,7 @@ class Format:
     suffix: str
     summary: str
     #: "module:function" in this package, from a Transcription to bytes. Pages, figures and sound
-    #: have none, as a higher layer draws them: see `report.RENDERERS`.
+    #: have none, as a higher layer draws them: see `RENDERERS` in report and web.
     writer: str | None = None
     _: KW_ONLY
     options: tuple[str, ...] = ()  #: The keywords that its function takes.

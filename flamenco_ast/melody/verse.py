@@ -2,7 +2,7 @@
 
 The division goes by letters alone and keeps every one of them, so the spellings in which cante is
 taken down (toíto, p'allá, noshe, aaay) need no dictionary. The syllabifiers on PyPI refuse or drop
-their apostrophes, and cut a drawn-out vowel. `report/assets/js/verse.js` does the same for a page
+their apostrophes, and cut a drawn-out vowel. `web/assets/js/verse.js` does the same for a page
 that has no Python behind it, and a test holds the two together.
 """
 

@@ -210,7 +210,7 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 
 def _write_index(outcomes: Iterable[Outcome], pages: Mapping[str, Path], path: Path) -> None:
-    from flamenco_ast.report.index import IndexEntry, write_index
+    from flamenco_ast.web.index import IndexEntry, write_index
 
     def entry(outcome: Outcome) -> IndexEntry:
         return IndexEntry(

@@ -6,12 +6,16 @@ from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any
 
+from flamenco_ast import report, web
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.melody.spelling import parse_tonic
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.model import PitchTrack, Transcription
-from flamenco_ast.report import RENDERERS
+
+_DRAWN = {name: f"report.{place}" for name, place in report.RENDERERS.items()} | {
+    name: f"web.{place}" for name, place in web.RENDERERS.items()
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +54,7 @@ def render(
     if start_s or end_s:
         part = cropped(transcription, start_s, end_s)
         transcription = replace(part, notes=transcription.notes) if format.is_editor else part
-    place = f"formats.{format.writer}" if format.writer else f"report.{RENDERERS[name]}"
+    place = f"formats.{format.writer}" if format.writer else _DRAWN[name]
     taken = {key: value for key, value in options.items() if key in format.options}
     return pkgutil.resolve_name(f"flamenco_ast.{place}")(transcription, **taken)
 

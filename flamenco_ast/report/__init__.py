@@ -1,8 +1,7 @@
-"""Pages, figures and scores. They only render: `outputs/` decides what is written where."""
+"""Figures and scores. They only render: `outputs/` decides what is written where."""
 
 #: "module:function" in this package for each format of `formats/exports.py` that is drawn here.
 RENDERERS = {
-    "html": "page:render",
     "score": "sheets:render_pdf",
     "score-svg": "sheets:render_svg",
     "png": "figure:render_png",

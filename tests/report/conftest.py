@@ -1,6 +1,6 @@
 import pytest
 
-from flamenco_ast.report import page
+from flamenco_ast.web import page
 from tests.report.song import song
 
 

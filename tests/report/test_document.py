@@ -16,9 +16,9 @@ from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.melody import choose_mode
 from flamenco_ast.messages import entries
 from flamenco_ast.model import Transcription
-from flamenco_ast.report import media
-from flamenco_ast.report.document import from_document, to_document
-from flamenco_ast.report.stream import Stream
+from flamenco_ast.web import media
+from flamenco_ast.web.document import from_document, to_document
+from flamenco_ast.web.stream import Stream
 from tests.report.song import HOSTILE, NOTES, RATE, SOLEA, melody, write_wav
 
 LABELLED = replace(SOLEA, notes=replace(SOLEA.notes, label=np.array([HOSTILE, *"-ñ+", *[""] * 4])))

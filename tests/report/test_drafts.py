@@ -12,7 +12,7 @@ import pytest
 
 from flamenco_ast.melody import analyse
 from flamenco_ast.model import Notes, Transcription
-from flamenco_ast.report import page
+from flamenco_ast.web import page
 from tests.report.song import NOTES, data_of, melody, song
 
 RELEASE = json.loads(Path(__file__).with_name("draft_format_1.json").read_text("utf-8"))

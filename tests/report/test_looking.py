@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from flamenco_ast.model import Notes, Transcription
-from flamenco_ast.report.index import IndexEntry, write_index
+from flamenco_ast.web.index import IndexEntry, write_index
 from tests.report.song import HOSTILE, melody, song
 
 

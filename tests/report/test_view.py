@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 from flamenco_ast.cli import main
 from flamenco_ast.model import Transcription
-from flamenco_ast.report import page
-from flamenco_ast.report.mistakes import mistakes
+from flamenco_ast.web import page
+from flamenco_ast.web.mistakes import mistakes
 from tests.conftest import ROOT
 from tests.report.song import RATE, data_of, melody, write_wav
 

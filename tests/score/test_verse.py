@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flamenco_ast import InputError, report
+from flamenco_ast import InputError, web
 from flamenco_ast.melody.lyrics import read_lyrics
 from flamenco_ast.melody.verse import divide_verse, lay_verse
 from tests.score.cantes import sung
@@ -127,7 +127,7 @@ def test_the_page_lays_a_verse_as_python_does():
             expected.append([label for label in marked.label if label != "*"])
         except InputError:
             expected.append(None)
-    script = (Path(report.__file__).parent / "assets/js/verse.js").read_text("utf-8")
+    script = (Path(web.__file__).parent / "assets/js/verse.js").read_text("utf-8")
     script += f"console.log(JSON.stringify({json.dumps(cases)}.map((c) => layVerse(...c))));"
     command = ["node", "--input-type=module"]
     said = subprocess.run(command, input=script, capture_output=True, encoding="utf-8", check=True)

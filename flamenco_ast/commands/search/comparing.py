@@ -26,7 +26,7 @@ from flamenco_ast.search.melodies import Melodies
 from flamenco_ast.search.similarity import Comparer, corrected
 
 if TYPE_CHECKING:
-    from flamenco_ast.report.comparison import Survey
+    from flamenco_ast.web.comparison import Survey
 
 _log = logging.getLogger(__name__)
 
@@ -96,7 +96,7 @@ def compare(
     }
     paths: list[Path] = []
     if output is not None:
-        from flamenco_ast.report.comparison import Survey
+        from flamenco_ast.web.comparison import Survey
 
         title = ", ".join(root.name for root in collection.roots[:3])
         points, tree = map_of(distances), family_tree(distances)
@@ -119,8 +119,8 @@ def _plain_distances(melodies: Melodies, reading: Reading) -> Array:
 
 
 def _files(survey: "Survey", language: str) -> dict[str, bytes]:
-    from flamenco_ast.report import comparison
     from flamenco_ast.report.figure_style import rendered
+    from flamenco_ast.web import comparison
 
     labels = survey.columns[survey.column] if survey.column else [""] * len(survey.names)
     files = {

@@ -1,6 +1,6 @@
 // The list's columns: how each is headed, sorted and shown.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { clock, element } from "./common.js";
 import { shelf } from "./shelf.js";
 

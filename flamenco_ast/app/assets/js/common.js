@@ -1,8 +1,8 @@
 // What every part of the library uses: the server, the catalogue, and elements that hold only text.
 
-import { language, t } from "../../../report/assets/js/messages.js";
+import { language, t } from "../../../web/assets/js/messages.js";
 
-export { button, byId, element } from "../../../report/assets/js/dom.js";
+export { button, byId, element } from "../../../web/assets/js/dom.js";
 
 export const address = (path, query = {}) =>
   `${path}?${new URLSearchParams({ ...query, lang: language() })}`;

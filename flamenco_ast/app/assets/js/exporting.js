@@ -1,6 +1,6 @@
 // The dialog that exports every recording in the list.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { hasNotes } from "./columns.js";
 import { ask, attemptIn, byId, element } from "./common.js";
 import { grid } from "./grid.js";

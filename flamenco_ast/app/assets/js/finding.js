@@ -1,6 +1,6 @@
 // The dialog that finds typed notes in the whole folder.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { address, ask, attemptIn, button, byId, clock, element, onSubmit } from "./common.js";
 import { shelf } from "./shelf.js";
 

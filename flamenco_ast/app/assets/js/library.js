@@ -6,7 +6,7 @@ import {
   setLanguage,
   t,
   translatePage,
-} from "../../../report/assets/js/messages.js";
+} from "../../../web/assets/js/messages.js";
 import { ask, byId, element } from "./common.js";
 import { openExport } from "./exporting.js";
 import { openFind } from "./finding.js";

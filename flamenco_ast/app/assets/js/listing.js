@@ -1,6 +1,6 @@
 // Which rows are listed, and in what order. The choice survives a visit to the editor.
 
-import { language } from "../../../report/assets/js/messages.js";
+import { language } from "../../../web/assets/js/messages.js";
 import { modeOf } from "./columns.js";
 import { shelf } from "./shelf.js";
 

@@ -1,6 +1,6 @@
 // The strips under the header: things to know, and work that is going on.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { button, byId, element } from "./common.js";
 
 const shown = new Map();

@@ -1,6 +1,6 @@
 // The dialog for the user's own columns.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { ask, attemptIn, button, byId, element, onSubmit } from "./common.js";
 import { tell } from "./notices.js";
 import { shelf } from "./shelf.js";

@@ -1,6 +1,6 @@
 // Choosing a folder. A browser tells a page no paths, so the server lists them.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { ask, attemptIn, button, byId, element, onSubmit } from "./common.js";
 import { shelf } from "./shelf.js";
 

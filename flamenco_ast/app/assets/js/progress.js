@@ -1,6 +1,6 @@
 // Showing what the server is doing in the folder, and what it needs from the user.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { address, button, element } from "./common.js";
 import { Bar, complain, notify, withdrawOthers } from "./notices.js";
 import { shelf } from "./shelf.js";

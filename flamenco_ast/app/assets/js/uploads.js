@@ -1,6 +1,6 @@
 // Copying dropped or chosen files into the folder, one at a time.
 
-import { t } from "../../../report/assets/js/messages.js";
+import { t } from "../../../web/assets/js/messages.js";
 import { address, ask, byId, Unreachable } from "./common.js";
 import { Bar, complain, tell } from "./notices.js";
 import { shelf } from "./shelf.js";

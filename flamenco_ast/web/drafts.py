@@ -11,8 +11,8 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from flamenco_ast.model import Notes
-from flamenco_ast.report.assembly import script_json
-from flamenco_ast.report.document import to_columns
+from flamenco_ast.web.assembly import script_json
+from flamenco_ast.web.document import to_columns
 
 #: The data in a page, or what a later page remembers of it.
 Page: TypeAlias = dict[str, Any]

@@ -1,4 +1,4 @@
-// What a person can change, as a document (see report/document.py) and as the page holds it: one
+// What a person can change, as a document (see web/document.py) and as the page holds it: one
 // list of items in order of onset. Undo, drafts and merging then treat everything alike.
 //
 //   a note          see notes.js; it has no `kind`

@@ -20,7 +20,7 @@ function loudestSample(samples) {
   return samples.reduce((best, value, at) => (value > samples[best] ? at : best), 0);
 }
 
-/** A piece that the page holds as MP3, after a pulse (see report/media.py). */
+/** A piece that the page holds as MP3, after a pulse (see web/media.py). */
 async function embeddedPiece(context, index) {
   const { pieces, pulseWithin, pulseToSound } = data.sound;
   const samples = (await context.decodeAudioData(fromBase64(pieces[index]))).getChannelData(0);
@@ -28,7 +28,7 @@ async function embeddedPiece(context, index) {
   return samples.subarray(first, first + PIECE_LENGTH);
 }
 
-/** A piece from the app (see report/stream.py), which is empty past the end. */
+/** A piece from the app (see web/stream.py), which is empty past the end. */
 async function streamedPiece(context, url) {
   const response = await request(url, { accept: [404] });
   if (!response.ok) return new Float32Array(0);

@@ -12,8 +12,9 @@ from flamenco_ast.formats.audio import decode_blocks
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.messages import about
 from flamenco_ast.model import Array, Transcription
-from flamenco_ast.report import media, spectrogram
+from flamenco_ast.report import spectrogram
 from flamenco_ast.report.sound import PEAK, in_phase
+from flamenco_ast.web import media
 
 _LEVEL_FROM_S = 60  # a concert's level is set by its start, so that it plays before it is all read
 _STORED = np.dtype(np.float16)  # as fine as the page needs, with room for any level

@@ -12,8 +12,8 @@ from PIL import Image
 
 from flamenco_ast.model import Array
 from flamenco_ast.report import spectrogram
-from flamenco_ast.report.assembly import to_base64
 from flamenco_ast.report.sound import Sound
+from flamenco_ast.web.assembly import to_base64
 
 RATE = 32_000
 PIECE_S = 20

@@ -11,7 +11,7 @@ from flamenco_ast.dsp.clock import clock
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.files import write_atomically
 from flamenco_ast.messages import LANGUAGES, entries, message, translate
-from flamenco_ast.report.assembly import assemble, escape, script_json
+from flamenco_ast.web.assembly import assemble, escape, script_json
 
 _Number = TypeVar("_Number", int, float)
 

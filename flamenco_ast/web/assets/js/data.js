@@ -1,4 +1,4 @@
-// What report/page.py put into the page, and what the browser keeps for it. Times are seconds from
+// What web/page.py put into the page, and what the browser keeps for it. Times are seconds from
 // the start of the file. `data.app` is there only in the app's editor.
 
 export const data = JSON.parse(document.getElementById("data").textContent);

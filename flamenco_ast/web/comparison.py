@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import entries, message, translate
 from flamenco_ast.model import Array
-from flamenco_ast.report.assembly import assemble, script_json
 from flamenco_ast.report.figure_style import VOICE, WIDTH_IN, shortened
 from flamenco_ast.search.grouping import Agreement, Tree
+from flamenco_ast.web.assembly import assemble, script_json
 
 _NEIGHBOURS = 8
 # Okabe and Ito's colours, in four shapes.

@@ -15,11 +15,11 @@ from flamenco_ast.melody.scales import DEGREE_NAMES
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.messages import entries, in_languages
 from flamenco_ast.model import Notes, PitchTrack, Transcription
-from flamenco_ast.report import drafts, media
-from flamenco_ast.report.assembly import assemble, script_json, to_base64
-from flamenco_ast.report.document import rounded, to_columns, to_document
-from flamenco_ast.report.mistakes import mistakes
 from flamenco_ast.report.sound import Sound
+from flamenco_ast.web import drafts, media
+from flamenco_ast.web.assembly import assemble, script_json, to_base64
+from flamenco_ast.web.document import rounded, to_columns, to_document
+from flamenco_ast.web.mistakes import mistakes
 
 _FINEST_HOP_S = 0.005
 
