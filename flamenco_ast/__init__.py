@@ -14,16 +14,17 @@ from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputEr
 from flamenco_ast.version import __version__
 
 if TYPE_CHECKING:
-    from flamenco_ast.commands.ablate import Comparison, ablate
+    from flamenco_ast.collection.annotated.comparison import Comparison
+    from flamenco_ast.collection.annotated.results import Evaluation
+    from flamenco_ast.commands.ablate import ablate
+    from flamenco_ast.commands.compare import Distances, compare
     from flamenco_ast.commands.convert import convert
-    from flamenco_ast.commands.evaluate import Evaluation, evaluate
+    from flamenco_ast.commands.evaluate import evaluate
     from flamenco_ast.commands.run import run
     from flamenco_ast.commands.save import save
     from flamenco_ast.commands.search import (
-        Distances,
         Match,
         Matches,
-        compare,
         draw_alignment,
         find,
         recurring,
@@ -84,10 +85,10 @@ __all__ = [
 
 _HOMES = {
     "BatchResult": "outputs.outcome",
-    "Comparison": "commands.ablate",
+    "Comparison": "collection.annotated.comparison",
     "Config": "pipeline.config",
-    "Distances": "commands.search",
-    "Evaluation": "commands.evaluate",
+    "Distances": "commands.compare",
+    "Evaluation": "collection.annotated.results",
     "Match": "commands.search",
     "Matches": "commands.search",
     "Mode": "model",
@@ -100,7 +101,7 @@ _HOMES = {
     "ablate": "commands.ablate",
     "analyse": "melody",
     "choose_mode": "melody",
-    "compare": "commands.search",
+    "compare": "commands.compare",
     "convert": "commands.convert",
     "draw_alignment": "commands.search",
     "evaluate": "commands.evaluate",

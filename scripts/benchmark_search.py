@@ -22,7 +22,7 @@ import numpy as np
 from scipy import signal
 
 import flamenco_ast
-from flamenco_ast.commands.search import index
+from flamenco_ast.collection import index
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.melody import semitones_above_final
 from flamenco_ast.model import Array, Mode, Notes, Signal, Transcription
@@ -132,7 +132,7 @@ def fill(sources: list[Path], paths: list[Path], folders: list[Path], cache: Pat
     time.sleep(2)  # younger files are not trusted to have stopped changing
     with patch.object(index, "read_source", made.get):
         for folder in folders:
-            index.open_collection(folder, index.Reading(None, Cache.at(cache), jobs=1))
+            index.open_collection(folder, index.IndexSettings(None, Cache.at(cache), jobs=1))
 
 
 def report(task: str, *arguments: str | Path) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 
 from starlette.responses import HTMLResponse, Response
 
+from flamenco_ast.app.calls import Call, as_json, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED
-from flamenco_ast.app.web import Call, Refused, as_json, disposition, wrong_argument
+from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.exports import FORMATS

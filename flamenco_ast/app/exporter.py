@@ -9,7 +9,7 @@ from typing import Any
 
 from flamenco_ast.app.activity import Activity
 from flamenco_ast.app.folders import Folder
-from flamenco_ast.app.web import Refused, unexpected
+from flamenco_ast.app.problems import Refused, unexpected
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import printable

@@ -8,10 +8,10 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from flamenco_ast.app import survey
+from flamenco_ast.app import scanning
 from flamenco_ast.app.folders import Folder, token
 from flamenco_ast.app.rows import Rows
-from flamenco_ast.app.survey import Confined, Look
+from flamenco_ast.app.scanning import ConfinedResults, ResultsScan
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.folder import ResultsFolder
@@ -22,39 +22,39 @@ _FIRST_ROWS = 300
 
 
 class Inventory:
-    """One thread calls `glance` and then `update`; any other may `take` and `add`."""
+    """One thread calls `show_records` and then `update`; any other may `take` and `add`."""
 
     def __init__(self, folder: Folder) -> None:
         self.rows = Rows()
         self.places: dict[Path, PurePosixPath] = {}  #: The recordings in the folder.
-        self.namesakes: dict[str, Path] = {}  #: See `survey.namesakes`.
-        self.elsewhere: list[Path] = []  #: See `survey.folders_elsewhere`.
+        self.namesakes: dict[str, Path] = {}  #: See `scanning.namesakes`.
+        self.elsewhere: list[Path] = []  #: See `scanning.folders_elsewhere`.
         self._folder, self._results = folder, ResultsFolder(folder.results)
         self._lock = threading.Lock()
-        self._look: Look | None = None
+        self._scan: ResultsScan | None = None
         self._outcomes: dict[str, Outcome] = {}
         self._fresher: dict[str, Outcome] = {}  # than those that are being read
 
-    def glance(self) -> None:
+    def show_records(self) -> None:
         """Show the records as they are, since bringing them up to date can take long."""
-        look = self._looked(stamping=False)
+        scan = self._scanned(stamping=False)
         outcomes = (record.outcome for record in self._results.ledger.records() if record.outcome)
         first = list(islice(outcomes, _FIRST_ROWS))
-        self._show(first, look)
-        self._show([*first, *outcomes], look)
+        self._show(first, scan)
+        self._show([*first, *outcomes], scan)
 
     def update(self) -> list[str]:
         """Returns what could not be searched."""
         self._fresher = {}
-        look, found = self._looked(stamping=True), survey.recordings_in(self._folder)
-        if look != self._look or found.recordings != self.places:
-            outcomes = self._read(look)
-            self.namesakes = survey.namesakes(found, outcomes, self._results.ledger)
+        scan, found = self._scanned(stamping=True), scanning.recordings_in(self._folder)
+        if scan != self._scan or found.recordings != self.places:
+            outcomes = self._read(scan)
+            self.namesakes = scanning.namesakes(found, outcomes, self._results.ledger)
             strays = (each for each in outcomes if each.source not in found.recordings)
             unfound = (each for each in strays if each.name not in self.namesakes)
-            self.elsewhere = survey.folders_elsewhere(self._folder, unfound)
-            self.places, self._look = found.recordings, look
-            self._show(outcomes, look)
+            self.elsewhere = scanning.folders_elsewhere(self._folder, unfound)
+            self.places, self._scan = found.recordings, scan
+            self._show(outcomes, scan)
         return [*found.errors, *found.warnings]
 
     def take(self, outcome: Outcome) -> None:
@@ -73,36 +73,36 @@ class Inventory:
 
     def confine(self) -> None:
         """Raise if the results of any row lie outside: a batch and the tables go through all."""
-        look = self._looked(stamping=False)
+        scan = self._scanned(stamping=False)
         for outcome in self.rows.all().values():
-            if path := look.escape_of(outcome.name):
+            if path := scan.escape_of(outcome.name):
                 raise OutputError(message("app.remove_link", path=self._folder.results / path))
 
     def refresh_tables(self) -> list[str]:
         self.confine()
         return self._results.refresh_tables(renew=False)
 
-    def _looked(self, *, stamping: bool) -> Look:
+    def _scanned(self, *, stamping: bool) -> ResultsScan:
         self._folder.confine(self._folder.results)
-        look = Look.at(self._folder, stamping=stamping)
-        self._folder.confine(*(self._folder.results / p for p in look.escaping if HIDDEN in p))
-        return look
+        scan = ResultsScan.at(self._folder, stamping=stamping)
+        self._folder.confine(*(self._folder.results / p for p in scan.escaping if HIDDEN in p))
+        return scan
 
-    def _read(self, look: Look) -> list[Outcome]:
+    def _read(self, scan: ResultsScan) -> list[Outcome]:
         """With the notes that were put here by hand, or without the hidden folder."""
         outcomes = self._results.outcomes()
         recorded = {each.name for each in outcomes}
-        for name in (name for name in look.notes_files() if name not in recorded):
-            if name in self._outcomes and self._look and look.is_same(self._look, name):
+        for name in (name for name in scan.notes_files() if name not in recorded):
+            if name in self._outcomes and self._scan and scan.is_same(self._scan, name):
                 outcomes.append(self._outcomes[name])
                 continue
             with suppress(OutputError):
-                outcomes.append(Confined(self._folder, name).unrecorded())
+                outcomes.append(ConfinedResults(self._folder, name).unrecorded())
         return outcomes
 
-    def _show(self, outcomes: Iterable[Outcome], look: Look) -> None:
+    def _show(self, outcomes: Iterable[Outcome], scan: ResultsScan) -> None:
         def checked(outcome: Outcome) -> Outcome:
-            if (path := look.escape_of(outcome.name)) is None:
+            if (path := scan.escape_of(outcome.name)) is None:
                 return outcome
             error = message("app.leads_outside", path=path)
             return replace(outcome.emptied(), status="failed", error=error)

@@ -12,17 +12,17 @@ from flamenco_ast.app.folders import Folder
 from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.labels import Labels
 from flamenco_ast.app.opened import Opened
-from flamenco_ast.app.survey import Confined
+from flamenco_ast.app.problems import Refused, explained
+from flamenco_ast.app.scanning import ConfinedResults
 from flamenco_ast.app.transcriber import Transcriber
 from flamenco_ast.app.upkeep import Upkeep
-from flamenco_ast.app.web import Refused, explained
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 
 #: A file that changed this lately may still be being copied.
 _SETTLING_S = 2
-#: The pause between looks, which is longer in a big folder: they take a tenth of the time at most.
+#: The pause between scans, which is longer in a big folder: they take a tenth of the time at most.
 _LEAST_PAUSE_S, _PAUSE_FACTOR = 1.0, 10
 #: They take a second to import, which is better spent while the user reads the list.
 _FOR_THE_EDITOR = ("flamenco_ast.app.editor_api", "scipy.fft", "scipy.ndimage")
@@ -49,7 +49,7 @@ class Library:
 
     @property
     def is_reading(self) -> bool:
-        """Until the first look at the folder has ended."""
+        """Until the first scan of the folder has ended."""
         return not self._read.is_set()
 
     @property
@@ -58,8 +58,8 @@ class Library:
         others = (self.transcriber, self.exporter, self.upkeep)
         return [*self._problems, *(text for each in others for text in each.problems)]
 
-    def look_again(self, *, wait_s: float) -> None:
-        """Ask for another look at the folder, and wait a moment if the first has not ended."""
+    def scan_again(self, *, wait_s: float) -> None:
+        """Ask for another scan of the folder, and wait a moment if the first has not ended."""
         self._wanted.set()
         self._read.wait(wait_s)
 
@@ -70,14 +70,16 @@ class Library:
             raise Refused(message("app.no_such_recording"), 404)
         return outcome
 
-    def results(self, id: str) -> Confined:
+    def results(self, id: str) -> ConfinedResults:
         outcome = self.outcome(id)
         if not outcome.has_notes:
             raise Refused(outcome.error or message("app.no_notes_yet", name=outcome.name), 404)
         if not self.folder.may_read(outcome.source):
             self._read.wait()  # for its namesake
         try:
-            return Confined(self.folder, outcome.name, self.inventory.namesakes.get(outcome.name))
+            return ConfinedResults(
+                self.folder, outcome.name, self.inventory.namesakes.get(outcome.name)
+            )
         except OutputError as error:
             raise Refused(str(error), 403) from error
 
@@ -124,7 +126,7 @@ class Library:
         uploads.remove_abandoned(self.folder)
         while not self._is_closed:
             began_s = time.thread_time()
-            self._problems = explained(self._take_a_look)
+            self._problems = explained(self._scan)
             pause_s = max(_LEAST_PAUSE_S, _PAUSE_FACTOR * (time.thread_time() - began_s))
             self._wanted.clear()
             self._read.set()
@@ -134,9 +136,9 @@ class Library:
             time.sleep(pause_s)
             self._wanted.wait()
 
-    def _take_a_look(self) -> list[str]:
+    def _scan(self) -> list[str]:
         if self.is_reading:
-            self.inventory.glance()
+            self.inventory.show_records()
         problems = self.inventory.update()
         if not self._is_paused:
             self._offer(filter(self._is_ready, {*self._undone(), *self._offered}))

@@ -7,10 +7,10 @@ from typing import Any
 
 from starlette.responses import Response, StreamingResponse
 
+from flamenco_ast.app.calls import Call, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED, zipped
 from flamenco_ast.app.folders import token
 from flamenco_ast.app.library import Library
-from flamenco_ast.app.web import Call, disposition, wrong_argument
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import FlamencoError, InputError
 from flamenco_ast.formats.text import printable
@@ -26,7 +26,7 @@ _MIDI_BY_NAME = {midi_to_name(midi): midi for midi in range(128)}
 def rows(call: Call) -> dict[str, Any]:
     """The rows that changed after the clock `since`, and all else that the window shows."""
     library = call.library
-    library.look_again(wait_s=_FIRST_ROWS_S)
+    library.scan_again(wait_s=_FIRST_ROWS_S)
     is_reading, transcriber, exporter = library.is_reading, library.transcriber, library.exporter
     transcribing, exporting = transcriber.activity, exporter.activity
     changes = library.rows.since(int(call.optional_number("since") or 0))

@@ -16,8 +16,9 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from flamenco_ast.app import folders, uploads
-from flamenco_ast.app.desk import Desk
-from flamenco_ast.app.web import Call, Refused, read_body, route, streaming_route
+from flamenco_ast.app.calls import Call, read_body, route, streaming_route
+from flamenco_ast.app.open_folders import OpenFolders
+from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import entries, message
@@ -63,13 +64,13 @@ _LIBRARY_POLICY = (
 _TABLE_LIMIT_BYTES = 20 * 10**6
 
 
-def application(desk: Desk, *, on_quit: Callable[[], None]) -> Starlette:
+def application(open_folders: OpenFolders, *, on_quit: Callable[[], None]) -> Starlette:
     """The routes alone: they let anyone in, so serve them only behind a `Guard`."""
     app = Starlette(
         routes=[
             route("GET", "/", _library_page),
             route("GET", "/{package}/assets/{kind}/{name}", _asset),
-            route("GET", "/desk", _desk),
+            route("GET", "/desk", _starting_state),
             route("POST", "/browse", _browse),
             route("POST", "/folders", _open),
             route("POST", "/quit", lambda call: on_quit()),
@@ -78,7 +79,7 @@ def application(desk: Desk, *, on_quit: Callable[[], None]) -> Starlette:
             *(_on_first_use(*each) for each in _ROUTES),
         ]
     )
-    app.state.desk = desk
+    app.state.open_folders = open_folders
     return app
 
 
@@ -102,13 +103,15 @@ def _asset(call: Call) -> Response:
     raise Refused(message("common.no_such_file"), 404)
 
 
-def _desk(call: Call) -> dict[str, Any]:
+def _starting_state(call: Call) -> dict[str, Any]:
     from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 
-    folder = call.desk.folder(call.optional("folder", str) or "") or call.desk.latest
+    folder = (
+        call.open_folders.folder(call.optional("folder", str) or "") or call.open_folders.latest
+    )
     return {
         "folder": folder and _described(folder),
-        "problem": call.desk.problem and call.say(call.desk.problem),
+        "problem": call.open_folders.problem and call.say(call.open_folders.problem),
         "dropFolder": str(folders.drop_folder()),
         "uploadLimit": uploads.LIMIT_BYTES,
         "suffixes": sorted(AUDIO_SUFFIXES),
@@ -131,13 +134,13 @@ def _browse(call: Call) -> dict[str, Any]:
 def _open(call: Call) -> dict[str, str]:
     """Without a path, the folder for dropped recordings."""
     if call.arguments.get("path") is not None:
-        return _described(call.desk.open(call.get("path", str)))
+        return _described(call.open_folders.open(call.get("path", str)))
     path = folders.drop_folder()
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
-    return _described(call.desk.open(path))
+    return _described(call.open_folders.open(path))
 
 
 def _described(folder: folders.Folder) -> dict[str, str]:

@@ -9,9 +9,9 @@ from urllib.parse import urlencode
 from starlette.responses import Response
 
 import flamenco_ast
+from flamenco_ast.app.calls import Call
 from flamenco_ast.app.folders import token
 from flamenco_ast.app.labels import Sheet
-from flamenco_ast.app.web import Call
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.search.patterns import parse_pattern

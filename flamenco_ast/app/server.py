@@ -9,8 +9,8 @@ from pathlib import Path
 
 import uvicorn
 
-from flamenco_ast.app.desk import Desk
 from flamenco_ast.app.guard import LOOPBACK, Guard
+from flamenco_ast.app.open_folders import OpenFolders
 from flamenco_ast.app.routes import application
 from flamenco_ast.errors import ConfigError, reason
 from flamenco_ast.messages import message
@@ -25,9 +25,9 @@ class Server:
     """Listens from the moment that it is made, and answers once it runs."""
 
     def __init__(self, folder: Path | None = None, *, port: int | None = None) -> None:
-        self._desk = Desk(folder)
+        self._open_folders = OpenFolders(folder)
         self._socket = _listen(port)
-        routes = application(self._desk, on_quit=self.stop)
+        routes = application(self._open_folders, on_quit=self.stop)
         self._guard = Guard(routes, port=self._socket.getsockname()[1])
         self._uvicorn = uvicorn.Server(
             uvicorn.Config(
@@ -55,13 +55,15 @@ class Server:
 
     def run(self) -> None:
         """Until `stop` or Ctrl-C."""
-        if folder := self._desk.latest:  # it is read while the browser starts
-            threading.Thread(target=self._desk.library, args=[folder.id], daemon=True).start()
+        if folder := self._open_folders.latest:  # it is read while the browser starts
+            threading.Thread(
+                target=self._open_folders.library, args=[folder.id], daemon=True
+            ).start()
         try:
             with suppress(KeyboardInterrupt):
                 self._uvicorn.run([self._socket])
         finally:
-            self._desk.close()
+            self._open_folders.close()
 
     def stop(self) -> None:
         self._uvicorn.should_exit = True

@@ -9,8 +9,8 @@ from typing import TypeAlias
 from flamenco_ast.app.activity import Activity
 from flamenco_ast.app.folders import Folder
 from flamenco_ast.app.inventory import Inventory
-from flamenco_ast.app.web import explained
-from flamenco_ast.batch.finding import Found
+from flamenco_ast.app.problems import explained
+from flamenco_ast.batch.inputs import Found
 from flamenco_ast.batch.pool import available_cores
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import run_found

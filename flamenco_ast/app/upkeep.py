@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 
 from flamenco_ast.app.inventory import Inventory
-from flamenco_ast.app.web import explained
+from flamenco_ast.app.problems import explained
 from flamenco_ast.outputs.results import Results
 
 _PAUSE_S = 4

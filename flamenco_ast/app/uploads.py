@@ -14,7 +14,7 @@ from pathlib import Path
 from starlette.concurrency import run_in_threadpool
 
 from flamenco_ast.app.folders import Folder
-from flamenco_ast.app.web import Refused
+from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, sha256
 from flamenco_ast.messages import message

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from flamenco_ast.batch.finding import Found
+from flamenco_ast.batch.inputs import Found
 from flamenco_ast.batch.job import Job
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.folder import ResultsFolder

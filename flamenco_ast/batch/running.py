@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flamenco_ast.batch.finding import Found
+from flamenco_ast.batch.inputs import Found
 from flamenco_ast.batch.job import Job, survey, transcribe
 from flamenco_ast.batch.planning import Plan, plan, unmatched_rows, with_time_limit
 from flamenco_ast.batch.pool import Pool, available_cores

@@ -7,7 +7,7 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from flamenco_ast.commands.evaluate.results import Evaluation, Scored
+from flamenco_ast.collection.annotated.results import Evaluation, Scored
 from flamenco_ast.evaluation import molina, sipth
 from flamenco_ast.evaluation.bootstrap import CONFIDENCE
 from flamenco_ast.evaluation.measures import CATEGORIES, HEADLINE, TRACK_PREFIX

@@ -38,7 +38,7 @@ def command(output: Path, **settings: Any) -> None:
     take seconds, and twice as many, or as long, four times that. The limit is 2,000 recordings;
     `similar` and `find` have none.
     """
-    from flamenco_ast.commands.search import compare
+    from flamenco_ast.commands.compare import compare
     from flamenco_ast.formats.text import printable
     from flamenco_ast.messages import message
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 
+from flamenco_ast.collection.finding import find_notes
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputError
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
@@ -229,10 +230,10 @@ def _files(root: Path) -> Iterator[tuple[Path, Path]]:
     if not root.is_dir():
         yield root, Path()
         return
-    # A browser saves a second download as "NAME.notes (1).csv", which must not go unnoticed.
-    found = {*root.rglob("*.notes.csv"), *root.rglob("*.notes*([0-9]*).csv")}
-    names = sorted(path.relative_to(root) for path in found)
-    visible = [name for name in names if not any(part.startswith(".") for part in name.parts)]
+    warnings: list[str] = []
+    visible = find_notes(root, warnings)
+    for line in warnings:
+        _log.warning(line)
     if not visible:
         raise InputError(about(root, message("convert.no_notes_files")))
     yield from ((root / name, name.parent) for name in visible)

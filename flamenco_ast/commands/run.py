@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from flamenco_ast.batch.finding import find_recordings
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import DEFAULT_TIME_LIMIT, run_found
+from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.exports import check_formats, check_stages

@@ -25,7 +25,7 @@ _LEAF_IN, _TREE_MARGIN_IN = 0.075, 0.4
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ComparedCollection:
     """All that is drawn of a collection."""
 
     title: str
@@ -38,49 +38,49 @@ class Survey:
     column: str | None  #: The one to colour by.
 
 
-def render_page(survey: Survey) -> bytes:
-    rows = {name: row for row, name in enumerate(survey.names)}
-    others = np.where(np.eye(len(rows)), np.inf, survey.distances)
+def render_page(compared: ComparedCollection) -> bytes:
+    rows = {name: row for row, name in enumerate(compared.names)}
+    others = np.where(np.eye(len(rows)), np.inf, compared.distances)
     nearest = np.argsort(others, axis=1, kind="stable")[:, : min(_NEIGHBOURS, len(rows) - 1)]
     data = {
-        "names": [printable(name) for name in survey.names],
-        "points": survey.points.astype(float).round(4).tolist(),
-        "leaves": survey.tree.leaves,
-        "joins": survey.tree.joins.round(4).tolist(),
+        "names": [printable(name) for name in compared.names],
+        "points": compared.points.astype(float).round(4).tolist(),
+        "leaves": compared.tree.leaves,
+        "joins": compared.tree.joins.round(4).tolist(),
         "nearest": nearest.tolist(),
         "distances": np.take_along_axis(others, nearest, axis=1).round(3).tolist(),
-        "column": survey.column,
+        "column": compared.column,
         "columns": [
             {
                 "title": title,
                 "labels": labels,
-                "tested": survey.agreements[title].tested,
+                "tested": compared.agreements[title].tested,
                 "strays": [
-                    [rows[s.recording], rows[s.nearest]] for s in survey.agreements[title].strays
+                    [rows[s.recording], rows[s.nearest]] for s in compared.agreements[title].strays
                 ],
             }
-            for title, labels in survey.columns.items()
+            for title, labels in compared.columns.items()
         ],
     }
     fields = {"data": script_json(data), "catalogue": script_json(entries("compare"))}
     return assemble(
         "compare.html",
-        title=survey.title,
+        title=compared.title,
         styles=["compare.css"],
         script="compare.js",
         fields=fields,
     )
 
 
-def map_figure(survey: Survey, language: str) -> Figure:
+def map_figure(compared: ComparedCollection, language: str) -> Figure:
     figure = Figure((WIDTH_IN, 5))
     axes = figure.add_axes((0.01, 0.01, 0.98 * 5 / WIDTH_IN, 0.98))
     axes.set(xlim=(-0.06, 1.06), ylim=(1.06, -0.06), xticks=[], yticks=[])
-    _scatter(figure, survey, survey.points, 16, language)
-    if survey.column:
+    _scatter(figure, compared, compared.points, 16, language)
+    if compared.column:
         corner = (5.05 / WIDTH_IN, 0.99)
         handles, labels = axes.get_legend_handles_labels()
-        title = shortened(survey.column)
+        title = shortened(compared.column)
         figure.legend(
             handles,
             labels,
@@ -90,15 +90,15 @@ def map_figure(survey: Survey, language: str) -> Figure:
             fontsize=6,
             alignment="left",
         )
-    if len(survey.names) <= _MOST_NAMED_POINTS:
-        for name, (x, y) in zip(survey.names, survey.points, strict=True):
+    if len(compared.names) <= _MOST_NAMED_POINTS:
+        for name, (x, y) in zip(compared.names, compared.points, strict=True):
             side = "left" if x < 0.5 else "right"
             axes.text(x, y - 0.012, shortened(printable(name)), ha=side, fontsize=5)
     return figure
 
 
-def tree_figure(survey: Survey, language: str) -> Figure:
-    leaves, joins = survey.tree
+def tree_figure(compared: ComparedCollection, language: str) -> Figure:
+    leaves, joins = compared.tree
     height_in = _LEAF_IN * np.clip(len(leaves), 20, _MOST_NAMED_LEAVES) + 2 * _TREE_MARGIN_IN
     figure = Figure((WIDTH_IN, height_in))
     margin = _TREE_MARGIN_IN / height_in
@@ -109,22 +109,24 @@ def tree_figure(survey: Survey, language: str) -> Figure:
     axes.set_xlabel(translate(message("compare.distance"), language))
     axes.spines[["top", "left", "right"]].set_visible(False)
     _scatter(
-        figure, survey, np.column_stack([np.zeros(len(leaves)), np.argsort(leaves)]), 8, language
+        figure, compared, np.column_stack([np.zeros(len(leaves)), np.argsort(leaves)]), 8, language
     )
     for place, leaf in enumerate(leaves if len(leaves) <= _MOST_NAMED_LEAVES else ()):
-        label = survey.columns[survey.column][leaf] if survey.column else ""
-        text = "  \N{MIDDLE DOT}  ".join(filter(None, [label, printable(survey.names[leaf])]))
+        label = compared.columns[compared.column][leaf] if compared.column else ""
+        text = "  \N{MIDDLE DOT}  ".join(filter(None, [label, printable(compared.names[leaf])]))
         axes.text(-0.03 * widest, place, text[:110], fontsize=4.5, va="center_baseline")
     return figure
 
 
-def _scatter(figure: Figure, survey: Survey, points: Array, size: float, language: str) -> None:
+def _scatter(
+    figure: Figure, compared: ComparedCollection, points: Array, size: float, language: str
+) -> None:
     """The commonest labels each have a mark of their own."""
     axes, (x, y) = figure.axes[0], points.T
-    if survey.column is None:
+    if compared.column is None:
         axes.scatter(x, y, s=size, color=VOICE, linewidths=0, zorder=3)
         return
-    labels = np.array(survey.columns[survey.column])
+    labels = np.array(compared.columns[compared.column])
     commonest = [label for label, _ in Counter(filter(None, labels)).most_common(len(_MARKS))]
     groups = [(f" {label[:34]}", labels == label) for label in commonest]
     marks = _MARKS[: len(groups)]

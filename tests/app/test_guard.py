@@ -11,7 +11,7 @@ import psutil
 import pytest
 from click.testing import CliRunner
 
-from flamenco_ast.app import uploads, web
+from flamenco_ast.app import calls, uploads
 from flamenco_ast.app.routes import application
 from flamenco_ast.app.server import Server
 from flamenco_ast.cli import main
@@ -200,7 +200,7 @@ def test_sound_from_another_folder_waits_for_the_users_word(start, archive, orig
 
 def test_uploads_have_a_limit_whether_or_not_they_declare_their_size(app, archive, monkeypatch):
     monkeypatch.setattr(uploads, "LIMIT_BYTES", 100_000)
-    monkeypatch.setattr(web, "JSON_LIMIT_BYTES", 1000)
+    monkeypatch.setattr(calls, "JSON_LIMIT_BYTES", 1000)
     app.settled()
     assert app.ask("GET", "desk")["uploadLimit"] == 100_000
     for content in (bytes(100_001), iter([bytes(60_000)] * 2)):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flamenco_ast.batch.finding import find_recordings
+from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.formats import run_json
 from flamenco_ast.formats.exports import FORMATS
@@ -66,7 +66,7 @@ def test_no_audio_says_where_we_looked(tmp_path):
 
 def test_a_folder_that_cannot_be_listed_is_an_error_and_the_rest_is_found(tmp_path, monkeypatch):
     def scandir(path, real=os.scandir):
-        if path.name == "locked":
+        if str(path).endswith("locked"):
             raise PermissionError(13, "Permission denied")
         return real(path)
 

@@ -14,7 +14,7 @@ from scipy.io import wavfile
 
 from flamenco_ast import ablate, evaluate, save
 from flamenco_ast.cli import main
-from flamenco_ast.commands.ablate.experiments import experiments, plan
+from flamenco_ast.collection.annotated.experiments import experiments, plan
 from flamenco_ast.errors import ConfigError, InputError, OutputError
 from flamenco_ast.evaluation.bootstrap import Difference, paired_difference
 from flamenco_ast.model import Transcription

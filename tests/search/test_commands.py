@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import flamenco_ast as fa
-from flamenco_ast.commands.search import comparing
 from flamenco_ast.messages import code_of
 from flamenco_ast.search import similarity
 from tests.search.tunes import SIGNATURE, sing, tercios, write
@@ -113,7 +112,7 @@ def test_distances_depend_on_neither_names_labels_nor_cores(archive, labels, tmp
 def test_compare_states_its_limits(archive, monkeypatch):
     with pytest.raises(fa.ConfigError, match="takes two"):
         fa.compare(archive / "cádiz_ana.notes.csv")
-    monkeypatch.setattr(comparing, "MOST_RECORDINGS", 8)
+    monkeypatch.setattr("flamenco_ast.commands.compare.MOST_RECORDINGS", 8)
     with pytest.raises(fa.ConfigError, match="the limit is 8"):
         fa.compare(archive)
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import flamenco_ast as fa
-from flamenco_ast.commands.search import index
+from flamenco_ast.collection import index
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.cache import Cache
 from tests.conftest import ROOT
@@ -28,7 +28,9 @@ def near(within, **options):
 
 
 def names(within, config=None, **options):
-    return index.open_collection(within, index.Reading(config, Cache.at(), 1, **options)).names
+    return index.open_collection(
+        within, index.IndexSettings(config, Cache.at(), 1, **options)
+    ).names
 
 
 def test_only_what_changed_is_read_again(archive, reads):

@@ -19,7 +19,7 @@ import { showProgress } from "./progress.js";
 import { shelf } from "./shelf.js";
 import { acceptFiles } from "./uploads.js";
 
-let desk = null;
+let settings = null;
 
 function showFolder() {
   const { folder, rows, news } = shelf;
@@ -31,7 +31,7 @@ function showFolder() {
   byId("welcome").hidden = !isEmpty;
   byId("shelf").hidden = isEmpty;
   byId("open-find").disabled = byId("open-export").disabled = !rows.size;
-  const terms = { path: folder?.path ?? desk.dropFolder, limit_gb: desk.uploadLimit / 1e9 };
+  const terms = { path: folder?.path ?? settings.dropFolder, limit_gb: settings.uploadLimit / 1e9 };
   byId("drop-terms").textContent = t("library.drop_terms", terms);
   byId("help-results").textContent = folder ? t("library.results", { path: folder.results }) : "";
 }
@@ -45,7 +45,7 @@ function showListing() {
   byId("no-match").hidden = shown > 0 || !count;
   const row = grid.current;
   const messages = row?.messages.map((text) => `${row.name}: ${text}`).join("\n");
-  const details = messages || t("library.hint", { limit_gb: desk.uploadLimit / 1e9 });
+  const details = messages || t("library.hint", { limit_gb: settings.uploadLimit / 1e9 });
   if (byId("details").textContent !== details) byId("details").textContent = details;
   byId("details").classList.toggle("bad", row?.status === "failed");
   byId("retry").hidden = !toRetry().length;
@@ -116,8 +116,8 @@ function connectButtons() {
 
 async function start() {
   translatePage();
-  desk = await ask("GET", "desk", { folder: location.hash.slice(1) });
-  acceptFiles(desk);
+  settings = await ask("GET", "desk", { folder: location.hash.slice(1) });
+  acceptFiles(settings);
   connectLanguage();
   connectButtons();
   connectFilters();
@@ -129,9 +129,9 @@ async function start() {
   });
   // Coming back from the editor may bring this page out of the browser's memory.
   addEventListener("pageshow", (event) => event.persisted && shelf.refresh());
-  if (desk.folder) await shelf.open(desk.folder);
+  if (settings.folder) await shelf.open(settings.folder);
   else showFolder();
-  if (desk.problem) tell(desk.problem, { bad: true });
+  if (settings.problem) tell(settings.problem, { bad: true });
   if (grid.current) {
     grid.reveal();
     byId("grid").focus({ preventScroll: true });

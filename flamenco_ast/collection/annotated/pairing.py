@@ -7,8 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from flamenco_ast.commands.evaluate import folders
-from flamenco_ast.commands.evaluate.folders import OUR_NOTES, Files, Listing
+from flamenco_ast.collection.annotated.listing import (
+    OUR_NOTES,
+    Files,
+    Listing,
+    group,
+    list_annotations,
+    match_names,
+    some,
+    without_runs,
+)
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format
@@ -32,8 +40,8 @@ class Side:
         return f"--{self.role}-format"
 
     def listing(self, *, skip: Path | None) -> Listing:
-        listing = folders.list_annotations(self.path, suffix=self.suffix, skip=skip)
-        return folders.without_runs(listing, self.path) if self.role == "reference" else listing
+        listing = list_annotations(self.path, suffix=self.suffix, skip=skip)
+        return without_runs(listing, self.path) if self.role == "reference" else listing
 
 
 class Pair(NamedTuple):
@@ -53,8 +61,8 @@ def pair_files(reference: Side, estimate: Side) -> tuple[list[Pair], list[str]]:
     _separate(truths, guesses, one_folder=reference.path.samefile(estimate.path))
     references = find_references(reference, truths, vouched=guesses.recordings())
     known = guesses.recordings(certain=True) | truths.recordings()
-    estimates = folders.group(guesses, known=known, format=estimate.format, ours_first=True)
-    matches = folders.match_names(references, estimates)
+    estimates = group(guesses, known=known, format=estimate.format, ours_first=True)
+    matches = match_names(references, estimates)
     if not estimate.path.is_dir():
         if not matches:
             raise InputError(f"{reference.path}: has no single reference named as {estimate.path}")
@@ -71,16 +79,16 @@ def pair_files(reference: Side, estimate: Side) -> tuple[list[Pair], list[str]]:
     spare = [name for name, files in estimates.items() if files.certain]
     spare = sorted(set(spare) - set(matches.values()))
     if spare and reference.path.is_dir():
-        warnings.append(f"estimates that have no reference are not scored: {folders.some(spare)}")
+        warnings.append(f"estimates that have no reference are not scored: {some(spare)}")
     if same := [p.name for p in pairs if p.estimate.notes and _same_notes(p)]:
-        warnings.append(f"these are scored against the very same file: {folders.some(same)}")
+        warnings.append(f"these are scored against the very same file: {some(same)}")
     return pairs, warnings
 
 
 def find_references(side: Side, listing: Listing, *, vouched: set[str]) -> dict[str, Files]:
     """`vouched` holds the folded names of recordings that are known from elsewhere."""
     known = listing.recordings(certain=True) | vouched
-    if references := folders.group(listing, known=known, format=side.format):
+    if references := group(listing, known=known, format=side.format):
         return references
     wanted = f"NAME{side.suffix}" if side.suffix else "NAME.ref.csv, NAME.notes.csv or NAME.mid"
     raise InputError(f"{side.path}: holds no annotations, such as {wanted}")

@@ -29,14 +29,14 @@ def in_parallel(
         results = Parallel(workers, return_as="generator")(delayed(work)(*task) for task in tasks)
     else:
         results = (work(*task) for task in tasks)
-    with showing(activity) as show:
+    with showing_progress(activity) as show:
         for done, result in enumerate(results, start=1):
             show(done / len(tasks))
             yield result
 
 
 @contextmanager
-def showing(activity: str | None) -> Iterator[Callable[[float], None]]:
+def showing_progress(activity: str | None) -> Iterator[Callable[[float], None]]:
     """A function to tell the share that is done: for a bar in a terminal, and lines elsewhere."""
     if activity is None:
         yield lambda share: None

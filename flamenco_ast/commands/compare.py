@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flamenco_ast.commands.search.index import Places, Reading, open_collection
-from flamenco_ast.commands.search.queries import LabelSource, load_labels, table_path
-from flamenco_ast.commands.search.working import in_parallel
+from flamenco_ast.batch.tasks import in_parallel
+from flamenco_ast.collection.index import IndexSettings, Paths, open_collection
+from flamenco_ast.commands.search import LabelSource, load_labels, table_path
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats import distances as tables
@@ -26,7 +26,7 @@ from flamenco_ast.search.melodies import Melodies
 from flamenco_ast.search.similarity import Comparer, corrected
 
 if TYPE_CHECKING:
-    from flamenco_ast.web.comparison import Survey
+    from flamenco_ast.web.comparison import ComparedCollection
 
 _log = logging.getLogger(__name__)
 
@@ -46,7 +46,7 @@ class Distances:
 
 
 def compare(
-    folders: Places,
+    folders: Paths,
     output: PathLike | None = None,
     *,
     labels: LabelSource | None = None,
@@ -77,8 +77,8 @@ def compare(
     """
     if language not in LANGUAGES:
         raise ConfigError(about(language, suggest(language, LANGUAGES)))
-    reading = Reading(config, Cache.at(cache), jobs, progress)
-    collection = open_collection(folders, reading, but=table_path(labels))
+    settings = IndexSettings(config, Cache.at(cache), jobs, progress)
+    collection = open_collection(folders, settings, but=table_path(labels))
     names, warnings = collection.names, list[str]()
     if len(names) < 2:
         raise ConfigError(message("search.only_one", name=names[0]))
@@ -90,48 +90,50 @@ def compare(
     for line in warnings:
         _log.warning(line)
 
-    distances = corrected(_plain_distances(collection.melodies, reading))
+    distances = corrected(_plain_distances(collection.melodies, settings))
     agreements = {
         title: agreement(distances, names, each, groups) for title, each in columns.items()
     }
     paths: list[Path] = []
     if output is not None:
-        from flamenco_ast.web.comparison import Survey
+        from flamenco_ast.web.comparison import ComparedCollection
 
         title = ", ".join(root.name for root in collection.roots[:3])
         points, tree = map_of(distances), family_tree(distances)
-        survey = Survey(title, names, distances, points, tree, columns, agreements, column)
+        compared = ComparedCollection(
+            title, names, distances, points, tree, columns, agreements, column
+        )
         inputs = [table_path(labels)]
-        paths = publish(as_path(output), _files(survey, language), inputs=inputs)
+        paths = publish(as_path(output), _files(compared, language), inputs=inputs)
     left_out = tuple(collection.left_out)
     return Distances(tuple(names), distances, column, agreements, left_out, tuple(paths))
 
 
-def _plain_distances(melodies: Melodies, reading: Reading) -> Array:
+def _plain_distances(melodies: Melodies, settings: IndexSettings) -> Array:
     comparer = Comparer.of([melodies[row] for row in range(len(melodies))])
     tiles = list(comparer.tiles())
-    activity = message("search.comparing", count=len(melodies)) if reading.progress else None
-    found = in_parallel(comparer.distances, tiles, reading.jobs, activity)
+    activity = message("search.comparing", count=len(melodies)) if settings.progress else None
+    found = in_parallel(comparer.distances, tiles, settings.jobs, activity)
     plain = np.zeros((len(melodies), len(melodies)))
     for (distances, _), (first, second) in zip(found, tiles, strict=True):
         plain[first, second] = plain[second, first] = distances
     return plain
 
 
-def _files(survey: "Survey", language: str) -> dict[str, bytes]:
+def _files(compared: "ComparedCollection", language: str) -> dict[str, bytes]:
     from flamenco_ast.report.figure_style import rendered
     from flamenco_ast.web import comparison
 
-    labels = survey.columns[survey.column] if survey.column else [""] * len(survey.names)
+    labels = compared.columns[compared.column] if compared.column else [""] * len(compared.names)
     files = {
-        "distances.csv": tables.render_csv(survey.names, survey.distances),
-        "distances.nex": tables.render_nexus(survey.names, survey.distances),
-        "neighbours.csv": _neighbours(survey.names, survey.distances, labels),
-        "compare.html": comparison.render_page(survey),
+        "distances.csv": tables.render_csv(compared.names, compared.distances),
+        "distances.nex": tables.render_nexus(compared.names, compared.distances),
+        "neighbours.csv": _neighbours(compared.names, compared.distances, labels),
+        "compare.html": comparison.render_page(compared),
     }
     draw_map, draw_tree = comparison.map_figure, comparison.tree_figure
     for name, draw in (("map.pdf", draw_map), ("map.png", draw_map), ("tree.pdf", draw_tree)):
-        files[name] = rendered(partial(draw, survey, language), Path(name).suffix[1:])
+        files[name] = rendered(partial(draw, compared, language), Path(name).suffix[1:])
     return files
 
 

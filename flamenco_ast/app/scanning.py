@@ -1,4 +1,4 @@
-"""One look at a folder: its recordings, its results, and the links that lead out of it."""
+"""One scan of a folder: its recordings, its results, and the links that lead out of it."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -9,7 +9,9 @@ from pathlib import Path, PurePosixPath
 from typing import get_args
 
 from flamenco_ast.app.folders import Folder, real
-from flamenco_ast.batch.finding import Found, find_recordings
+from flamenco_ast.batch.inputs import Found
+from flamenco_ast.collection.finding import find_recordings
+from flamenco_ast.collection.walking import walk
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.exports import FORMATS
@@ -24,7 +26,7 @@ from flamenco_ast.outputs.results import Results
 _WATCHED = (".record", NOTES_SUFFIX, FORMATS["json"].suffix)
 
 
-class Confined(Results):
+class ConfinedResults(Results):
     """A recording's results, of which no file, nor the sound, lies outside the chosen folders.
 
     `namesake` is a recording in the folder that may be theirs, though the run found it elsewhere.
@@ -72,7 +74,7 @@ def _content(path: Path, stamp: str) -> str:
 
 
 @dataclass
-class Look:
+class ResultsScan:
     """What the results folder's listing shows, without opening a file."""
 
     #: By path within the folder, for the files that the list's figures come from.
@@ -81,17 +83,18 @@ class Look:
     watched: tuple[str, ...] = ()  #: The suffixes of the files to stamp.
 
     @classmethod
-    def at(cls, folder: Folder, *, stamping: bool) -> "Look":
-        look = cls(watched=_WATCHED if stamping else ())
-        look._walk(folder, folder.results, "")
-        return look
+    def at(cls, folder: Folder, *, stamping: bool) -> "ResultsScan":
+        scan = cls(watched=_WATCHED if stamping else ())
+        scan._add(folder, folder.results, "")
+        scan._add(folder, folder.results / HIDDEN, f"{HIDDEN}/")
+        return scan
 
     def notes_files(self) -> Iterator[str]:
         """The names that have one."""
         visible = (path for path in self.stamps if not path.startswith(HIDDEN))
         return (path.removesuffix(NOTES_SUFFIX) for path in visible if path.endswith(NOTES_SUFFIX))
 
-    def is_same(self, other: "Look", name: str) -> bool:
+    def is_same(self, other: "ResultsScan", name: str) -> bool:
         """Whether both show the same files for a name."""
         paths = (name + suffix for suffix in _WATCHED)
         return all(self.stamps.get(path) == other.stamps.get(path) for path in paths)
@@ -107,23 +110,18 @@ class Look:
         files = (name + format.suffix for format in FORMATS.values())
         return next((path for path in (*folders, *files) if path in self.escaping), None)
 
-    def _walk(self, folder: Folder, here: Path, prefix: str) -> None:
-        with suppress(OSError), os.scandir(here) as entries:
-            for entry in entries:
-                if entry.name.startswith(".") and prefix + entry.name != HIDDEN:
-                    continue
-                with suppress(OSError):
-                    self._note(folder, entry, prefix + entry.name)
+    def _add(self, folder: Folder, top: Path, prefix: str) -> None:
+        def admits(path: Path) -> bool:
+            if not (is_inside := folder.holds(path)):
+                self.escaping.add(path.relative_to(folder.results).as_posix())
+            return is_inside
 
-    def _note(self, folder: Folder, entry: os.DirEntry[str], path: str) -> None:
-        is_folder = entry.is_dir(follow_symlinks=False)  # as Windows' junctions are, too
-        if (is_folder or entry.is_symlink()) and not folder.holds(Path(entry.path)):
-            self.escaping.add(path)
-        elif is_folder:
-            self._walk(folder, Path(entry.path), f"{path}/")
-        elif path.endswith(self.watched):
-            stat = entry.stat()
-            self.stamps[path] = stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns
+        for listed in walk(top, [], admits):
+            for file in (file for file in listed.files if file.endswith(self.watched)):
+                with suppress(OSError):
+                    stat = os.stat(listed.folder + file)  # noqa: PTH116 (Path is slow at 10,000)
+                    times = stat.st_mtime_ns, stat.st_ctime_ns
+                    self.stamps[prefix + listed.under + file] = stat.st_size, *times
 
 
 def recordings_in(folder: Folder) -> Found:
@@ -133,7 +131,7 @@ def recordings_in(folder: Folder) -> Found:
     def admits(path: Path) -> bool:
         if path == folder.results != folder.root:
             return False
-        if (path.is_symlink() or path.is_dir()) and not folder.may_read(path):
+        if not folder.may_read(path):
             left_out.append(path)
             return False
         return True

@@ -9,12 +9,11 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
-from flamenco_ast.commands.ablate.comparison import Comparison, withdraw_tables
-from flamenco_ast.commands.ablate.experiments import Sweep, plan
-from flamenco_ast.commands.evaluate import folders
-from flamenco_ast.commands.evaluate.folders import Files
-from flamenco_ast.commands.evaluate.pairing import Pair, Side, choices_made, find_references
-from flamenco_ast.commands.evaluate.scoring import Annotations, score_pairs
+from flamenco_ast.collection.annotated.comparison import Comparison, withdraw_tables
+from flamenco_ast.collection.annotated.experiments import Sweep, plan
+from flamenco_ast.collection.annotated.listing import Files, find_audio, folded, match_names, some
+from flamenco_ast.collection.annotated.pairing import Pair, Side, choices_made, find_references
+from flamenco_ast.collection.annotated.scoring import Annotations, score_pairs
 from flamenco_ast.commands.run import run
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import PathLike, as_path
@@ -61,7 +60,7 @@ def ablate(
     given = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
     paths, folder = [as_path(each) for each in given], as_path(output)
     truths = Side("reference", as_path(reference), reference_format, reference_suffix)
-    recordings = folders.find_audio(paths)
+    recordings = find_audio(paths)
     pairs, warnings = _annotated(recordings, truths, skip=folder)
     withdraw_tables(
         folder, inputs=[path for pair in pairs.values() for path in pair.reference.notes]
@@ -94,15 +93,15 @@ def _annotated(
 ) -> tuple[dict[Path, Pair], list[str]]:
     """The recordings that have a reference. Each is read now, so that a bad one costs no work."""
     listing = side.listing(skip=skip)
-    vouched = {folders.folded(PurePosixPath(name).name) for name in recordings}
+    vouched = {folded(PurePosixPath(name).name) for name in recordings}
     references = find_references(side, listing, vouched=vouched)
-    matches = folders.match_names(references, recordings)
+    matches = match_names(references, recordings)
     if len(recordings) == 1 and not side.path.is_dir():
         matches = dict(zip(references, recordings, strict=True))
     if not matches:
         raise InputError(
             f"{side.path}: no reference is named as a recording: it has "
-            f"{folders.some(references)}, and the input has {folders.some(recordings)}"
+            f"{some(references)}, and the input has {some(recordings)}"
         )
     for name in matches:
         truth = Annotations.read(references[name], side)
@@ -113,11 +112,9 @@ def _annotated(
     if unheard := [
         name for name, each in references.items() if each.certain and name not in matches
     ]:
-        warnings.append(f"references that have no recording are left out: {folders.some(unheard)}")
+        warnings.append(f"references that have no recording are left out: {some(unheard)}")
     if unlabelled := sorted(set(recordings) - set(matches.values())):
-        warnings.append(
-            f"recordings that have no reference are left out: {folders.some(unlabelled)}"
-        )
+        warnings.append(f"recordings that have no reference are left out: {some(unlabelled)}")
     pairs = {
         recordings[match]: Pair(name, references[name], Files()) for name, match in matches.items()
     }
@@ -147,7 +144,7 @@ def _folder_names(labels: Iterable[str]) -> dict[str, str]:
     names: dict[str, str] = {}
     for label in labels:
         stem = re.sub(r"[^\w.=+-]+", "_", label)[:100].strip("._") or "system"
-        taken = set(map(folders.folded, names.values()))
+        taken = set(map(folded, names.values()))
         candidates = (f"{stem}-{number}" if number > 1 else stem for number in count(1))
-        names[label] = next(name for name in candidates if folders.folded(name) not in taken)
+        names[label] = next(name for name in candidates if folded(name) not in taken)
     return names

@@ -5,12 +5,12 @@ import os
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from flamenco_ast.commands.search.index import (
+from flamenco_ast.collection.index import (
     Collection,
-    Reading,
+    IndexSettings,
     melody_of,
 )
-from flamenco_ast.commands.search.sources import is_recording, read_source
+from flamenco_ast.collection.sources import is_recording, read_source
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.annotation_names import recording_name
@@ -26,7 +26,7 @@ Span: TypeAlias = tuple[float, float | None]
 _CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
 
 
-class Asked(NamedTuple):
+class QueryMelody(NamedTuple):
     melody: Melody
     name: str
     own: int | None = None  #: The collection's melody of the same recording.
@@ -46,9 +46,11 @@ def as_typed(query: Query | Pattern, collection: Collection | None = None) -> Qu
         raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
 
 
-def ask(query: Query, span: Span, reading: Reading, collection: Collection | None = None) -> Asked:
+def resolve_query(
+    query: Query, span: Span, settings: IndexSettings, collection: Collection | None = None
+) -> QueryMelody:
     """The melody of that stretch of the query. Raises InputError if it has too few notes."""
-    asked = _whole(query, span, reading, collection)
+    asked = _whole(query, span, settings, collection)
     start_s, end_s = span[0], span[1] or math.inf
     if span == (0, None):
         return asked
@@ -60,28 +62,30 @@ def ask(query: Query, span: Span, reading: Reading, collection: Collection | Non
     return asked._replace(melody=asked.melody.between(start_s, end_s))
 
 
-def _whole(query: Query, span: Span, reading: Reading, collection: Collection | None) -> Asked:
+def _whole(
+    query: Query, span: Span, settings: IndexSettings, collection: Collection | None
+) -> QueryMelody:
     if isinstance(query, Notes | Transcription):
         known = analyse(query)
         melody = melody_of(known, known.title or message("search.query"))
         own = _row(known.source, collection.recordings) if collection and known.source else None
-        return Asked(melody, known.title, own, own is not None)
+        return QueryMelody(melody, known.title, own, own is not None)
     path = as_path(query)
     if collection and (member := _member(path, collection)):
         return member
     name = recording_name(path)
     if not is_recording(path.name):
         own = _namesake(path, collection) if collection else None
-        return Asked(melody_of(read_source(path), path), name, own, own is not None)
+        return QueryMelody(melody_of(read_source(path), path), name, own, own is not None)
     from flamenco_ast.pipeline.runner import run_pipeline
 
     start_s, end_s = max(span[0] - _CONTEXT_S, 0), span[1] and span[1] + _CONTEXT_S
-    config = reading.loaded_config().for_recording(path)
-    known = run_pipeline(path, config, cache=reading.cache, start_s=start_s, end_s=end_s)
-    return Asked(melody_of(known, path), name)
+    config = settings.loaded_config().for_recording(path)
+    known = run_pipeline(path, config, cache=settings.cache, start_s=start_s, end_s=end_s)
+    return QueryMelody(melody_of(known, path), name)
 
 
-def _member(path: Path, collection: Collection) -> Asked | None:
+def _member(path: Path, collection: Collection) -> QueryMelody | None:
     """What the collection has of a name, a file or a recording, whose corrected notes then win."""
     row = _row(path, collection.paths)
     if not os.path.lexists(path) and path.as_posix() in collection.names:
@@ -92,7 +96,7 @@ def _member(path: Path, collection: Collection) -> Asked | None:
         row = _row(path, collection.recordings)
     if row is None:
         return None
-    return Asked(collection.melodies[row], collection.names[row], row, is_member)
+    return QueryMelody(collection.melodies[row], collection.names[row], row, is_member)
 
 
 def _row(path: Path, paths: list[str]) -> int | None:

@@ -1,5 +1,5 @@
 """The melodies of a collection, kept in the cache and checked against its files at every use."""
-# ruff: noqa: PTH100, PTH110, PTH119, PTH122 (paths stay strings, as in sources.py)
+# ruff: noqa: PTH100, PTH110, PTH119, PTH122 (paths stay strings, as in walking.py)
 
 import logging
 import os
@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeAlias
 
-from flamenco_ast.commands.search.sources import Source, find_sources, read_source
-from flamenco_ast.commands.search.working import in_parallel
+from flamenco_ast.batch.tasks import in_parallel
+from flamenco_ast.collection.sources import Source, find_sources, read_source
+from flamenco_ast.collection.walking import Admits
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.annotation_names import Kind, parse_name
@@ -28,7 +29,7 @@ from flamenco_ast.version import __version__
 
 _log = logging.getLogger(__name__)
 
-Places: TypeAlias = PathLike | Iterable[PathLike]
+Paths: TypeAlias = PathLike | Iterable[PathLike]
 
 #: Raise it whenever the same file would give another `Melody`.
 _VERSION = 1
@@ -39,14 +40,14 @@ _FEWEST_TASKS_FOR_WORKERS = 4
 
 
 @dataclass(frozen=True)
-class Reading:
+class IndexSettings:
     """How files become melodies."""
 
     config: str | Path | Config | None  #: For recordings; None passes them over.
     cache: Cache
     jobs: int | None = None
     progress: bool = False
-    admits: Callable[[Path], bool] | None = None
+    admits: Admits | None = None
 
     def loaded_config(self) -> Config:
         config = self.config or DEFAULT_PRESET
@@ -82,7 +83,9 @@ class _Stored:
     frame_edges: Array
 
 
-def open_collection(within: Places, reading: Reading, *, but: Path | None = None) -> Collection:
+def open_collection(
+    within: Paths, settings: IndexSettings, *, but: Path | None = None
+) -> Collection:
     """Every melody in these files and folders. Only what has changed is read again.
 
     Raises:
@@ -90,15 +93,15 @@ def open_collection(within: Places, reading: Reading, *, but: Path | None = None
     """
     given = [within] if isinstance(within, str | os.PathLike) else within
     roots = list(dict.fromkeys(Path(os.path.abspath(as_path(each))) for each in given))
-    found = find_sources(roots, reading.admits)
-    index = _Index(digest("melodies", _VERSION, __version__, list(map(str, roots))), reading.cache)
+    found = find_sources(roots, settings.admits)
+    index = _Index(digest("melodies", _VERSION, __version__, list(map(str, roots))), settings.cache)
     notes = [each for each in found.notes if not but or each.path != os.path.abspath(but)]
-    index.update(notes, lambda stale: _read(stale, reading))
-    recordings = _untranscribed(found.recordings, notes, index) if reading.config else []
+    index.update(notes, lambda stale: _read(stale, settings))
+    recordings = _untranscribed(found.recordings, notes, index) if settings.config else []
     if recordings:
-        recipe = _recipe(reading)
+        recipe = _recipe(settings)
         recordings = [each._replace(stamp=recipe and each.stamp + recipe) for each in recordings]
-        index.update(recordings, lambda stale: _transcribe(stale, reading))
+        index.update(recordings, lambda stale: _transcribe(stale, settings))
     names = dict(
         zip(
             (each.path for each in (*notes, *recordings)),
@@ -198,11 +201,11 @@ class _Index:
         return melody
 
 
-def _read(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
+def _read(sources: Sequence[Source], settings: IndexSettings) -> Iterator[_Item]:
     lots = [sources[n : n + _FILES_A_TASK] for n in range(0, len(sources), _FILES_A_TASK)]
-    jobs = reading.jobs if len(lots) >= _FEWEST_TASKS_FOR_WORKERS else 1
+    jobs = settings.jobs if len(lots) >= _FEWEST_TASKS_FOR_WORKERS else 1
     activity = message("search.indexing", count=len(sources))
-    shown = reading.progress and len(lots) > 1
+    shown = settings.progress and len(lots) > 1
     for items in in_parallel(
         _read_lot, [(lot,) for lot in lots], jobs, activity if shown else None
     ):
@@ -225,9 +228,9 @@ def _read_file(path: Path, source: Source) -> _Item:
         return _Item(source.stamp if is_lasting else "", error.args[0], recording)
 
 
-def _transcribe(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
+def _transcribe(sources: Sequence[Source], settings: IndexSettings) -> Iterator[_Item]:
     """As a batch does, where a recording that crashes or hangs costs no other."""
-    from flamenco_ast.batch.finding import Found
+    from flamenco_ast.batch.inputs import Found
     from flamenco_ast.batch.progress import Reporter
     from flamenco_ast.batch.running import run_found
 
@@ -235,12 +238,12 @@ def _transcribe(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
         places = {Path(each.path): PurePosixPath(f"{n}.audio") for n, each in enumerate(sources)}
         batch = run_found(
             Found(places),
-            reading.loaded_config(),
+            settings.loaded_config(),
             output=Path(folder),
             formats=("csv",),
-            cache=reading.cache,
-            reporter=Reporter(enabled=reading.progress),
-            jobs=reading.jobs,
+            cache=settings.cache,
+            reporter=Reporter(enabled=settings.progress),
+            jobs=settings.jobs,
         )
         outcomes = {outcome.source: outcome for outcome in batch.outcomes}
         for source in sources:
@@ -252,13 +255,13 @@ def _transcribe(sources: Sequence[Source], reading: Reading) -> Iterator[_Item]:
                 yield _Item("", about(source.path, outcome.error))
 
 
-def _recipe(reading: Reading) -> str:
+def _recipe(settings: IndexSettings) -> str:
     """All that a recording's notes depend on. Empty for a config file, which may name others."""
     from flamenco_ast.pipeline.presets import presets
     from flamenco_ast.pipeline.runner import versions
 
-    config = reading.loaded_config()
-    is_preset = isinstance(reading.config, str) and reading.config in presets()
+    config = settings.loaded_config()
+    is_preset = isinstance(settings.config, str) and settings.config in presets()
     return digest(config.resolved(), versions(config))[:16] if is_preset else ""
 
 

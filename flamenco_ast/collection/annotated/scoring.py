@@ -1,55 +1,22 @@
-"""Scoring two files, or two folders matched by name."""
+"""Scoring each estimate against its reference."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from flamenco_ast.commands.evaluate import folders
-from flamenco_ast.commands.evaluate.folders import Files
-from flamenco_ast.commands.evaluate.pairing import Pair, Side, pair_files
-from flamenco_ast.commands.evaluate.results import Evaluation, Scored, Status
+from flamenco_ast.collection.annotated.listing import Files
+from flamenco_ast.collection.annotated.pairing import Pair, Side
+from flamenco_ast.collection.annotated.results import Evaluation, Scored, Status
 from flamenco_ast.errors import InputError
 from flamenco_ast.evaluation.frames import HOP_S
 from flamenco_ast.evaluation.matching import Scores
 from flamenco_ast.evaluation.measures import score_frames, score_notes
-from flamenco_ast.files import as_path
 from flamenco_ast.formats.annotations import is_track_format, read_annotation, read_pitch
-from flamenco_ast.formats.audio import measure_duration, stated_duration
 from flamenco_ast.model import Notes, PitchTrack
 
 _NO_TRACK = PitchTrack(np.zeros(0), np.zeros(0), HOP_S)
-
-
-def evaluate(
-    reference: str | os.PathLike[str],
-    estimate: str | os.PathLike[str],
-    *,
-    reference_format: str | None = None,
-    estimate_format: str | None = None,
-    reference_suffix: str | None = None,
-    estimate_suffix: str | None = None,
-    audio: str | os.PathLike[str] | None = None,
-) -> Evaluation:
-    """Score a file against a file, or a folder against a folder, as `flamenco-ast evaluate` does.
-
-    A format names how to read the files, and a suffix which files of a folder to read. `audio` is
-    the recording, or a folder of them, whose lengths the frame measures then use.
-
-    Of two files, one that cannot be read raises InputError. In folders, an estimate that is missing
-    or cannot be read is scored as empty: see `Evaluation.warnings` and `Evaluation.errors`.
-    """
-    truths = Side("reference", as_path(reference), reference_format, reference_suffix)
-    guesses = Side("estimate", as_path(estimate), estimate_format, estimate_suffix)
-    pairs, warnings = pair_files(truths, guesses)
-    if audio is not None:
-        pairs = _with_durations(pairs, as_path(audio), warnings)
-    evaluation = score_pairs(pairs, truths, guesses)
-    if evaluation.errors and not (truths.path.is_dir() or guesses.path.is_dir()):
-        raise InputError(evaluation.errors[0])
-    return replace(evaluation, warnings=(*warnings, *evaluation.warnings))
 
 
 @dataclass
@@ -147,17 +114,3 @@ class _Run:
                 f"{pair.name}: has no estimated pitch track, so it is scored as empty"
             )
         return "ok"
-
-
-def _with_durations(pairs: list[Pair], audio: Path, warnings: list[str]) -> list[Pair]:
-    recordings = folders.find_audio([audio])
-    matches = folders.match_names([pair.name for pair in pairs], recordings)
-    if len(pairs) == len(recordings) == 1:
-        matches = {pairs[0].name: next(iter(recordings))}
-    lengths = {
-        name: stated_duration(recordings[match]) or measure_duration(recordings[match])
-        for name, match in matches.items()
-    }
-    if unknown := [p.name for p in pairs if p.reference.certain and not lengths.get(p.name)]:
-        warnings.append(f"{audio}: gives no length for {folders.some(unknown)}")
-    return [pair._replace(duration_s=lengths.get(pair.name)) for pair in pairs]

@@ -1,29 +1,28 @@
 """Which file holds each recording's best notes, and reading it.
 
-A search lists its folders every time, so this keeps to strings and `os`: at 40,000 files, making a
-Path of each would take longer than the search.
+Paths stay strings, for the reason that `walking` gives.
 """
 # ruff: noqa: PTH116, PTH119, PTH208
 
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from flamenco_ast.batch.finding import SYSTEM_FOLDERS
-from flamenco_ast.errors import ConfigError, InputError, reason
+from flamenco_ast.collection.finding import stray_copies
+from flamenco_ast.collection.walking import Admits, is_folder, walk
+from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotation_names import Kind, parse_name, recording_name
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
-from flamenco_ast.messages import about, message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.ledger import HIDDEN, Ledger
+from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.results import Results
 
 _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
@@ -46,17 +45,17 @@ class Sources:
     errors: list[str] = field(default_factory=list)
 
 
-def find_sources(roots: Sequence[Path], admits: Callable[[Path], bool] | None) -> Sources:
+def find_sources(roots: Sequence[Path], admits: Admits | None) -> Sources:
     """The notes and the recordings in files and folders, each under a name that no other has.
 
     A recording keeps the name of the notes beside it. Several folders each add their own name.
     """
     found, seen, runs = Sources(), set[str](), list[tuple[Ledger, str]]()
-    folders = [root for root in roots if _is_folder(root)]
+    folders = [root for root in roots if is_folder(root)]
     for root, prefix in zip(folders, _prefixes(folders), strict=True):
-        for folder, under, files in _walk(str(root), prefix, seen, admits, found.errors):
-            _add_folder(found, folder, under, files)
-            runs += [(Ledger(Path(folder)), under)] if HIDDEN in files else []
+        for folder, under, files, holds_results in walk(root, found.errors, admits, seen):
+            _add_folder(found, folder, prefix + under, files)
+            runs += [(Ledger(Path(folder)), prefix + under)] if holds_results else []
     for ledger, under in runs:
         _add_run(found, ledger, under)
     known = {source.path for source in (*found.notes, *found.recordings)}
@@ -82,14 +81,6 @@ def read_source(path: Path) -> Transcription:
     return loading.with_other_notes(loading.known_run(results.files, record), read_notes(path))
 
 
-def _is_folder(path: Path) -> bool:
-    try:
-        path.stat()
-    except OSError as error:
-        raise ConfigError(about(path, reason(error))) from error
-    return path.is_dir()
-
-
 def _prefixes(folders: Sequence[Path]) -> list[str]:
     """As few of the last parts of their paths as tell the folders apart."""
     depth = 1
@@ -100,44 +91,13 @@ def _prefixes(folders: Sequence[Path]) -> list[str]:
     ]
 
 
-def _walk(
-    folder: str,
-    under: str,
-    seen: set[str],
-    admits: Callable[[Path], bool] | None,
-    errors: list[str],
-) -> Iterator[tuple[str, str, list[str]]]:
-    """Each folder once, with its place under the root and the names in it."""
-    real = os.path.realpath(folder)
-    if real in seen or (admits and not admits(Path(folder))):
-        return
-    seen.add(real)
-    try:
-        with os.scandir(folder) as scan:
-            entries = [each for each in scan if each.name == HIDDEN or each.name[0] != "."]
-        inner = sorted((each.is_symlink(), each.name) for each in entries if each.is_dir())
-        files = [
-            each.name
-            for each in entries
-            if (each.is_file() or each.name == HIDDEN or (each.is_symlink() and not each.is_dir()))
-            and (not admits or not each.is_symlink() or admits(Path(each.path)))
-        ]
-    except OSError as error:
-        errors.append(message("batch.cannot_search", folder=folder, cause=reason(error)))
-        return
-    yield folder + os.sep, under, files
-    for _, name in inner:
-        path = folder + os.sep + name
-        leads_up = (real + os.sep).startswith(os.path.realpath(path).rstrip(os.sep) + os.sep)
-        if name != HIDDEN and name.lower() not in SYSTEM_FOLDERS and not leads_up:
-            yield from _walk(path, f"{under}{name}/", seen, admits, errors)
-
-
 def _add_folder(found: Sources, folder: str, under: str, files: list[str]) -> None:
     ours = {file.removesuffix(_NOTES) for file in files if file.endswith(_NOTES)}
     exports = {name + suffix for suffix in _common_exports(files) for name in ours}
+    copies = stray_copies(folder, files)
+    found.errors += copies.values()
     rivals: dict[str, list[str]] = defaultdict(list)
-    for file in sorted(set(files) - exports - _OUR_TABLES):
+    for file in sorted(set(files) - exports - _OUR_TABLES - set(copies)):
         if _suffix(file) in AUDIO_SUFFIXES and not file.endswith(AUDIO_EXPORT_SUFFIXES):
             found.recordings.append(_source(under + file.rpartition(".")[0], folder + file))
         elif (named := parse_name(Path(file))) and named.kind in (Kind.NOTES, Kind.UNKNOWN):

@@ -2,7 +2,6 @@
 
 import html
 import json
-import logging
 import math
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass
@@ -14,13 +13,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
-from flamenco_ast.errors import FlamencoError, reason
+from flamenco_ast.app.problems import Refused, unexpected
+from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import LANGUAGES, message, translate
 
 if TYPE_CHECKING:
-    from flamenco_ast.app.desk import Desk
     from flamenco_ast.app.library import Library
+    from flamenco_ast.app.open_folders import OpenFolders
 
 #: The notes of eight hours take about a quarter of this.
 JSON_LIMIT_BYTES = 64 * 10**6
@@ -33,16 +33,6 @@ _ERROR_PAGE = """<!doctype html><html lang="{language}"><meta charset="utf-8">
 <main style="margin: 4em; font-size: 16px"><p role="alert">{text}</p>
 <a href="{home}" style="color: var(--note)">{back}</a></main></html>"""
 
-_log = logging.getLogger(__name__)
-
-
-class Refused(FlamencoError):
-    """A request that is turned down, with the HTTP status that says why."""
-
-    def __init__(self, text: str, status: int) -> None:
-        super().__init__(text)
-        self.status = status
-
 
 @dataclass(frozen=True)
 class Call:
@@ -52,12 +42,12 @@ class Call:
     arguments: Mapping[str, Any]
 
     @property
-    def desk(self) -> "Desk":
-        return self.request.app.state.desk
+    def open_folders(self) -> "OpenFolders":
+        return self.request.app.state.open_folders
 
     @property
     def library(self) -> "Library":
-        return self.desk.library(self.request.path_params["folder"])
+        return self.open_folders.library(self.request.path_params["folder"])
 
     @property
     def home(self) -> str:
@@ -150,23 +140,6 @@ def disposition(file_name: str, *, inline: bool = False) -> dict[str, str]:
 
 def wrong_argument(name: str) -> Refused:
     return Refused(message("app.wrong_argument", name=name), 400)
-
-
-def unexpected(error: Exception) -> str:
-    """One line about a fault of ours, which also goes to the terminal."""
-    text = message("app.unexpected", kind=type(error).__name__, cause=reason(error))
-    _log.warning(text, exc_info=_log.isEnabledFor(logging.DEBUG))
-    return text
-
-
-def explained(work: Callable[[], list[str]]) -> list[str]:
-    """The problems that work in the background returns, or else the one that stops it."""
-    try:
-        return work()
-    except FlamencoError as error:
-        return [str(error)]
-    except Exception as error:
-        return [unexpected(error)]
 
 
 async def read_body(request: Request, limit_bytes: int) -> bytes:

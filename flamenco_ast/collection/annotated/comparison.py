@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from flamenco_ast.commands.evaluate.results import (
+from flamenco_ast.collection.annotated.results import (
     FORMAT_VERSION,
     Evaluation,
     csv_bytes,

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flamenco_ast.app.folders import RESULTS, Folder, recent_folders
-from flamenco_ast.app.web import Refused
+from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import ConfigError, FlamencoError
 from flamenco_ast.messages import message
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from flamenco_ast.app.library import Library
 
 
-class Desk:
+class OpenFolders:
     """Starts with `path`, or else with the results of a run given here, or the folder used last."""
 
     def __init__(self, path: Path | None) -> None:

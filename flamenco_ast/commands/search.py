@@ -9,14 +9,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.commands.search.asking import Asked, Query, Span, as_typed, ask
-from flamenco_ast.commands.search.index import (
+from flamenco_ast.batch.tasks import showing_progress
+from flamenco_ast.collection.index import (
     Collection,
-    Places,
-    Reading,
+    IndexSettings,
+    Paths,
     open_collection,
 )
-from flamenco_ast.commands.search.working import showing
+from flamenco_ast.collection.queries import Query, QueryMelody, Span, as_typed, resolve_query
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.recording_labels import Labels, given_labels, read_labels
@@ -83,7 +83,7 @@ class Matches(list[Match]):
 
 def similar(
     query: Query,
-    within: Places,
+    within: Paths,
     *,
     labels: LabelSource | None = None,
     by: str | None = None,
@@ -120,9 +120,9 @@ def similar(
         ConfigError: If there is nothing to search.
     """
     _check(limit, start_s, end_s)
-    reading = Reading(config, Cache.at(cache), jobs, progress, admits)
-    collection = open_collection(within, reading, but=table_path(labels))
-    asked = ask(query, (start_s, end_s), reading, collection)
+    settings = IndexSettings(config, Cache.at(cache), jobs, progress, admits)
+    collection = open_collection(within, settings, but=table_path(labels))
+    asked = resolve_query(query, (start_s, end_s), settings, collection)
     column, warnings = [""] * len(collection.names), list[str]()
     if table := load_labels(labels, collection, by, warnings):
         column = list(table.columns[table.title(by)])
@@ -156,7 +156,7 @@ def similar(
 
 def find(
     query: Query | Pattern,
-    within: Places,
+    within: Paths,
     *,
     start_s: float = 0.0,
     end_s: float | None = None,
@@ -182,15 +182,15 @@ def find(
         Places that do not overlap, best first.
     """
     _check(limit, start_s, end_s)
-    reading = Reading(config, Cache.at(cache), jobs, progress, admits)
-    collection = open_collection(within, reading)
+    settings = IndexSettings(config, Cache.at(cache), jobs, progress, admits)
+    collection = open_collection(within, settings)
     count, own = (limit or _MOST_PLACES) + 1, None
     if isinstance(query := as_typed(query, collection), Pattern):
         if start_s or end_s:
             raise ConfigError(message("search.typed_has_no_times"))
         places = find_pattern(query, collection.melodies, count)
     else:
-        asked = ask(query, (start_s, end_s), reading, collection)
+        asked = resolve_query(query, (start_s, end_s), settings, collection)
         places, own = find_passage(asked.melody, collection.melodies, count), asked.own
         if elsewhere:
             span = asked.melody.extent_s
@@ -205,7 +205,7 @@ def find(
 
 
 def recurring(
-    within: Places,
+    within: Paths,
     *,
     limit: int = 10,
     config: str | Path | Config | None = DEFAULT_PRESET,
@@ -220,8 +220,10 @@ def recurring(
         For each passage, most frequent first, its places. The first is the model of the others.
     """
     _check(limit, 0, None)
-    collection = open_collection(within, Reading(config, Cache.at(cache), jobs, progress, admits))
-    with showing(message("search.trying_tercios") if progress else None) as show:
+    collection = open_collection(
+        within, IndexSettings(config, Cache.at(cache), jobs, progress, admits)
+    )
+    with showing_progress(message("search.trying_tercios") if progress else None) as show:
         passages = recurring_passages(collection.melodies, limit, show)
     return [
         Matches((_match(collection, place) for place in places), left_out=collection.left_out)
@@ -267,13 +269,13 @@ def draw_alignment(
     spans = [span or (0.0, None) for span in (first_span_s, second_span_s)]
     for span in spans:
         _check(None, *span)
-    reading = Reading(config, Cache.at(cache))
-    other = ask(second, spans[1], reading)
+    settings = IndexSettings(config, Cache.at(cache))
+    other = resolve_query(second, spans[1], settings)
     if isinstance(first := as_typed(first), Pattern):
         typed = Melody.of_notes(first.notes(MODES[max(other.melody.mode[0], 0)]))
-        pair, names = (other, Asked(typed, first.text)), (names[1], names[0])
+        pair, names = (other, QueryMelody(typed, first.text)), (names[1], names[0])
     else:
-        pair = ask(first, spans[0], reading), other
+        pair = resolve_query(first, spans[0], settings), other
     end_to_end = isinstance(first, Pattern) or second_span_s is not None
     laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"

@@ -7,12 +7,13 @@ import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from flamenco_ast.batch.finding import SYSTEM_FOLDERS, find_recordings
+from flamenco_ast.collection.finding import find_recordings
+from flamenco_ast.collection.walking import walk
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.annotation_names import AnnotationName, Kind, parse_name, recording_name
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
@@ -63,7 +64,7 @@ def list_annotations(root: Path, *, suffix: str | None = None, skip: Path | None
     if not os.path.isdir(root):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return Listing([Entry(root, PurePosixPath(), _named_file(root))])
     listing = Listing()
-    for path in _walk(root, skip=skip and skip.resolve(), above=()):
+    for path in _files(root, skip and skip.resolve()):
         if path.suffix.lower() in AUDIO_SUFFIXES:
             listing.audio.add(folded(path.stem))
         elif name := _annotation_name(path, suffix):
@@ -175,17 +176,10 @@ def _annotation_name(path: Path, suffix: str | None) -> AnnotationName | None:
     return name if name and name.kind in wanted else None
 
 
-def _walk(folder: Path, *, skip: Path | None, above: tuple[Path, ...]) -> Iterator[Path]:
-    """The files that are not hidden. Links are followed, except those that lead back up."""
-    real = folder.resolve()
-    if (above and real == skip) or any(each.is_relative_to(real) for each in above):
-        return
-    try:
-        paths = sorted(folder.iterdir())
-        folders = {path for path in paths if path.is_dir()}
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be searched: {reason(error)}") from error
-    for path in paths:
-        if path.name.startswith((".", "~$")) or path.name.lower() in SYSTEM_FOLDERS:
-            continue
-        yield from _walk(path, skip=skip, above=(*above, real)) if path in folders else [path]
+def _files(root: Path, skip: Path | None) -> list[Path]:
+    errors: list[str] = []
+    listed = walk(root, errors, lambda path: path == root or not skip or path.resolve() != skip)
+    files = sorted(Path(each.folder, name) for each in listed for name in each.files)
+    if errors:  # a score that lacks some recordings would pass for the whole set's
+        raise InputError(errors[0])
+    return files

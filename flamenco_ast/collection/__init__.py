@@ -1,0 +1,1 @@
+"""A collection of recordings on the disk: finding them, their labels, and the search index."""

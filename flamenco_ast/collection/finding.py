@@ -1,0 +1,83 @@
+"""Finding the recordings and their notes among files and folders."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePosixPath
+
+from flamenco_ast.batch.inputs import Found
+from flamenco_ast.collection.walking import Admits, is_folder, walk
+from flamenco_ast.errors import ConfigError
+from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
+from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
+from flamenco_ast.messages import about, message
+
+#: As Dropbox, Nextcloud, Syncthing, OneDrive, iCloud and Explorer name a second NAME.notes.csv.
+_COPY = re.compile(
+    r"(.+)\.notes(?! ?\(\d+\)\.)(?:[ -]|\.sync-conflict|_conflict).*\.csv", re.IGNORECASE
+)
+_NOTES = re.compile(r".+\.notes( ?\(\d+\))?\.csv")  # a browser numbers a second download
+_OUR_SUFFIXES = tuple(each.suffix for each in FORMATS.values())
+
+
+def find_recordings(
+    inputs: Sequence[Path],
+    *,
+    admits: Admits | None = None,
+    allow_empty: bool = False,
+) -> Found:
+    """A file counts whatever its name. Several folders are each mirrored under their own name."""
+    found = Found()
+    given = {path: is_folder(path) for path in inputs if not admits or admits(path)}
+    folders = dict.fromkeys(path.resolve() for path in given if given[path])
+    empty, strays = [], []
+    for root in folders:
+        under = PurePosixPath(root.name if len(folders) > 1 else "")
+        files = []
+        listed = walk(root, found.errors, admits)
+        for file in (Path(each.folder, name) for each in listed for name in each.files):
+            if _is_named_like_a_recording(file):
+                files.append(file)
+            elif not file.name.endswith(_OUR_SUFFIXES) and starts_like_a_recording(file):
+                strays.append(file)
+        empty += [] if files else [str(root)]
+        for file in files:
+            found.recordings.setdefault(_canonical(file), under / file.relative_to(root).as_posix())
+    for file in (path for path in given if not given[path]):
+        found.recordings.setdefault(_canonical(file), PurePosixPath(file.name))
+    if strays := [file for file in strays if _canonical(file) not in found.recordings]:
+        found.warnings.append(message("batch.passed_over", count=len(strays), path=strays[0]))
+    if not found.recordings and not allow_empty:
+        why = [*found.errors, *found.warnings, message("batch.looked_for")][0]
+        raise ConfigError(message("batch.no_audio_at_all", folders=empty, cause=why))
+    found.warnings += [message("batch.no_audio", folder=folder) for folder in empty]
+    return found
+
+
+def find_notes(root: Path, warnings: list[str]) -> list[Path]:
+    """Every NAME.notes.csv below a folder, relative to it."""
+    found = []
+    for listed in walk(root, warnings):
+        warnings += stray_copies(listed.folder, listed.files).values()
+        found += [Path(listed.under, file) for file in listed.files if _NOTES.fullmatch(file)]
+    return sorted(found)
+
+
+def stray_copies(folder: str, files: Sequence[str]) -> dict[str, str]:
+    """The copies that were left beside a recording's notes, each with its warning."""
+    copies = (_COPY.fullmatch(file) for file in files if not file.endswith(_OUR_SUFFIXES))
+    originals = {copy[0]: f"{copy[1]}.notes.csv" for copy in copies if copy}
+    present = set(files) if originals else set()
+    return {
+        copy: about(folder + copy, message("search.stray_copy", original=original))
+        for copy, original in originals.items()
+        if original in present
+    }
+
+
+def _canonical(file: Path) -> Path:
+    """One path however the folder was reached. A link to a file is a recording of its own name."""
+    return file.parent.resolve() / file.name
+
+
+def _is_named_like_a_recording(path: Path) -> bool:
+    return path.suffix.lower() in AUDIO_SUFFIXES and not path.name.endswith(AUDIO_EXPORT_SUFFIXES)
