@@ -6,7 +6,7 @@ import click
 
 from flamenco_ast.cli import options
 from flamenco_ast.cli.span import span
-from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.exports import formats_help
 
 
 @click.command("convert")
@@ -16,7 +16,7 @@ from flamenco_ast.formats.exports import FORMATS
     "formats",
     multiple=True,
     metavar="NAME,...",
-    help=f"What to write: {', '.join(name for name in FORMATS if FORMATS[name].from_notes)}.",
+    help=formats_help(from_notes=True),
 )
 @click.option(
     "-o",

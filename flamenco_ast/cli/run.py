@@ -9,7 +9,7 @@ import click
 from flamenco_ast.cli import options
 from flamenco_ast.cli.span import span
 from flamenco_ast.cli.starting import starting_up
-from flamenco_ast.formats.exports import DEFAULT_FORMATS, FORMATS
+from flamenco_ast.formats.exports import DEFAULT_FORMATS, formats_help
 
 if TYPE_CHECKING:
     from flamenco_ast.outputs.outcome import BatchResult
@@ -29,7 +29,7 @@ _OPTIONS = (
         "formats",
         multiple=True,
         metavar="NAME,...",
-        help=f"What to write: {', '.join(FORMATS)}.  [default: {','.join(DEFAULT_FORMATS)}]",
+        help=f"{formats_help()}  [default: {','.join(DEFAULT_FORMATS)} and the layers' tables]",
     ),
     options.engraving,
     options.overrides,

@@ -98,7 +98,7 @@ def read_regions(path: str | Path, *, labels: Collection[str] | None = None) -> 
     """
     from flamenco_ast.formats.readers import delimited
 
-    _head(Path(path))
+    checked_head(Path(path))
     try:
         regions, texts = delimited.read_regions(Path(path))
     except AmbiguousError as error:
@@ -154,7 +154,7 @@ def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) ->
     from flamenco_ast.formats.readers import delimited, jams, midi, svl, textgrid
 
     name = format and check_format(format)
-    head = _head(path)
+    head = checked_head(path)
     name = name or _recognise(path, head)
     if name in ("jams", "svl"):
         return (jams if name == "jams" else svl).read(path, prefer_track=prefer_track)
@@ -170,7 +170,7 @@ def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) ->
         raise InputError(message("annotations.say_which", doubt=error, choices=choices)) from error
 
 
-def _head(path: Path) -> bytes:
+def checked_head(path: Path) -> bytes:
     """The first bytes, unless they show a file that holds no annotation."""
     try:
         if path.exists() and not (path.is_file() or path.is_dir()):

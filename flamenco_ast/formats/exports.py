@@ -1,11 +1,25 @@
-"""The formats that are written, each described once. Nothing heavy is imported here."""
+"""The formats that are written, each described once. Nothing heavy is imported here.
 
-from collections.abc import Collection, Iterable
+They are our own, a table for each layer that has one, and those that other packages add with an
+entry point in the group `flamenco_ast.formats`.
+"""
+
+import logging
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from flamenco_ast.errors import ConfigError, suggest
+from flamenco_ast.errors import ConfigError, reason, suggest
 from flamenco_ast.messages import message
+
+if TYPE_CHECKING:
+    from flamenco_ast.model import Layer, Transcription
+
+_log = logging.getLogger(__name__)
+
+ENTRY_POINTS = "flamenco_ast.formats"
 
 
 @dataclass(frozen=True)
@@ -14,10 +28,11 @@ class Format:
 
     suffix: str
     summary: str
-    #: "module:function" in this package, from a Transcription to bytes. Pages, figures and sound
-    #: have none, as a higher layer draws them: see `RENDERERS` in report and web.
-    writer: str | None = None
+    #: A function from a Transcription to bytes, or "module:function" in this package. Pages,
+    #: figures and sound have none, as `report` and `web` draw them: see their `RENDERERS`.
+    writer: str | Callable[..., bytes] | None = None
     _: KW_ONLY
+    layer: str | None = None  #: The layer whose table it is.
     options: tuple[str, ...] = ()  #: The keywords that its function takes.
     from_notes: bool = True  #: False if only a run of the pipeline has what it holds.
     needs_recording: bool = False
@@ -31,7 +46,8 @@ class Format:
 _FIGURE = "outputs.figure_without_spectrogram"
 _SCORE, _WORDS = ("tonic", "language"), ("language",)
 
-FORMATS = {
+#: Those that are known without loading the layers or any plug-in.
+OWN_FORMATS = {
     "csv": Format(".notes.csv", "the notes as a table", "notes_csv:render"),
     "midi": Format(".mid", "MIDI in the recording's tuning", "midi:render"),
     "f0": Format(".f0.csv", "the pitch contour", "f0_csv:render", from_notes=False),
@@ -81,7 +97,33 @@ FORMATS = {
 DEFAULT_FORMATS = ("csv", "midi", "f0", "json")
 
 #: Files that end in one of these are our own sound, and never a recording to transcribe.
-AUDIO_EXPORT_SUFFIXES = tuple(each.suffix for each in FORMATS.values() if each.is_sound)
+AUDIO_EXPORT_SUFFIXES = tuple(each.suffix for each in OWN_FORMATS.values() if each.is_sound)
+
+
+class _AllFormats(Mapping[str, Format]):
+    """Loads the layers and the plug-ins only when it is asked for more than `OWN_FORMATS`."""
+
+    def __getitem__(self, name: str) -> Format:
+        return OWN_FORMATS.get(name) or _further_formats()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(OWN_FORMATS | _further_formats())
+
+    def __len__(self) -> int:
+        return len(OWN_FORMATS | _further_formats())
+
+
+FORMATS: Mapping[str, Format] = _AllFormats()
+
+
+def default_formats(layers: Iterable[str]) -> tuple[str, ...]:
+    """What a run writes unless it is told: `DEFAULT_FORMATS`, and the tables of its layers."""
+    return (*DEFAULT_FORMATS, *(name for name in layers if name in FORMATS and FORMATS[name].layer))
+
+
+def formats_help(*, from_notes: bool = False) -> str:
+    names = (name for name, each in OWN_FORMATS.items() if each.from_notes or not from_notes)
+    return f"What to write: {', '.join(names)}. A layer's name, such as pieces, gives its table."
 
 
 def check_formats(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -110,3 +152,46 @@ def check_stages(formats: Collection[str], steps: Collection[str]) -> None:
 
 def output_path(stem: Path, name: str) -> Path:
     return stem.with_name(stem.name + FORMATS[name].suffix)
+
+
+def _further_formats() -> dict[str, Format]:
+    from flamenco_ast.model import Notes, declared_layers
+
+    layers = declared_layers().values()
+    tabled = (each for each in layers if not each.groups and each.row_type is not Notes)
+    return {layer.name: _table_format(layer) for layer in tabled} | _plugged_in()
+
+
+def _table_format(layer: "Layer") -> Format:
+    name = layer.name
+    return Format(f".{name}.csv", f"the {name} as a table", partial(_table, layer), layer=name)
+
+
+def _table(layer: "Layer", transcription: "Transcription") -> bytes:
+    from flamenco_ast.formats import layer_table
+
+    return layer_table.render(layer, transcription.layers.get(layer.name, layer.empty()))
+
+
+@cache
+def _plugged_in() -> dict[str, Format]:
+    """By the names of their entry points. One that cannot be loaded is a warning."""
+    from importlib import metadata
+
+    from flamenco_ast.model import declared_layers
+
+    found: dict[str, Format] = {}
+    taken = {*OWN_FORMATS, *(each.suffix.lower() for each in OWN_FORMATS.values())}
+    taken |= {each for name in declared_layers() for each in (name, f".{name}.csv")}
+    for point in metadata.entry_points(group=ENTRY_POINTS):
+        try:
+            format, name = point.load(), point.name.lower()
+            is_format = isinstance(format, Format) and callable(format.writer)
+            if not is_format or taken & {name, format.suffix.lower()}:
+                raise TypeError(message("layers.not_a_new_format"))
+        except Exception as error:
+            _log.warning(message("steps.plugin_fails", plugin=point.value, cause=reason(error)))
+        else:
+            found[name] = format
+            taken |= {name, format.suffix.lower()}
+    return found

@@ -1,56 +1,40 @@
 """NAME.notes.csv: a header, then a row for each note."""
 
-import csv
-import io
-
-import numpy as np
-
 from flamenco_ast.dsp.units import midi_to_name
-from flamenco_ast.formats.text import spreadsheet_text
-from flamenco_ast.model import Array, Notes, Transcription
+from flamenco_ast.formats import cells
+from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.model.events import blanks
+from flamenco_ast.model.layer import TIME_DECIMALS
+from flamenco_ast.model.layers import NOTES
 
+#: Always written.
 COLUMNS = ("onset", "offset", "duration", "midi", "name", "pitch_hz", "sung_hz", "velocity")
 #: Written together, if the notes have any of them.
 ANALYSIS_COLUMNS = ("phrase", "syllable", "degree", "ornament")
-#: Every column that the table can have, in order.
-ALL_COLUMNS = (*COLUMNS, "confidence", "label", *ANALYSIS_COLUMNS, "chosen_mode")
+#: Every column that the table can have, in order. A person's own follow.
+ALL_COLUMNS = tuple(dict.fromkeys([*COLUMNS, *(column.name for column in NOTES.columns)]))
+
+_EVEN_IF_BLANK = (*COLUMNS, "confidence", "label")
+#: The declared columns that other programs' tables do not have.
+FURTHER_COLUMNS = tuple(column for column in NOTES.columns if column.name not in _EVEN_IF_BLANK)
 
 
 def columns(notes: Notes) -> dict[str, list[str]]:
-    """The cells by column: `COLUMNS`, then those of `ALL_COLUMNS` that the notes have."""
-    onset, offset = np.round(notes.onset, 4), np.round(notes.offset, 4)
-    cells = {
-        "onset": _fixed(onset, 4),
-        "offset": _fixed(offset, 4),
-        "duration": _fixed(offset - onset, 4),
-        "midi": _fixed(notes.midi, 0),
-        "name": [midi_to_name(int(midi)) for midi in notes.midi],
-        "pitch_hz": _fixed(notes.pitch_hz, 3),
-        "sung_hz": _fixed(notes.sung_hz, 3),
-        "velocity": _fixed(notes.velocity, 0),
-    }
-    if notes.confidence is not None:
-        cells["confidence"] = _fixed(notes.confidence, 3)
-    if notes.label is not None:
-        cells["label"] = [spreadsheet_text(str(label)) for label in notes.label]
-    if any(getattr(notes, name) is not None for name in ANALYSIS_COLUMNS):
-        blank = [""] * len(notes)
-        for name, numbers in (("phrase", notes.phrase), ("syllable", notes.syllable)):
-            cells[name] = blank if numbers is None else [str(n or "") for n in numbers.tolist()]
-        cells["degree"] = blank if notes.degree is None else notes.degree.tolist()
-        cells["ornament"] = blank if notes.ornament is None else _fixed(notes.ornament * 1, 0)
-    if notes.chosen_mode is not None and any(notes.chosen_mode):
-        cells["chosen_mode"] = notes.chosen_mode.tolist()
-    return cells
+    """The cells by column: `COLUMNS`, those of `ALL_COLUMNS` that the notes have, and their own."""
+    present = notes.columns
+    onset, offset = (present.pop(name).round(TIME_DECIMALS) for name in ("onset", "offset"))
+    times = {"onset": onset, "offset": offset, "duration": offset - onset}
+    found = {name: cells.texts(cells.TIME, column) for name, column in times.items()}
+    found["name"] = [midi_to_name(int(midi)) for midi in notes.midi]
+    for column in FURTHER_COLUMNS:
+        values = present.get(column.name, blanks(column.type, 0))
+        if column.name not in ANALYSIS_COLUMNS and column.is_blank(values).all():
+            present.pop(column.name, None)
+    if present.keys() & ANALYSIS_COLUMNS:
+        found |= {name: [""] * len(notes) for name in ANALYSIS_COLUMNS}
+    found |= {name: cells.table_texts(NOTES.column(name), each) for name, each in present.items()}
+    return {name: found[name] for name in (*ALL_COLUMNS, *found) if name in found}
 
 
 def render(transcription: Transcription) -> bytes:
-    cells = columns(transcription.notes)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([cells, *zip(*cells.values(), strict=True)])
-    # Excel needs a byte-order mark to show accents; scripts are better off without one.
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
-
-
-def _fixed(values: Array, decimals: int) -> list[str]:
-    return ["" if np.isnan(value) else f"{value:.{decimals}f}" for value in values.tolist()]
+    return cells.csv_bytes(columns(transcription.notes))

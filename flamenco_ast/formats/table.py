@@ -22,6 +22,8 @@ from flamenco_ast.formats.text import printable, read_text
 from flamenco_ast.messages import about, message
 
 MAX_ROWS, MAX_CELLS = 250_000, 6_000_000
+#: What people and programs write, in lower case, in a cell that has no value.
+MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--undefined--"})
 
 _DELIMITERS = "\t;|, "  # A comma or a space may also stand inside a cell, so they come last.
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 100_000
@@ -34,7 +36,6 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,\s'])\d{3}((?P=group)\d{3})*(?!
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
 _ONE_CELL = re.compile(r'(?:"(?P<quoted>(?:[^"]++|"")*+)"|(?P<bare>[^;"]*));*')
-_MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--undefined--"})
 
 
 class Row(NamedTuple):
@@ -58,6 +59,8 @@ class Table:
     header: Row | None = None
     delimiter: str = ","
     margin: int = 0  #: How many empty columns stand to its left.
+    #: The columns that show how it writes numbers, where the others are a person's own.
+    known: tuple[int, ...] | None = None
 
     def continued(self, text: str, line: int) -> "Table":
         """More lines of the same file, of which the first has this number."""
@@ -83,7 +86,7 @@ class Table:
         cell = row.cell(column)
         value = parse_number(cell)
         if value is None:
-            if cell.lower() in _MISSING:
+            if cell.lower() in MISSING:
                 return math.nan
             raise self.error(row, message("annotations.not_a_number", cell=quoted(cell)))
         if (match := _MAYBE_THOUSANDS.fullmatch(cell)) and self._decimal_marks - {match["mark"]}:
@@ -116,7 +119,8 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The marks that the table uses in numbers where they cannot group thousands."""
-        cells = (cell for row in self.rows[:_SAMPLE_LINES] for cell in row.cells)
+        rows = self.rows[:_SAMPLE_LINES]
+        cells = (row.cell(i) for row in rows for i in self.known or range(len(row.cells)))
         sure = [c for c in cells if _PLAIN.fullmatch(c) and not _MAYBE_THOUSANDS.fullmatch(c)]
         counts = {mark: sum(mark in cell for cell in sure) for mark in ".,"}
         return {mark for mark, count in counts.items() if count == max(counts.values()) > 0}

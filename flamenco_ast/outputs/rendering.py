@@ -1,7 +1,7 @@
 """From a transcription to the bytes of a format, whose module is imported on first use."""
 
 import pkgutil
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, replace
 from math import inf
 from typing import Any
@@ -54,9 +54,15 @@ def render(
     if start_s or end_s:
         part = cropped(transcription, start_s, end_s)
         transcription = replace(part, notes=transcription.notes) if format.is_editor else part
-    place = f"formats.{format.writer}" if format.writer else _DRAWN[name]
     taken = {key: value for key, value in options.items() if key in format.options}
-    return pkgutil.resolve_name(f"flamenco_ast.{place}")(transcription, **taken)
+    return _writer(name)(transcription, **taken)
+
+
+def _writer(name: str) -> Callable[..., bytes]:
+    if callable(writer := FORMATS[name].writer):
+        return writer
+    place = f"formats.{writer}" if writer else _DRAWN[name]
+    return pkgutil.resolve_name(f"flamenco_ast.{place}")
 
 
 def shortcomings(

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 from flamenco_ast.batch import pool, progress
 from flamenco_ast.cli import main, run
 from flamenco_ast.formats.audio import read_audio
-from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.exports import OWN_FORMATS
 from flamenco_ast.outputs.outcome import Outcome
 from tests.batch.studio import finished
 
@@ -124,7 +124,7 @@ def test_a_clip_with_nothing_to_separate_still_gets_its_voice_file(studio):
 
 def test_the_help_names_every_format():
     [option] = [each for each in run.command.params if each.name == "formats"]
-    assert set(re.findall(r"[\w-]+", option.help)) >= FORMATS.keys()
+    assert set(re.findall(r"[\w-]+", option.help)) >= OWN_FORMATS.keys()
 
 
 def test_cores_are_shared_out_and_never_oversubscribed(studio):

@@ -7,7 +7,7 @@ from flamenco_ast import ConfigError, OutputError, save
 from flamenco_ast.cli.convert import command as convert_command
 from flamenco_ast.cli.run import command as run_command
 from flamenco_ast.formats.annotations import read_notes
-from flamenco_ast.formats.exports import FORMATS, check_formats
+from flamenco_ast.formats.exports import FORMATS, OWN_FORMATS, check_formats
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.rendering import render
 from tests.report.song import NOTES, melody, song
@@ -57,4 +57,4 @@ def test_format_names_are_checked():
 )
 def test_the_help_lists_the_formats(command, left_out):
     text = next(option.help for option in command.params if option.name == "formats")
-    assert set(text.split(": ")[1].split(".")[0].split(", ")) == FORMATS.keys() - left_out
+    assert set(text.split(": ")[1].split(".")[0].split(", ")) == OWN_FORMATS.keys() - left_out

@@ -60,8 +60,9 @@ def test_a_broken_document_is_refused(column, values):
         from_document(SOLEA, document)
 
 
-def test_every_format_has_a_title_for_the_editor():
-    assert {f"page.format_{name.replace('-', '_')}" for name in FORMATS} <= set(entries("page"))
+def test_every_title_of_a_format_in_the_editor_names_one():
+    titled = {code for code in entries("page") if code.startswith("page.format_")}
+    assert titled and titled <= {f"page.format_{name.replace('-', '_')}" for name in FORMATS}
 
 
 @pytest.fixture

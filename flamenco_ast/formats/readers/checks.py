@@ -90,7 +90,7 @@ def require_pitch(hz: Array, locate: Locate) -> None:
 
 
 def checked_notes(
-    onset: ArrayLike, offset: ArrayLike, hz: ArrayLike, locate: Locate, **columns: Array | None
+    onset: ArrayLike, offset: ArrayLike, hz: ArrayLike, locate: Locate, /, **columns: Array | None
 ) -> Notes:
     """Notes in order of onset; `columns` are further fields of `Notes`, None where unknown.
 

@@ -1,7 +1,7 @@
 """Which column of a table holds what: from its header, or from a list such as time,hz."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Self
@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 
 from flamenco_ast.errors import InputError
+from flamenco_ast.formats.notes_csv import ALL_COLUMNS, COLUMNS
 from flamenco_ast.formats.readers.checks import MAX_MIDI, AmbiguousError, Locate
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, quoted
 from flamenco_ast.messages import about, message
@@ -70,7 +71,7 @@ class Columns:
             _refuse_counted_times(table)
         if not known or not (body := table.below_header(lambda row: row is known[-1])):
             return None
-        roles = tuple(map(role_of, known[-1].cells))
+        roles = _roles_in(known[-1].cells)
         titles = [heading(cell) for cell in known[-1].cells]
         if {"phrase", "degree", "ornament"} & set(titles):  # Beside these, syllables are numbered.
             roles = tuple(
@@ -82,7 +83,7 @@ class Columns:
                 first, second, *_ = map(quoted, same)
                 problem = message("annotations.same_columns", first=first, second=second)
                 raise table.error(known[-1], problem)
-        return cls(body, roles)
+        return cls(body, roles).counting_only_known()
 
     def __len__(self) -> int:
         return len(self.table.rows)
@@ -92,6 +93,20 @@ class Columns:
 
     def renamed(self, old: str, new: str) -> Self:
         return replace(self, roles=tuple(new if role == old else role for role in self.roles))
+
+    def claimed(self, role: str, headings: Collection[str]) -> Self:
+        """With a role for a spare column that has one of these headings, or better, its name."""
+        titles = self.table.header.cells if self.table.header else ()
+        spare = {t: i for i, t in reversed([*enumerate(titles)]) if self.roles[i] == SKIP}
+        alike = (place for title, place in spare.items() if heading(title) in headings)
+        if role in self or (place := spare.get(role, min(alike, default=None))) is None:
+            return self
+        return replace(self, roles=(*self.roles[:place], role, *self.roles[place + 1 :]))
+
+    def counting_only_known(self) -> Self:
+        """Such that a person's own columns do not decide what the decimal mark is."""
+        known = tuple(place for place, role in enumerate(self.roles) if role not in (SKIP, "label"))
+        return replace(self, table=replace(self.table, known=known))
 
     @property
     def locate(self) -> Locate:
@@ -177,6 +192,18 @@ def pitch_units(values: Array) -> Sequence[str]:
 def below_any_voice(hz: Array) -> bool:
     """Whether a whole melody lies so low that its values are more likely MIDI numbers."""
     return bool(0 < np.nanmax(hz, initial=0) <= _LOWEST_MELODY_HZ)
+
+
+def _roles_in(titles: Sequence[str]) -> tuple[str, ...]:
+    """In a table that we wrote, a second heading for the same thing is a person's own."""
+    roles = tuple(map(role_of, titles))
+    if not set(COLUMNS) <= set(titles):
+        return roles
+    taken = {role_of(title) for title in titles if title in ALL_COLUMNS and title != "syllable"}
+    return tuple(
+        SKIP if role in (*taken, "pitch", "voiced") and title not in ALL_COLUMNS else role
+        for title, role in zip(titles, roles, strict=True)
+    )
 
 
 def _refuse_counted_times(table: Table) -> None:

@@ -14,8 +14,8 @@ from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import Columns, below_any_voice
+from flamenco_ast.formats.readers.further_columns import further_note_columns
 from flamenco_ast.formats.readers.labels import named_pitch
-from flamenco_ast.formats.readers.note_annotations import annotation_columns
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
 from flamenco_ast.formats.readers.tuning import agreeing, as_sung, tuning_semitones
 from flamenco_ast.messages import about, message
@@ -51,7 +51,7 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
         sung_hz=np.where(sung_hz > 0, sung_hz, hz),
         velocity=np.nan_to_num(velocity, nan=DEFAULT_VELOCITY).round().clip(1).astype(int),
         confidence=confidence if "confidence" in columns else None,
-        **annotation_columns(columns),
+        **further_note_columns(columns),
     )
 
 
