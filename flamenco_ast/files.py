@@ -3,8 +3,8 @@
 import hashlib
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -32,7 +32,7 @@ def writing_atomically(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+        _put_in_place(partial, path)
     except OSError as error:
         raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
     finally:
@@ -44,6 +44,38 @@ def write_atomically(path: Path, content: bytes) -> None:
     """Whatever happens meanwhile, `path` holds either what it held or all of `content`."""
     with writing_atomically(path) as file:
         file.write(content)
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """No file takes its place until all have found room, and the first one takes it last."""
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            file = stack.enter_context(writing_atomically(path))
+            file.write(content)
+            file.flush()
+
+
+def change_together(contents: Mapping[Path, bytes | None]) -> None:
+    """Write small files in order, or remove those of None. If one fails, all are put back."""
+    done: dict[Path, bytes | None] = {}
+    try:
+        for path, content in contents.items():
+            if content != (earlier := content_of(path)):
+                _change(path, content)
+                done[path] = earlier
+    except OutputError:
+        with suppress(OutputError):  # what came first, such as a copy of the rest, then stays
+            for path, earlier in reversed(done.items()):
+                _change(path, earlier)
+        raise
+
+
+def content_of(path: Path) -> bytes | None:
+    """None if there is no such file."""
+    try:
+        return path.read_bytes() if os.path.isfile(path) else None  # noqa: PTH113 (long names)
+    except OSError as error:
+        raise OutputError(message("outputs.cannot_keep", path=path, cause=reason(error))) from error
 
 
 def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
@@ -69,3 +101,23 @@ def sha256(path: Path) -> str:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(about(path, reason(error))) from error
+
+
+def _change(path: Path, content: bytes | None) -> None:
+    if content is not None:
+        return write_atomically(path, content)
+    try:
+        return path.unlink(missing_ok=True)
+    except OSError as error:
+        raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
+
+
+def _put_in_place(partial: Path, path: Path) -> None:
+    """The folder has let us write, so a refusal now is Windows guarding a file that is open."""
+    try:
+        partial.replace(path)
+    except PermissionError as error:
+        if not path.is_file():
+            raise
+        code = "outputs.open_in_excel" if path.suffix == ".csv" else "outputs.open_elsewhere"
+        raise OutputError(message(code, path=path)) from error

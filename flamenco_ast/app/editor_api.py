@@ -37,7 +37,7 @@ def page(call: Call) -> Response:
     if current.source is None:
         current = replace(current, warnings=(*current.warnings, message("app.no_sound")))
     if results.outdated():  # as after a change in Excel, or a crash just after an edit
-        call.library.upkeep.later(results)
+        call.library.renewal.later(results)
     content = render_served(
         current,
         version=revision,
@@ -68,7 +68,7 @@ def save(call: Call) -> object:
     library, saved = call.library, call.library.opened.current(results)[1]
     outcome = library.outcome(call.request.path_params["recording"]).counting(saved)
     library.inventory.take(replace(outcome, status="edited" if results.is_corrected() else "ok"))
-    library.upkeep.later(results)
+    library.renewal.later(results)
     return {"version": revision, "pieces": to_document(saved)["pieces"]}
 
 

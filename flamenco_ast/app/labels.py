@@ -172,7 +172,7 @@ class Labels:
         return History(Ledger(self._folder.results), FILE)
 
     def _keep_a_copy(self) -> str:
-        copy = self._history.set_aside(self._path, self._path.suffix, "saved").path
+        copy = self._history.keep(self._path, self._path.suffix, "saved").path
         return message("app.labels_copy", path=copy)
 
 

@@ -13,9 +13,9 @@ from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.labels import Labels
 from flamenco_ast.app.opened import Opened
 from flamenco_ast.app.problems import Refused, explained
+from flamenco_ast.app.renewal import Renewal
 from flamenco_ast.app.scanning import ConfinedResults
 from flamenco_ast.app.transcriber import Transcriber
-from flamenco_ast.app.upkeep import Upkeep
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
@@ -39,7 +39,7 @@ class Library:
         self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
         self.opened = Opened()
-        self.upkeep = Upkeep(self.inventory)
+        self.renewal = Renewal(self.inventory)
         self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
@@ -55,7 +55,7 @@ class Library:
     @property
     def problems(self) -> list[str]:
         """Those that belong to no row."""
-        others = (self.transcriber, self.exporter, self.upkeep)
+        others = (self.transcriber, self.exporter, self.renewal)
         return [*self._problems, *(text for each in others for text in each.problems)]
 
     def scan_again(self, *, wait_s: float) -> None:
@@ -120,7 +120,7 @@ class Library:
         self.pause()
         self.exporter.cancel()
         self.opened.close()
-        self.upkeep.finish()
+        self.renewal.finish()
 
     def _watch(self) -> None:
         uploads.remove_abandoned(self.folder)

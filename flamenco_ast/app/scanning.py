@@ -18,9 +18,9 @@ from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.holdings import NOTES_SUFFIX
 from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Part, Record
 from flamenco_ast.outputs.outcome import Outcome, Status
+from flamenco_ast.outputs.recording_files import NOTES_SUFFIX
 from flamenco_ast.outputs.results import Results
 
 _WATCHED = (".record", NOTES_SUFFIX, FORMATS["json"].suffix)

@@ -139,6 +139,8 @@ class Transcriber:
         return [each.outcome for each in records if each.outcome and each.outcome.has_notes]
 
     def _is_locked(self) -> bool:
+        if not self._ledger.output.is_dir():
+            return False
         with attempt(self._ledger.run_lock) as held:
             return not held
 

@@ -16,9 +16,9 @@ from flamenco_ast.formats.audio import probe_duration
 from flamenco_ast.formats.exports import FORMATS, needs_voice
 from flamenco_ast.messages import code_of, message, without_subject
 from flamenco_ast.model import Signal, Transcription
-from flamenco_ast.outputs.holdings import Written
 from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
@@ -62,7 +62,7 @@ class Job:
 Work: TypeAlias = Callable[[Job, Progress], Outcome]
 
 
-def survey(job: Job, report: Progress) -> Outcome:
+def check(job: Job, report: Progress) -> Outcome:
     """The recording's outcome if nothing is to be done, or else a pending one with its length."""
     standing = _standing(job)
     if standing and not standing.outdated:
@@ -96,7 +96,7 @@ def _standing(job: Job) -> _Standing | None:
         return None
     audio_stamp = stamp(job.source)
     audio_sha256 = record.audio_sha256 if audio_stamp == record.audio_stamp else sha256(job.source)
-    is_corrected = bool(results.files.theirs("csv", record))
+    is_corrected = bool(results.files.edited_hash("csv", record))
     is_same = digest(audio_sha256, _settings(job)) == record.recipe
     if not (record.outcome.has_notes if is_same else is_corrected):
         return None

@@ -1,4 +1,4 @@
-"""A run from start to end: find, survey, transcribe what is needed, and write the tables."""
+"""A run from start to end: find, check, transcribe what is needed, and write the tables."""
 
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flamenco_ast.batch.inputs import Found
-from flamenco_ast.batch.job import Job, survey, transcribe
+from flamenco_ast.batch.job import Job, check, transcribe
 from flamenco_ast.batch.planning import Plan, plan, unmatched_rows, with_time_limit
 from flamenco_ast.batch.pool import Pool, available_cores
 from flamenco_ast.batch.progress import Reporter
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 DEFAULT_TIME_LIMIT = 10.0
 
-_SURVEY_LIMIT_S = 60.0
+_CHECK_LIMIT_S = 60.0
 _MOST_THREADS = 4  # for one worker, when there are fewer recordings than cores
 
 
@@ -62,7 +62,7 @@ def run_found(
         end_s=end_s and float(end_s),
         force=force,
         options=options or Options(),
-        time_limit_s=_SURVEY_LIMIT_S * max(time_limit / DEFAULT_TIME_LIMIT, 1),
+        time_limit_s=_CHECK_LIMIT_S * max(time_limit / DEFAULT_TIME_LIMIT, 1),
     )
     waiting = message("batch.waiting", folder=folder.path)
     with folder.running(on_wait=lambda: reporter.say(waiting)):
@@ -102,7 +102,7 @@ class _Run:
             stack.callback(self._reporter.close)
             pool = stack.enter_context(Pool(size, threads=min(cores // size, _MOST_THREADS)))
             cluster = stack.enter_context(self._connect(scheduler)) if scheduler else None
-            self._survey(pool)
+            self._check(pool)
             if cluster:
                 pool.close()
             self._overview.withdraw()
@@ -126,14 +126,14 @@ class _Run:
             scheduler, on_wait=lambda: self._reporter.say(message("batch.waiting_for_dask"))
         )
 
-    def _survey(self, pool: Pool) -> None:
+    def _check(self, pool: Pool) -> None:
         """In the workers too, since opening a damaged file can crash or hang."""
         self._reporter.begin("Checking", list(self._outcomes.values()))
         for job in self._plan.jobs:
             if not job.formats:
                 self._settle(job.failed(self._plan.warnings.pop(job.name)[0]))
         jobs = (job for job in self._plan.jobs if job.formats)
-        for outcome in pool.run(survey, jobs, self._reporter.advance):
+        for outcome in pool.run(check, jobs, self._reporter.advance):
             self._settle(outcome)
 
     def _transcribe(self, workers: "Pool | Cluster", time_limit: float) -> None:

@@ -50,7 +50,7 @@ _INTERRUPTED = 130  # as shells report Ctrl-C
 )
 @evaluate.as_json
 @evaluate.reading("reference")
-@click.option("--force", is_flag=True, help="Redo what is up to date, and set edited files aside.")
+@click.option("--force", is_flag=True, help="Redo everything; edited files go to the history.")
 @options.jobs
 @options.caching
 def command(

@@ -39,7 +39,7 @@ from flamenco_ast.formats.exports import formats_help
     "--verse", type=options.PATH, metavar="FILE", help="Lay this text under the notes as lyrics."
 )
 @span
-@click.option("--force", is_flag=True, help="Set aside files that may hold someone's edits.")
+@click.option("--force", is_flag=True, help="Replace edited files; they go to the history.")
 def command(**settings: Any) -> None:
     """Write notes, corrected or not, in other formats.
 

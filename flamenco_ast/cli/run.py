@@ -34,9 +34,7 @@ _OPTIONS = (
     options.engraving,
     options.overrides,
     span,
-    click.option(
-        "--force", is_flag=True, help="Redo what is up to date, and set edited files aside."
-    ),
+    click.option("--force", is_flag=True, help="Redo everything; edited files go to the history."),
     options.jobs,
     click.option(
         "--time-limit",

@@ -132,7 +132,7 @@ def _with_estimates(pairs: Mapping[Path, Pair], batch: BatchResult) -> list[Pair
         if outcome.status == "ok":
             completed.append(pair._replace(estimate=Files([notes], track)))
         elif outcome.status == "edited":
-            problem = "was edited, so it is not the system's work; --force sets it aside"
+            problem = "was edited, so it is not the system's work; --force replaces it"
             raise OutputError(f"{notes}: {problem}")
         else:
             completed.append(pair._replace(failure=f"{source}: {outcome.error}"))

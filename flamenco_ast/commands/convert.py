@@ -18,7 +18,7 @@ from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.folder import ResultsFolder
-from flamenco_ast.outputs.holdings import Written
+from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.recording import check_span
@@ -54,7 +54,7 @@ def convert(
         notes_format: The format of files that do not show theirs.
         start_s: With `end_s`, the stretch to write. Times stay those of the file.
         end_s: See `start_s`.
-        force: Replace a file that a person has changed. It is set aside, and a warning says where.
+        force: Replace a file that a person has changed. It is kept in the history.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a

@@ -51,7 +51,7 @@ def run(
         cache: A folder, True for the user's own, or False for none.
         start_s: With `end_s`, the stretch to transcribe. Times stay those of the file.
         end_s: See `start_s`.
-        force: Redo everything. What a person has changed is set aside, and a warning says where.
+        force: Redo everything. What a person has changed is kept in the history, with a warning.
         time_limit: A recording may take this many times its length.
         scheduler: The address of a Dask scheduler.
         progress: Report on standard error.

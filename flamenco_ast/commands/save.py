@@ -26,8 +26,8 @@ def save(
 ) -> list[Path]:
     """Write a transcription, replacing files of the same names.
 
-    Each file appears whole or not at all. One that a person has changed is set aside first, and a
-    logged warning says where.
+    Each file appears whole or not at all. One that a person has changed is kept in the history,
+    and a logged warning says where.
 
     Args:
         transcription: From `transcribe`, or made of any notes.

@@ -35,6 +35,8 @@ class Column:
     spelling: Callable[[str], str] | None = None
     required: bool = False  #: No cell may be blank.
     editable: bool = True  #: False if the program works it out.
+    numbers_runs: bool = False  #: Its cells count runs of rows, such as syllables, from 1.
+    marks: str = ""  #: A column of `bool` that becomes true where a person fills in this one.
 
     def is_blank(self, cells: Array) -> Array:
         if self.type is float:

@@ -30,8 +30,8 @@ def _final_spelt(text: str) -> str:
 
 COLUMNS = (
     Column("kind", choices=get_args(Kind), required=True),
-    Column("mode", choices=get_args(ModeName)),
-    Column("final", spelling=_final_spelt),
+    Column("mode", choices=get_args(ModeName), marks="chosen"),
+    Column("final", spelling=_final_spelt, marks="chosen"),
     Column("tuning", float, decimals=2, least=-1200, most=1200),
     Column("confidence", float, least=0, most=1, editable=False),
     Column("chosen", bool),

@@ -60,6 +60,7 @@ class ResultsFolder:
 
     def running(self, *, on_wait: Callable[[], None]) -> AbstractContextManager[None]:
         """For the length of a run."""
+        self.ledger.create()
         return locked(self.ledger.run_lock, on_wait=on_wait)
 
     def earlier_runs(self) -> dict[Outcome, str]:

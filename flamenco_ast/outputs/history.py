@@ -5,6 +5,7 @@ and nothing ever removes them.
 """
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -12,7 +13,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias
 
 from flamenco_ast.errors import OutputError, reason
-from flamenco_ast.files import write_atomically
+from flamenco_ast.files import change_together, content_of
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.ledger import Ledger
 
@@ -52,23 +53,37 @@ class History:
                     found.append(Version(match["id"], time, match["kind"], path))
         return sorted(found, key=lambda version: version.time, reverse=True)
 
-    def set_aside(self, path: Path, suffix: str, kind: Kind = "outside") -> Version:
+    def keep(self, path: Path, suffix: str, kind: Kind = "outside") -> Version:
         """Copy a file here. It stays in its place until it is replaced, in case of a crash."""
         try:
-            time = datetime.fromtimestamp(path.stat().st_mtime, UTC)
             content = path.read_bytes()
         except OSError as error:
             cause = reason(error)
             raise OutputError(message("outputs.cannot_keep", path=path, cause=cause)) from error
-        return self.add(content, suffix, kind, time)
+        return self.add(content, suffix, kind, written_at(path))
 
     def add(self, content: bytes, suffix: str, kind: Kind, time: datetime) -> Version:
+        version, files = self.entry({suffix: content}, kind, time)
+        change_together(files)
+        return version
+
+    def entry(
+        self, contents: Mapping[str, bytes], kind: Kind, time: datetime
+    ) -> tuple[Version, dict[Path, bytes]]:
+        """A version of several files, by suffix, and what to write to add it.
+
+        The first names the version, so it is written last. Adding one again changes nothing.
+        """
         while True:
             id = f"{time.strftime(_TIME)[:-3]}Z.{kind}"
-            version = Version(id, time, kind, self.folder / f"{id}{suffix}")
-            if not version.path.exists():
-                write_atomically(version.path, content)
-                return version
-            if version.path.read_bytes() == content:  # an attempt that did not get any further
-                return version
+            files = {self.folder / (id + suffix): contents[suffix] for suffix in [*contents][::-1]}
+            there = {path: content_of(path) for path in self.folder.glob(f"{id}*")}
+            if there in ({}, files):
+                return Version(id, time, kind, [*files][-1]), files
             time += timedelta(milliseconds=1)
+
+
+def written_at(path: Path) -> datetime:
+    with suppress(OSError):
+        return datetime.fromtimestamp(path.stat().st_mtime, UTC)
+    return datetime.now(UTC)

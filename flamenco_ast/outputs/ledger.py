@@ -20,7 +20,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from flamenco_ast.messages import from_json, to_json
+from flamenco_ast.errors import OutputError, reason
+from flamenco_ast.messages import from_json, message, to_json
 from flamenco_ast.outputs.naming import folded
 from flamenco_ast.outputs.outcome import Outcome
 
@@ -73,6 +74,14 @@ class Ledger:
     def run_lock(self) -> Path:
         """Held for a whole run, and while the tables are written. Only runs leave this file."""
         return self.folder / "lock"
+
+    def create(self) -> None:
+        """Only a command's first step does: a folder that goes while it is open stays gone."""
+        try:
+            self.output.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            text = message("common.cannot_write", path=self.output, cause=reason(error))
+            raise OutputError(text) from error
 
     def write_lock(self, name: str) -> Path:
         """Held for a moment, to replace files. Names share 16, so that few wait and few exist."""

@@ -20,22 +20,22 @@ from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
 from flamenco_ast.model import Notes, PitchTrack, Transcription, Tuning
-from flamenco_ast.outputs.holdings import Holdings
 from flamenco_ast.outputs.ledger import Record
+from flamenco_ast.outputs.recording_files import RecordingFiles
 
 _log = logging.getLogger(__name__)
 
 _TRACKS = ("pitch", "rejected")
 
 
-def known_run(files: Holdings, record: Record, *, edited: bool = True) -> Transcription:
+def known_run(files: RecordingFiles, record: Record, *, edited: bool = True) -> Transcription:
     """The run without its notes. If `edited`, with a mode that a person wrote into NAME.json."""
     known = None
     with suppress(InputError):
         known = run_json.read(files.hidden("run"))
     if known is None:
         known = _visible_run(files, record)
-    elif edited and files.theirs("json", record):
+    elif edited and files.edited_hash("json", record):
         with suppress(InputError):  # an archive may have a NAME.json of its own
             theirs = run_json.read(files.path("json"))
             if any(piece.mode.chosen for piece in theirs.pieces) or theirs.mode.chosen:
@@ -43,13 +43,13 @@ def known_run(files: Holdings, record: Record, *, edited: bool = True) -> Transc
     return replace(known, title=Path(files.name).name)
 
 
-def with_contours(known: Transcription, files: Holdings, record: Record) -> Transcription:
+def with_contours(known: Transcription, files: RecordingFiles, record: Record) -> Transcription:
     """Those of the run, unless a person has corrected NAME.f0.csv."""
     known = replace(known, **_decode_contours(files.hidden("contours")))  # type: ignore[arg-type]
     path = files.path("f0")
     is_stale = "f0" in record.files and record.files["f0"].recipe != record.recipe
     is_needed = known.pitch is None and not is_stale and path.is_file() and path.stat().st_size
-    if is_needed or files.theirs("f0", record):
+    if is_needed or files.edited_hash("f0", record):
         try:
             return replace(known, pitch=read_pitch(path, format="f0"))
         except InputError as error:
@@ -57,7 +57,7 @@ def with_contours(known: Transcription, files: Holdings, record: Record) -> Tran
     return known
 
 
-def find_recording(known: Transcription, files: Holdings, record: Record) -> Path | None:
+def find_recording(known: Transcription, files: RecordingFiles, record: Record) -> Path | None:
     """Where the run found it, or else beside the notes; never a file whose sound has changed."""
     last_seen = record.outcome.source if record.outcome else None
     with suppress(InputError):
@@ -130,7 +130,7 @@ def _decode_contours(path: Path) -> dict[str, PitchTrack]:
         return {}
 
 
-def _visible_run(files: Holdings, record: Record) -> Transcription:
+def _visible_run(files: RecordingFiles, record: Record) -> Transcription:
     """For notes that were saved or moved, and folders of format 1, which kept no copy."""
     path, outcome = files.path("json"), record.outcome
     is_stale = "json" in record.files and record.files["json"].recipe != record.recipe

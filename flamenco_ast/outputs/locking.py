@@ -42,11 +42,13 @@ def attempt(path: Path) -> Iterator[bool]:
     """Hold the lock if it is free, and say whether it was."""
     with ExitStack() as stack:
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(exist_ok=True)
             ours = _in_this_process.setdefault(os.path.realpath(path), threading.Lock())
             if held := ours.acquire(blocking=False):
                 stack.callback(ours.release)
                 held = _take(stack.enter_context(path.open("ab")))
+        except FileNotFoundError as error:
+            raise OutputError(message("outputs.folder_gone", folder=path.parent.parent)) from error
         except OSError as error:
             folder, cause = path.parent.parent, reason(error)
             raise OutputError(message("common.cannot_write", path=folder, cause=cause)) from error

@@ -21,11 +21,6 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.history import Version
-from flamenco_ast.outputs.holdings import (
-    ASIDE_SUFFIX,
-    NOTES_SUFFIX,
-    Holdings,
-)
 from flamenco_ast.outputs.ledger import (
     Ledger,
     Made,
@@ -34,6 +29,11 @@ from flamenco_ast.outputs.ledger import (
     hash_on_disk,
 )
 from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.recording_files import (
+    ASIDE_SUFFIX,
+    NOTES_SUFFIX,
+    RecordingFiles,
+)
 
 AUTOMATIC = "automatic"
 
@@ -48,7 +48,7 @@ class ConflictError(OutputError):
 class CurrentNotes:
     def __init__(self, ledger: Ledger, name: str) -> None:
         self.name = name
-        self.files = Holdings(ledger, name)
+        self.files = RecordingFiles(ledger, name)
 
     @classmethod
     def at(cls, stem: Path) -> Self:
@@ -79,7 +79,7 @@ class CurrentNotes:
         return self.files.hidden("notes").exists()
 
     def is_corrected(self) -> bool:
-        return bool(self.files.theirs("csv", self.files.record()))
+        return bool(self.files.edited_hash("csv", self.files.record()))
 
     def is_counted(self) -> bool:
         """Whether the recorded outcome has the figures of the current notes."""
@@ -96,7 +96,7 @@ class CurrentNotes:
             is_ours = path.samefile(self.files.path("csv"))
             made = (record := self.files.record()).files.get("csv")
             is_left_over = made is not None and (made.recipe, made.options) != (record.recipe, {})
-            return is_ours and (not is_left_over or bool(self.files.theirs("csv", record)))
+            return is_ours and (not is_left_over or bool(self.files.edited_hash("csv", record)))
         return False
 
     # Reading
@@ -123,7 +123,7 @@ class CurrentNotes:
             if not contour
             else self._with_recording(known, record, audio)
         )
-        if is_automatic and notes.phrase is not None and not self.files.theirs("json", record):
+        if is_automatic and notes.phrase is not None and not self.files.edited_hash("json", record):
             return replace(known, notes=notes)  # as analysed by the run, which had more to go on
         return loading.with_other_notes(loading.covering(known, notes), notes)
 
@@ -179,7 +179,7 @@ class CurrentNotes:
     def was_changed_outside(self) -> bool:
         """Whether the corrected notes on the disk are other than the editor's last save."""
         record = self.files.record()
-        return self.files.theirs("csv", record) not in ("", record.saved_sha256)
+        return self.files.edited_hash("csv", record) not in ("", record.saved_sha256)
 
     def revision(self) -> str:
         """Changes whenever `load` would give other notes. Take it before loading."""

@@ -22,12 +22,13 @@ def publish(
 ) -> list[Path]:
     """Write files by name, and remove those whose content is None. Returns those written.
 
-    One that a person has changed is set aside first, and a warning says where. None may be one of
-    the `inputs`.
+    One that a person has changed is kept in the history, and a warning says where. None may be
+    one of the `inputs`.
     """
     ledger, inputs = Ledger(folder), list(inputs)
     for name in contents:
         refuse_overwriting(folder / name, *inputs)
+    ledger.create()
     with locked(ledger.write_lock(_LIST)):
         made: dict[str, Made] = {}
         with suppress(OSError, ValueError, TypeError, AttributeError):
@@ -37,7 +38,7 @@ def publish(
             path, sha256 = folder / name, hash_of(content or b"")
             on_disk = hash_on_disk(path)
             if on_disk != sha256 and is_foreign(on_disk, made.get(name)):
-                copy = History(ledger, name).set_aside(path, path.suffix).path
+                copy = History(ledger, name).keep(path, path.suffix).path
                 _log.warning(message("outputs.set_aside", file=path, copy=copy))
             made[name] = Made(sha256, previous_sha256=on_disk)
         # The hashes go first, so that a crash leaves no stranger.

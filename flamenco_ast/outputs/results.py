@@ -15,11 +15,6 @@ from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.holdings import (
-    Draft,
-    Written,
-    draft,
-)
 from flamenco_ast.outputs.ledger import (
     Made,
     Part,
@@ -28,6 +23,11 @@ from flamenco_ast.outputs.ledger import (
     is_foreign,
 )
 from flamenco_ast.outputs.notes import AUTOMATIC, ConflictError, CurrentNotes
+from flamenco_ast.outputs.recording_files import (
+    Draft,
+    Written,
+    draft,
+)
 from flamenco_ast.outputs.rendering import Options, render, shortcomings
 
 __all__ = ["AUTOMATIC", "ConflictError", "Results"]
@@ -50,7 +50,7 @@ class Results(CurrentNotes):
         Corrected notes stay the current ones, unless `force` sets them aside.
         """
         record, formats = self.files.record(), tuple(formats)
-        is_corrected = bool(self.files.theirs("csv", record))
+        is_corrected = bool(self.files.edited_hash("csv", record))
         # NAME.notes.csv is what people take for the notes, so it is never left from an older run.
         has_table = is_corrected or ("csv" in record.files and self.files.path("csv").exists())
         direct = [*formats, "csv"] if has_table else list(formats)
@@ -86,7 +86,7 @@ class Results(CurrentNotes):
         edits, current = self._edits(record), self.load(audio=audio)
         drafts, written = {}, Written(warnings=shortcomings(current, formats, options))
         for name in formats:
-            if name == "csv" and self.files.theirs("csv", record):
+            if name == "csv" and self.files.edited_hash("csv", record):
                 written.paths.append(self.files.path(name))
             else:
                 drafts[name] = self._current_draft(name, current, options.of(name), record, edits)
@@ -110,6 +110,7 @@ class Results(CurrentNotes):
             name: self._draft(name, transcription, options.of(name), extras, **made)
             for name in formats
         }
+        self.files.ledger.create()
         return written + self.files.replace(drafts, force=force)
 
     def outdated(
@@ -121,7 +122,9 @@ class Results(CurrentNotes):
         found: dict[str, Mapping[str, Any]] = {}
         for name in FORMATS:
             made = record.files.get(name)
-            if not (made or name in wanted) or (name == "csv" and self.files.theirs(name, record)):
+            if not (made or name in wanted) or (
+                name == "csv" and self.files.edited_hash(name, record)
+            ):
                 continue
             if made is None or self._is_outdated(name, made, wanted.get(name), record, edits):
                 found[name] = wanted.get(name, made.options if made else {})
@@ -152,7 +155,7 @@ class Results(CurrentNotes):
 
     def _edits(self, record: Record) -> str:
         """A hash of all that people have changed of what the exports show; empty if nothing."""
-        return self.files.edits(record).token + self.files.theirs("f0", record)
+        return self.files.edits(record).token + self.files.edited_hash("f0", record)
 
     def _is_outdated(
         self, name: str, made: Made, wanted: Mapping[str, Any] | None, record: Record, edits: str
@@ -173,7 +176,7 @@ class Results(CurrentNotes):
 
     def _awaits_corrected_notes(self, name: str, record: Record) -> bool:
         """A file that we have no record of is first compared with what the run gives."""
-        is_unknown = name not in record.files and bool(self.files.theirs(name, record))
+        is_unknown = name not in record.files and bool(self.files.edited_hash(name, record))
         is_compared = is_unknown and not FORMATS[name].is_editor
         return FORMATS[name].from_notes and name != "csv" and not is_compared
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from flamenco_ast.batch.job import Job, survey
+from flamenco_ast.batch.job import Job, check
 from flamenco_ast.batch.pool import Pool
 from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.pipeline.cache import Cache
@@ -76,7 +76,7 @@ def test_a_hang_in_native_code_is_given_a_time_in_proportion_to_the_length(studi
     assert all(is_gone(call.pid) for call in studio.calls())
 
 
-def test_the_pool_goes_on_after_a_hang_in_the_survey_and_after_an_idle_workers_death(studio):
+def test_the_pool_goes_on_after_a_hang_in_the_check_and_after_an_idle_workers_death(studio):
     def job(source, time_limit_s=100):
         return Job(
             source=source,
@@ -92,7 +92,7 @@ def test_the_pool_goes_on_after_a_hang_in_the_survey_and_after_an_idle_workers_d
         )
 
     def lengths(*jobs):
-        outcomes = pool.run(survey, jobs, lambda name, fraction: None)
+        outcomes = pool.run(check, jobs, lambda name, fraction: None)
         return [outcome.duration_s or outcome.error[:9] for outcome in outcomes]
 
     good, stuck = job(studio.record("good.wav")), job(studio.record("stuck.wav"), 0.2)

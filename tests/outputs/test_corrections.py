@@ -84,7 +84,7 @@ def test_a_file_from_musescore_is_never_lost_however_old(done, name, caplog):
     path = done.out / f"a.{name}"
     path.write_text("laid out")
     os.utime(path, (0, 0))
-    with pytest.raises(OutputError, match="sets it aside"):
+    with pytest.raises(OutputError, match="moves it to the history"):
         convert(done.notes, name)
     convert(done.notes, name, force=True)
     assert caplog.records[-1].msg.code == "outputs.set_aside"

@@ -12,7 +12,7 @@ _PAUSE_S = 4
 _PAUSE_PER_RECORDING_S = 0.03
 
 
-class Upkeep:
+class Renewal:
     def __init__(self, inventory: Inventory) -> None:
         self._inventory = inventory
         self._due: dict[str, Results] = {}

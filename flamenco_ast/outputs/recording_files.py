@@ -5,13 +5,13 @@ a person's work. It is kept or, if it has to make way, copied to the history fir
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self, get_args
 
 from flamenco_ast.errors import OutputError
-from flamenco_ast.files import write_atomically, writing_atomically
+from flamenco_ast.files import write_atomically, write_together
 from flamenco_ast.formats.exports import FORMATS, output_path
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.history import History, Kind, Version
@@ -66,7 +66,7 @@ class Draft(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Holdings:
+class RecordingFiles:
     ledger: Ledger
     name: str
 
@@ -83,7 +83,7 @@ class Holdings:
     def history(self) -> History:
         return History(self.ledger, self.name)
 
-    def theirs(self, format: str, record: Record) -> str:
+    def edited_hash(self, format: str, record: Record) -> str:
         """The file's hash if it holds anything that did not come from the run, or else nothing."""
         on_disk, made = hash_on_disk(self.path(format)), record.files.get(format)
         if not on_disk or not is_foreign(on_disk, None if made and made.origin else made):
@@ -92,7 +92,7 @@ class Holdings:
 
     def edits(self, record: Record) -> Edits:
         aside = hash_on_disk(self.hidden("aside")) or ""
-        return Edits(self.theirs("csv", record), self.theirs("json", record), aside)
+        return Edits(self.edited_hash("csv", record), self.edited_hash("json", record), aside)
 
     @contextmanager
     def locked(self) -> Iterator[Record]:
@@ -152,7 +152,7 @@ class Holdings:
             contents |= {self.hidden(part): content for part, content in (hidden or {}).items()}
             if contents:
                 self.write_record(replace(_meanwhile(record, run), files=announced))
-                _write_together(contents)
+                write_together(contents)
             if contents or confirmed != record.files:
                 self.write_record(replace(run or record, files=confirmed))
         return written
@@ -193,7 +193,9 @@ class Holdings:
         """The file that holds the current notes."""
         automatic = self.hidden("notes")
         return (
-            self.path("csv") if self.theirs("csv", record) or not automatic.exists() else automatic
+            self.path("csv")
+            if self.edited_hash("csv", record) or not automatic.exists()
+            else automatic
         )
 
     def _is_a_persons(self, format: str, on_disk: str | None, record: Record, new: Made) -> bool:
@@ -204,10 +206,10 @@ class Holdings:
             # Notes that we brought in yield to others if their own source is still there.
             source = Path(earlier.origin)
             return not (earlier.origin == new.origin or (source.is_absolute() and source.exists()))
-        return bool(self.theirs("csv", record))
+        return bool(self.edited_hash("csv", record))
 
     def _keep_version(self, notes: Path, kind: Kind) -> Version:
-        version = self.history.set_aside(notes, NOTES_SUFFIX, kind)
+        version = self.history.keep(notes, NOTES_SUFFIX, kind)
         if (aside := self.hidden("aside")).exists():
             write_atomically(version.path.with_name(version.id + ASIDE_SUFFIX), aside.read_bytes())
         return version
@@ -217,7 +219,7 @@ class Holdings:
         if format == "csv":
             version = self.keep_notes(record)
         else:
-            version = self.history.set_aside(path, FORMATS[format].suffix)
+            version = self.history.keep(path, FORMATS[format].suffix)
         return message("outputs.set_aside", file=path.name, copy=version.path)
 
 
@@ -231,12 +233,3 @@ def _meanwhile(record: Record, run: Record | None) -> Record:
         return record
     recipe = run.recipe if run.recipe == record.recipe else ""
     return replace(run, outcome=run.outcome.emptied(), recipe=recipe)
-
-
-def _write_together(contents: Mapping[Path, bytes]) -> None:
-    """No file takes its place until all have found room, and the first one takes it last."""
-    with ExitStack() as stack:
-        for path, content in contents.items():
-            file = stack.enter_context(writing_atomically(path))
-            file.write(content)
-            file.flush()

@@ -1,0 +1,145 @@
+"""Saving a person's table whose rows have names, as `labels.csv` has a row for each recording.
+
+It follows the rules of a layer's table: a change is checked first and made under a lock, each
+version stays in the history, and a sheet that was opened before later changes is merged with them.
+"""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeAlias
+
+from flamenco_ast.errors import InputError, OutputError
+from flamenco_ast.files import change_together, content_of
+from flamenco_ast.formats.table import heading, read_table
+from flamenco_ast.formats.text import from_spreadsheet_text, spreadsheet_text
+from flamenco_ast.messages import message
+from flamenco_ast.model.merging import merge_cells
+from flamenco_ast.outputs.checking import read_back
+from flamenco_ast.outputs.history import History, Kind, written_at
+from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
+from flamenco_ast.outputs.locking import locked
+
+#: The filled cells, by the row's name and the column's title. The header is the row "".
+_Cells: TypeAlias = dict[tuple[str, str], str]
+
+_MOST_BASES = 200  # versions among which to look for the one that a sheet was opened at
+
+
+@dataclass(frozen=True)
+class NamedRows:
+    """The table at `path`, at the top of a results folder."""
+
+    path: Path
+    read: Callable[[Path], object]  #: Raises InputError for a file that is no such table.
+    names: str = "recording"  #: The title of the column that names the rows.
+
+    @property
+    def history(self) -> History:
+        return History(self._ledger, self.path.name)
+
+    def save(self, change: Callable[[], bytes]) -> list[str]:
+        """Replace the file by what `change` gives, which reads it afresh. Returns what to tell.
+
+        Nobody else saves meanwhile. The results folder is made if need be, but none above it.
+        """
+        with suppress(OSError):
+            self.path.parent.mkdir()
+        with locked(self._ledger.write_lock(self.path.name)):
+            told = self._take_in()
+            self._put(change())
+        return told
+
+    def take_in(self) -> list[str]:
+        """Take note of what another program saved, before reading it. Returns what to tell."""
+        if hash_on_disk(self.path) != hash_on_disk(self._last):
+            with suppress(OutputError), locked(self._ledger.write_lock(self.path.name)):
+                return self._take_in()
+        return []
+
+    @property
+    def _ledger(self) -> Ledger:
+        return Ledger(self.path.parent)
+
+    @property
+    def _last(self) -> Path:
+        """A copy of the file as we last saw it."""
+        return self._ledger.path(self.path.name, "saved")
+
+    def _take_in(self) -> list[str]:
+        content, last = content_of(self.path), content_of(self._last)
+        if content == last:
+            return []
+        if not content:  # moved away, to begin again or to go back
+            change_together({self._last: None})
+            return []
+        try:
+            self.read(self.path)
+            merged = self._merged() if last else None
+        except InputError:
+            return []  # it stays as it is, until it is mended
+        kept = self._entry(content, "outside", written_at(self.path))
+        if merged is None:
+            change_together({**kept, self._last: content})
+            return []
+        self._put(merged, kept)
+        return [message("outputs.merged", file=self.path.name, folder=self.history.folder)]
+
+    def _put(self, content: bytes, kept: dict[Path, bytes] | None = None) -> None:
+        read_back(content, self.read, file=self.path.name)
+        earlier = content_of(self.path)
+        if content == earlier:
+            return
+        if kept is None and earlier and earlier != content_of(self._last):
+            kept = self._entry(earlier, "outside", written_at(self.path))
+        saved = self._entry(content, "saved", datetime.now(UTC))
+        change_together({**(kept or {}), **saved, self.path: content, self._last: content})
+
+    def _entry(self, content: bytes, kind: Kind, time: datetime) -> dict[Path, bytes]:
+        return self.history.entry({self.path.suffix: content}, kind, time)[1]
+
+    def _merged(self) -> bytes | None:
+        """None if the file lacks none of the changes that were made before it was saved."""
+        ours, theirs = self._cells(self._last), self._cells(self.path)
+        if not theirs or ours.items() <= theirs.items():
+            return None
+        earlier = self.history.versions(self.path.suffix)[:_MOST_BASES]
+        base = _nearest([ours, *(self._cells(version.path) for version in earlier)], theirs)
+        merged = merge_cells(base, ours, theirs)
+        return None if merged == theirs else self._render(merged, [*theirs, *ours])
+
+    def _cells(self, path: Path) -> _Cells:
+        """None of a file that is no table of ours."""
+        try:
+            table = read_table(path).below_header(lambda row: self.names in map(heading, row.cells))
+        except InputError:
+            return {}
+        if not (table and table.header):
+            return {}
+        lines = (table.header, *table.rows)
+        titles, *rows = ([*map(from_spreadsheet_text, line.cells)] for line in lines)
+        key = next(title for title in titles if heading(title) == self.names)
+        cells = {("", title): title for title in titles}
+        for row in (dict(zip(titles, texts, strict=False)) for texts in rows):
+            cells |= {(row[key], title): text for title, text in row.items() if row.get(key)}
+        return {place: text for place, text in cells.items() if text and place[1] != key}
+
+    def _render(self, cells: _Cells, order: Iterable[tuple[str, str]]) -> bytes:
+        keys = [key for key in order if key in cells]
+        names, titles = (dict.fromkeys(key[side] for key in keys) for side in (0, 1))
+        rows = [[name, *(cells.get((name, t), "") for t in titles)] for name in names if name]
+        text = io.StringIO()
+        lines = (map(spreadsheet_text, row) for row in ([self.names, *titles], *rows))
+        csv.writer(text, lineterminator="\n").writerows(lines)
+        return text.getvalue().encode("utf-8-sig")  # Excel shows accents only after the mark
+
+
+def _nearest(versions: list[_Cells], cells: _Cells) -> _Cells:
+    """The first version that the fewest cells speak against. A cell that none has is a new edit."""
+    known = {item for version in versions for item in version.items()}
+    edited = {key for key, _ in cells.items() - known}
+    return min(versions, key=lambda v: len({key for key, _ in v.items() ^ cells.items()} - edited))
