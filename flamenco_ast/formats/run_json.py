@@ -8,24 +8,16 @@ from typing import Any
 import numpy as np
 
 from flamenco_ast.errors import InputError, reason
+from flamenco_ast.formats.cells import TIME
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.messages import about, from_json, message, to_json
-from flamenco_ast.model import Array, Mode, Notes, Piece, Pieces, Transcription, Tuning
+from flamenco_ast.model import Array, Column, Mode, Notes, Piece, Pieces, Transcription, Tuning
+from flamenco_ast.model.layer import TIME_DECIMALS
+from flamenco_ast.model.layers import PIECES, SET_ASIDE
 
 FORMAT = "flamenco-ast run"
 FORMAT_VERSION = 1
-
-#: The columns of the notes set aside, each with its type and the decimals that it keeps.
-_ASIDE = {
-    "onset": (float, 4),
-    "offset": (float, 4),
-    "midi": (int, 0),
-    "pitch_hz": (float, 3),
-    "sung_hz": (float, 3),
-    "velocity": (int, 0),
-    "confidence": (float, 3),
-}
 
 
 def render(transcription: Transcription) -> bytes:
@@ -34,26 +26,20 @@ def render(transcription: Transcription) -> bytes:
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "title": transcription.title,
+        "metadata": dict(transcription.metadata),
         "recording": source and str(source.absolute()),
         "audio_sha256": transcription.audio_sha256,
         "start_s": round(transcription.start_s, 6),
         "duration_s": round(transcription.duration_s, 6),
         "channel": transcription.channel,
         "tuning": {
-            "cents": round(tuning.cents, 2),
-            "a4_hz": round(tuning.a4_hz, 3),
+            **_tuning_record(tuning),
             "drift_times_s": _rounded(tuning.drift_times, 3),
             "drift_cents": _rounded(tuning.drift_cents, 2),
         },
         "mode": _mode_record(transcription.mode),
-        "pieces": [
-            {
-                "start_s": round(p.start_s, 4),
-                "end_s": round(p.end_s, 4),
-                "mode": _mode_record(p.mode),
-            }
-            for p in transcription.pieces
-        ],
+        "pieces": [_piece_record(piece, tuning.cents) for piece in transcription.pieces],
+        "unsung_pieces": [_piece_record(piece, None) for piece in transcription.unsung_pieces],
         "note_count": len(transcription.notes),
         "set_aside": _aside_record(transcription.set_aside),
         "warnings": transcription.warnings,
@@ -81,6 +67,7 @@ def read(path: Path) -> Transcription:
             notes=Notes.empty(),
             tuning=Tuning(float(tuning["cents"]), *drift),
             title=str(record["title"]),
+            metadata={key: str(text) for key, text in record.get("metadata", {}).items()},
             source=record["recording"] and Path(record["recording"]),
             audio_sha256=str(record["audio_sha256"]),
             start_s=float(record["start_s"]),
@@ -91,12 +78,39 @@ def read(path: Path) -> Transcription:
             warnings=tuple(from_json(record.get("messages", record["warnings"]))),
             mode=mode,
             pieces=pieces,
+            unsung_pieces=Pieces(map(_piece, record.get("unsung_pieces", ()))),
             set_aside=_aside(record.get("set_aside")),
         )
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
         raise InputError(
             about(path, message("run.file_unreadable", cause=reason(error)))
         ) from error
+
+
+def _piece_record(piece: Piece, recording_cents: float | None) -> dict[str, Any]:
+    cents = recording_cents if piece.tuning_cents is None else piece.tuning_cents
+    record = {
+        "start_s": round(piece.start_s, TIME_DECIMALS),
+        "end_s": round(piece.end_s, TIME_DECIMALS),
+        "kind": piece.kind,
+        "mode": _mode_record(piece.mode),
+        "tuning": None if cents is None else _tuning_record(Tuning(cents)),
+    }
+    return record | ({"cells": dict(piece.cells)} if piece.cells else {})
+
+
+def _piece(record: dict[str, Any]) -> Piece:
+    """Before 0.3 every piece was sung, and in the tuning of the recording."""
+    tuning, kind = record.get("tuning"), record.get("kind", "cante")
+    if kind not in PIECES.column("kind").choices:
+        raise ValueError(kind)
+    cents = float(tuning["cents"]) if tuning else None
+    times = float(record["start_s"]), float(record["end_s"])
+    return Piece(*times, _mode(record["mode"]), kind, cents, dict(record.get("cells", {})))
+
+
+def _tuning_record(tuning: Tuning) -> dict[str, float]:
+    return {"cents": round(tuning.cents, 2), "a4_hz": round(tuning.a4_hz, 3)}
 
 
 def _mode_record(mode: Mode) -> dict[str, Any]:
@@ -120,10 +134,7 @@ def _mode(record: dict[str, Any]) -> Mode:
 def _modes(record: dict[str, Any]) -> tuple[Mode, Pieces]:
     """A `mode` that differs from that of its piece was changed by hand, and counts as chosen."""
     mode = _mode(record.get("mode") or {"name": None})
-    pieces = Pieces(
-        Piece(float(each["start_s"]), float(each["end_s"]), _mode(each["mode"]))
-        for each in record.get("pieces", ())
-    )
+    pieces = Pieces(map(_piece, record.get("pieces", ())))
     main = pieces.main_mode
     if (mode.name, mode.tonic_midi) != (main.name, main.tonic_midi) and pieces:
         mode = replace(mode, confidence=1.0, chosen=True)
@@ -135,24 +146,26 @@ def _modes(record: dict[str, Any]) -> tuple[Mode, Pieces]:
 def _aside_record(notes: Notes | None) -> list[dict[str, Any]] | None:
     if notes is None:
         return None
-    columns: dict[str, list[Any]] = {
-        name: [kind(value) if value == value else None for value in _rounded(column, decimals)]
-        for name, (kind, decimals) in _ASIDE.items()
-        if (column := getattr(notes, name)) is not None
-    }
-    columns["label"] = [""] * len(notes) if notes.label is None else notes.label.tolist()
+    present = notes.columns | {"label": notes.columns.get("label", np.full(len(notes), ""))}
+    columns = {name: _values(_aside_column(name), cells) for name, cells in present.items()}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def _aside(rows: list[dict[str, Any]] | None) -> Notes | None:
     if rows is None:
         return None
-    columns: dict[str, Array] = {
-        name: np.array([row[name] for row in rows], dtype=kind)
-        for name, (kind, _) in _ASIDE.items()
-        if name != "confidence" or any(name in row for row in rows)
-    }
-    return Notes.of(**columns, label=np.array([row["label"] for row in rows], dtype=str))
+    names = rows[0] if rows else [*Notes.empty().columns, "label"]
+    return Notes.of(**{n: np.array([row[n] for row in rows], _aside_column(n).type) for n in names})
+
+
+def _aside_column(name: str) -> Column:
+    return TIME if name in ("onset", "offset") else SET_ASIDE.column(name)
+
+
+def _values(column: Column, cells: Array) -> list[Any]:
+    if column.type is not float:
+        return list(map(column.type, cells.tolist()))
+    return [value if value == value else None for value in _rounded(cells, column.decimals)]
 
 
 def _rounded(values: Array, decimals: int) -> list[float]:

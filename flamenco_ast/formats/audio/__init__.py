@@ -2,6 +2,7 @@
 
 `_structure` reads what FFmpeg overlooks in a file's bytes, `_opening` opens it and chooses a sound
 track, `_clock` places the decoded frames in time, and `_samples` gathers them into blocks.
+`_tags` reads what the file says of itself.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -14,6 +15,7 @@ import numpy as np
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.audio._opening import Track, opened, pieces_of
 from flamenco_ast.formats.audio._structure import starts_like_a_recording
+from flamenco_ast.formats.audio._tags import read_tags
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Audio
 
@@ -29,6 +31,7 @@ __all__ = [
     "probe_duration",
     "probe_rate",
     "read_audio",
+    "read_tags",
     "starts_like_a_recording",
     "stated_duration",
 ]
