@@ -10,9 +10,8 @@ from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.pipeline.config import read_config
 from flamenco_ast.pipeline.describe import parameters
 from flamenco_ast.pipeline.presets import presets
-from flamenco_ast.pipeline.registry import find_stage, methods
+from flamenco_ast.pipeline.registry import find_stage, methods, step_names
 from flamenco_ast.pipeline.steps import Step
-from flamenco_ast.stages.base import STEPS
 
 
 def show_all() -> None:
@@ -20,17 +19,21 @@ def show_all() -> None:
     _print_table(["Preset", "What it is"], rows)
     _print_table(
         ["Stage", "Method", "What it does"],
-        ((step, each, find_stage(step, each).summary) for step in STEPS for each in methods(step)),
+        (
+            (step, each, find_stage(step, each).summary)
+            for step in step_names()
+            for each in methods(step)
+        ),
     )
     _console().print("For parameters: flamenco-ast stages NAME")
 
 
 def show(name: str) -> None:
-    known = [(step, method) for step in STEPS for method in methods(step)]
+    known = [(step, method) for step in step_names() for method in methods(step)]
     matches = [pair for pair in known if name in (*pair, ".".join(pair))]
     is_config = name in presets() or name.lower().endswith((".yaml", ".yml"))
     if not (matches or is_config):
-        names = {*presets(), *STEPS, *(method for _, method in known)}
+        names = {*presets(), *step_names(), *(method for _, method in known)}
         raise ConfigError(f"no stage, method or preset is called '{name}'; {suggest(name, names)}")
     if is_config:
         config = read_config(name)

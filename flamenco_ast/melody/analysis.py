@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +11,11 @@ from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
-from flamenco_ast.melody.pieces import piece_starts
+from flamenco_ast.melody.pieces import divided, piece_starts, pieces_of, with_tunings
 from flamenco_ast.melody.scales import Choice, choice_of, degrees, mode_text, parse_choice
 from flamenco_ast.melody.syllables import syllable_starts
 from flamenco_ast.model import Array, Features, Mode, Notes, Piece, Pieces, Transcription
+from flamenco_ast.model.pieces import retuned
 
 
 class Analysis(NamedTuple):
@@ -24,9 +26,9 @@ class Analysis(NamedTuple):
 def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcription:
     """Find the mode, the tercios, the syllables and the ornaments of any notes.
 
-    Tercios, syllables and ornaments that the notes already have are kept, since a person may have
-    corrected them, and only blanks are filled in. The mode and the degrees are always worked out
-    again, except for a mode that a person chose. No note's time or pitch changes.
+    The pieces, tercios, syllables and ornaments that it already has are kept, since a person may
+    have corrected them, and only blanks are filled in. The mode and the degrees are always worked
+    out again, except for a mode that a person chose. No note's time or pitch changes.
 
     Args:
         melody: Notes in order of onset, or a transcription that holds them.
@@ -34,61 +36,74 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
 
     Returns:
         The transcription with its `mode` and `pieces`, and with the columns `phrase`, `syllable`,
-        `degree` and `ornament` in its notes.
+        `degree`, `ornament` and `piece` in its notes.
     """
     known = melody if isinstance(melody, Transcription) else Transcription(melody)
-    notes, pieces = known.notes, known.pieces
+    notes, pieces = known.notes, known.every_piece
     if afresh:
         notes = replace(notes, phrase=None, syllable=None, ornament=None)
-    if known.mode.chosen and len(pieces) < 2:
-        pieces = Pieces([Piece(0.0, np.inf, known.mode)])
-    found = analyse_notes(notes, earlier=pieces)
+    if known.mode.chosen and len(known.pieces) == 1:
+        pieces = Pieces(replace(p, mode=known.mode) if p.kind == "cante" else p for p in pieces)
+    choice = choice_of(known.mode) if known.mode.chosen and not known.pieces else None
+    found = analyse_notes(notes, pieces, choice=choice)
     if not found.pieces and known.mode.chosen:
         return replace(known, notes=found.notes)
-    return replace(known, notes=found.notes, pieces=found.pieces, mode=found.pieces.main_mode)
+    return _holding(replace(known, notes=found.notes), found.pieces)
 
 
 def analyse_notes(
     notes: Notes,
+    pieces: Pieces | None = None,
     *,
-    earlier: Pieces | None = None,
     choice: Choice | None = None,
     features: Features | None = None,
     breath_s: float = BREATH_S,
 ) -> Analysis:
-    """As `analyse`, with what only a pipeline knows.
+    """As `analyse`, with what only a pipeline knows. Without `pieces`, the notes show them.
 
-    A piece's mode is that of the notes' `chosen_mode`, or else one chosen in the `earlier` pieces,
-    or else `choice`.
+    A piece's mode is that of its notes' `chosen_mode`, or else its own if that was chosen, or else
+    `choice`.
     """
-    rests = rests_before(notes)
-    tercios = _completed(notes.phrase, phrase_starts(notes, breath_s=breath_s), rests)
-    notes = replace(notes, phrase=tercios.cumsum())
-    syllables = _completed(notes.syllable, syllable_starts(notes, features), rests) | tercios
-    notes = replace(notes, syllable=syllables.cumsum())
-    if notes.ornament is None:
-        notes = replace(notes, ornament=find_ornaments(notes))
+    typed = _typed_choices(notes)
+    pieces = pieces or pieces_of(notes, _piece_starts(notes))
+    pieces = divided(pieces, notes, _changes_of_choice(typed, pieces.index_at(notes.onset)))
+    numbers = pieces.index_at(notes.onset) + 1
+    notes = _grouped(replace(notes, piece=numbers), features, breath_s)
+    heard, names = [], np.full(len(notes), "", "U2")
+    for piece, rows in zip(pieces, _rows_of(numbers, len(pieces)), strict=True):
+        if piece.kind == "cante":
+            own = choice_of(piece.mode) if piece.mode.chosen else choice
+            mode = _mode(notes[rows], next(filter(None, typed[rows]), own), piece.mode)
+            names[rows], piece = degrees(notes.midi[rows], mode), replace(piece, mode=mode)
+        heard.append(piece)
+    return Analysis(replace(notes, degree=names), Pieces(heard))
 
-    choices = _choices(notes, earlier or Pieces())
-    pieces, names = [], [np.zeros(0, "U2")]
-    for rows in _piece_rows(notes, choices):
-        piece = notes[rows]
-        mode = find_mode(piece, next(filter(None, choices[rows]), choice))
-        pieces.append(Piece(float(piece.onset[0]), float(piece.offset.max()), mode))
-        names.append(degrees(piece.midi, mode))
-    return Analysis(replace(notes, degree=np.concatenate(names)), Pieces(pieces))
+
+def with_pieces(transcription: Transcription, pieces: Pieces) -> Transcription:
+    """A run's result with its pieces, sung or not, and in the tuning of the longest cante."""
+    heard = _holding(transcription, Pieces(replace(p, tuning_cents=None) for p in pieces))
+    stated = _holding(transcription, pieces)
+    return replace(stated, tuning=retuned(transcription.tuning, heard.pieces, stated.pieces))
 
 
 def choose_mode(
-    transcription: Transcription, mode: Mode | str | None, *, at_s: float | None = None
+    transcription: Transcription,
+    mode: Mode | str | None,
+    *,
+    at_s: float | None = None,
+    start_s: float = 0.0,
+    end_s: float | None = None,
 ) -> Transcription:
-    """Overrule the mode, in the notes' column `chosen_mode`, so that it is saved with them.
+    """Overrule the mode: in the pieces, and in the notes' `chosen_mode`, which is saved with them.
 
     Args:
         transcription: Any transcription.
         mode: A `Mode`, or text such as "A3 flamenco", "E", "minor" or "none". None takes a choice
             back.
         at_s: A time in the piece to overrule. Without it, every piece is.
+        start_s: With `end_s`, the only stretch to overrule. Where it begins or ends amid the notes
+            of a piece, that is divided, and the rest keeps its mode.
+        end_s: See `start_s`.
 
     Returns:
         The transcription, analysed in that mode.
@@ -99,21 +114,60 @@ def choose_mode(
     text = mode_text(mode) if isinstance(mode, Mode) else mode or ""
     parse_choice(text)
     known = analyse(transcription)
-    notes, pieces = known.notes, known.pieces
-    wanted = range(len(pieces)) if at_s is None else [int(pieces.index_at(at_s))]
-    others = "" if notes.chosen_mode is None else notes.chosen_mode
-    column = np.where(np.isin(pieces.index_at(notes.onset), wanted), text, others)
-    pieces = Pieces(replace(p, mode=Mode()) if i in wanted else p for i, p in enumerate(pieces))
+    notes, middles = known.notes, known.notes.intervals.mean(axis=1)
+    wanted = (middles >= start_s) & (middles < (inf if end_s is None else end_s))
+    if at_s is not None:
+        wanted &= known.pieces.index_at(notes.onset) == known.pieces.index_at(at_s)
+    pieces = divided(known.every_piece, notes, np.flatnonzero(np.diff(wanted)) + 1)
+    rows = _rows_of(pieces.index_at(notes.onset) + 1, len(pieces))
+    whole = known.every_piece
+    pieces = Pieces(
+        replace(piece, mode=Mode())
+        if wanted[own].any()
+        else (piece if piece in whole else _in_same_mode(piece, notes[own]))
+        for piece, own in zip(pieces, rows, strict=True)
+    )
+    column = np.where(wanted, text, "" if notes.chosen_mode is None else notes.chosen_mode)
     notes = replace(notes, chosen_mode=column if any(column) else None)
-    return analyse(replace(known, notes=notes, pieces=pieces, mode=Mode()))
+    return analyse(_holding(replace(known, notes=notes), pieces))
 
 
 def semitones_above_final(transcription: Transcription) -> Array:
     """Each note's distance from the final of its own piece; NaN where that has no mode."""
-    notes, pieces = transcription.notes, transcription.pieces
+    notes, pieces = transcription.notes, transcription.every_piece
     modes = [piece.mode for piece in pieces] if len(pieces) > 1 else [transcription.mode]
     finals = np.array([mode.tonic_midi for mode in modes], dtype=float)
     return notes.midi - finals[pieces.index_at(notes.onset)]
+
+
+def _holding(known: Transcription, pieces: Pieces) -> Transcription:
+    """With these pieces. Its `mode` only repeats that of the longest cante."""
+    sung = with_tunings(Pieces(p for p in pieces if p.kind == "cante"), known.notes, known.tuning)
+    unsung = Pieces(piece for piece in pieces if piece.kind != "cante")
+    return replace(known, pieces=sung, unsung_pieces=unsung, mode=sung.main_mode)
+
+
+def _mode(notes: Notes, choice: Choice | None, earlier: Mode) -> Mode:
+    """A person's choice outlasts the notes that it was made for."""
+    return earlier if earlier.chosen and not len(notes) else find_mode(notes, choice)
+
+
+def _in_same_mode(rest: Piece, notes: Notes) -> Piece:
+    """What is left of a divided piece. Its mode is fixed if its notes alone suggest another."""
+    is_same = choice_of(find_mode(notes)) == choice_of(rest.mode)
+    return rest if is_same else replace(rest, mode=replace(rest.mode, chosen=True))
+
+
+def _grouped(notes: Notes, features: Features | None, breath_s: float) -> Notes:
+    """With their tercios, syllables and ornaments."""
+    rests, guessed = rests_before(notes), phrase_starts(notes, breath_s=breath_s)
+    if notes.piece is not None:
+        guessed |= np.diff(notes.piece, prepend=0) != 0
+    tercios = _completed(notes.phrase, guessed, rests)
+    notes = replace(notes, phrase=tercios.cumsum())
+    syllables = _completed(notes.syllable, syllable_starts(notes, features), rests) | tercios
+    notes = replace(notes, syllable=syllables.cumsum())
+    return replace(notes, ornament=find_ornaments(notes)) if notes.ornament is None else notes
 
 
 def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:
@@ -132,27 +186,27 @@ def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:
     return starts
 
 
-def _choices(notes: Notes, earlier: Pieces) -> list[Choice | None]:
-    """What a person has said of the mode at each note."""
-    if notes.chosen_mode is None:
-        typed: list[Choice | None] = [None] * len(notes)
-    else:
-        parsed = {text: parse_choice(text) for text in set(notes.chosen_mode.tolist()) if text}
-        typed = [parsed.get(text) for text in notes.chosen_mode.tolist()]
-    pieces = earlier.index_at(notes.onset).tolist()
-    retyped = {index for index, choice in zip(pieces, typed, strict=True) if choice}
-    kept = {
-        i: choice_of(p.mode) for i, p in enumerate(earlier) if p.mode.chosen and i not in retyped
-    }
-    return [choice or kept.get(index) for index, choice in zip(pieces, typed, strict=True)]
+def _piece_starts(notes: Notes) -> Array:
+    """Notes that were saved from several pieces still say where those begin."""
+    if notes.piece is None or len(np.unique(notes.piece[notes.piece > 0])) < 2:
+        return piece_starts(notes)
+    latest = np.maximum.accumulate(np.where(notes.piece > 0, np.arange(len(notes)), 0))
+    filled = np.where(notes.piece[latest] > 0, notes.piece[latest], notes.piece[notes.piece > 0][0])
+    return np.diff(filled, prepend=0) != 0
 
 
-def _piece_rows(notes: Notes, choices: list[Choice | None]) -> list[slice]:
-    """A piece also begins where a person's choice differs from the last one in it."""
-    starts, last = piece_starts(notes), None
-    for row, choice in enumerate(choices):
-        last = None if starts[row] else last
-        if choice:
-            starts[row] |= last not in (None, choice)
-            last = choice
-    return [slice(*rows) for rows in pairwise([*np.flatnonzero(starts).tolist(), len(notes)])]
+def _typed_choices(notes: Notes) -> list[Choice | None]:
+    texts = [""] * len(notes) if notes.chosen_mode is None else notes.chosen_mode.tolist()
+    parsed = {text: parse_choice(text) for text in set(texts) if text}
+    return [parsed.get(text) for text in texts]
+
+
+def _changes_of_choice(choices: list[Choice | None], pieces: Array) -> list[int]:
+    """The rows at which a person's choice differs from the last one in the same piece."""
+    rows = [row for row, choice in enumerate(choices) if choice]
+    return [b for a, b in pairwise(rows) if pieces[a] == pieces[b] and choices[a] != choices[b]]
+
+
+def _rows_of(numbers: Array, count: int) -> list[slice]:
+    """The rows of each piece, from the notes' numbers of their pieces."""
+    return [slice(*rows) for rows in pairwise(numbers.searchsorted(np.arange(count + 1) + 1))]

@@ -62,9 +62,9 @@ def parse_choice(text: str) -> Choice:
 
 
 def choice_of(mode: Mode) -> Choice:
-    """The choice that gives exactly this mode."""
-    if mode.name is None or mode.tonic_midi is None:
-        return Choice(modeless=True)
+    """The choice that gives exactly this mode, or as much of it as a person has filled in."""
+    if mode.tonic_midi is None:
+        return Choice(mode.name, modeless=mode.name is None)
     return Choice(mode.name, mode.tonic_midi % 12, mode.tonic_midi)
 
 

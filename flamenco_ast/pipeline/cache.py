@@ -11,7 +11,6 @@ from flamenco_ast.errors import ConfigError, OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.messages import message
 from flamenco_ast.pipeline.entry import Entry, decode, encode
-from flamenco_ast.stages.base import SLOTS
 
 DEFAULT_LIMIT_BYTES = 5 * 10**9
 #: The code of the one warning that is about the run, and not about a recording.
@@ -57,7 +56,7 @@ class Cache:
             return cls(default_directory() if where else None, limit)
         return cls(Path(where).expanduser(), limit)
 
-    def get(self, key: str, types: Mapping[str, type] = SLOTS) -> Entry | None:
+    def get(self, key: str, types: Mapping[str, type] | None = None) -> Entry | None:
         if (path := self._path(key)) is None:
             return None
         try:

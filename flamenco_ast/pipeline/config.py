@@ -10,11 +10,12 @@ from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import as_path
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats
 from flamenco_ast.messages import about, message
+from flamenco_ast.model import declared_layers
 from flamenco_ast.pipeline.order import ordered
 from flamenco_ast.pipeline.presets import presets
-from flamenco_ast.pipeline.steps import Layer, Step, check_installed, merge_layers
+from flamenco_ast.pipeline.registry import is_step
+from flamenco_ast.pipeline.steps import Settings, Step, check_installed, merge_settings
 from flamenco_ast.pipeline.yaml_file import parse_yaml, read_yaml
-from flamenco_ast.stages.base import STEPS
 
 #: `["pitch.hop=256"]` as on the command line, or `{"pitch.hop": 256}`.
 Overrides: TypeAlias = Iterable[str] | Mapping[str, Any]
@@ -40,6 +41,12 @@ class Config:
         """The `stages` of an equal config that inherits nothing and leaves nothing to defaults."""
         return {step.name: step.resolved() for step in self.steps}
 
+    @property
+    def layers(self) -> tuple[str, ...]:
+        """The names of the layers that it gives. `keys.layer_keys` says when each is stale."""
+        filled = {slot for step in self.steps for slot in step.fills}
+        return tuple(name for name in declared_layers() if name in filled)
+
     def for_recording(self, path: Path) -> "Config":
         """This config with the recording's row of the `per_recording` table applied."""
         if not self.per_recording:
@@ -63,13 +70,13 @@ def read_config(source: str | Path, overrides: Overrides = ()) -> Config:
     """As `load_config`, whether or not the libraries of its stages are installed."""
     path = _locate(source, Path(), origin="")
     files = _inheritance(path)
-    inherited = [Layer(str(file), _stages(file, keys)) for file, keys in files]
-    final = _override_layers(overrides)
+    inherited = [Settings(str(file), _stages(file, keys)) for file, keys in files]
+    final = _override_settings(overrides)
 
-    def steps(*between: Layer) -> tuple[Step, ...]:
-        layers = [*inherited, *between, *final]
+    def steps(*between: Settings) -> tuple[Step, ...]:
+        sources = [*inherited, *between, *final]
         origin = between[0].origin if between else str(source)
-        return ordered(merge_layers(layers), layers, origin)
+        return ordered(merge_settings(sources), sources[0], origin)
 
     config = Config(path.stem, steps(), description=str(files[-1][1].get("description") or ""))
     for file, keys in files:
@@ -106,7 +113,7 @@ def _inheritance(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Path, di
         raise ConfigError(about(path, message("config.not_keys")))
     for key in keys:
         if key not in _KEYS:
-            hint = message("config.under_stages") if key in STEPS else suggest(key, _KEYS)
+            hint = message("config.under_stages") if is_step(key) else suggest(key, _KEYS)
             raise ConfigError(about(path, message("config.unknown_top_key", key=key, hint=hint)))
     if keys.get("extends") is None:
         return [(path, keys)]
@@ -155,14 +162,16 @@ def _text(file: Path, key: str, value: Any) -> str:
     return value
 
 
-def _override_layers(overrides: Overrides) -> list[Layer]:
+def _override_settings(overrides: Overrides) -> list[Settings]:
     if isinstance(overrides, Mapping):
-        return [Layer.setting(key, value, origin="overrides") for key, value in overrides.items()]
-    layers = []
+        return [
+            Settings.setting(key, value, origin="overrides") for key, value in overrides.items()
+        ]
+    sources = []
     for text in [overrides] if isinstance(overrides, str) else overrides:
         key, equals, value = text.partition("=")
         origin = f"--set {text}"
         if not equals or not value.strip():
             raise ConfigError(about(origin, message("config.not_a_setting")))
-        layers.append(Layer.setting(key, parse_yaml(value, origin=origin), origin=origin))
-    return layers
+        sources.append(Settings.setting(key, parse_yaml(value, origin=origin), origin=origin))
+    return sources

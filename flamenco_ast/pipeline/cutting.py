@@ -1,5 +1,7 @@
 """Where to cut a long recording, so that time stays in proportion to length and memory bounded."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from flamenco_ast.model import Array
@@ -8,6 +10,8 @@ from flamenco_ast.model import Array
 LONGEST_WHOLE_S = 600.0
 SHORTEST_PART_S, LONGEST_PART_S = 180.0, 360.0
 _QUIET_FOR_S = 0.5
+#: A cut this near the border of a piece would leave too little to take a tuning from.
+_MARGIN_S = 60.0
 
 
 def cut_points(times: Array, power: Array, duration_s: float) -> list[float]:
@@ -22,3 +26,15 @@ def cut_points(times: Array, power: Array, duration_s: float) -> list[float]:
         first, last = np.searchsorted(times, [cuts[-1] + SHORTEST_PART_S, latest])
         cuts.append(float(times[first + np.argmin(smooth[first:last])]))
     return cuts[1:]
+
+
+def with_borders(edges: Array, borders: Array, rate: int) -> Array:
+    """Edges, in samples, at the pieces' borders; a piece too long to stay whole keeps its cuts."""
+    pieces = np.unique(np.r_[edges[[0, -1]], borders.clip(edges[0], edges[-1])])
+    margin = _MARGIN_S * rate
+    kept = [
+        edges[(edges > first + margin) & (edges < last - margin)]
+        for first, last in pairwise(pieces)
+        if last - first > LONGEST_WHOLE_S * rate
+    ]
+    return np.sort(np.concatenate([pieces, *kept]))

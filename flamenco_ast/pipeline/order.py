@@ -1,86 +1,118 @@
-"""Checking that each step of a pipeline finds what it reads."""
+"""The order of a pipeline's steps, from what each reads and gives."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
-from flamenco_ast.errors import ConfigError
+from flamenco_ast.errors import ConfigError, reason
 from flamenco_ast.messages import about, message
-from flamenco_ast.pipeline.steps import Layer, Step
-from flamenco_ast.stages.base import ANALYSIS, JOINED_SLOTS, STEPS
+from flamenco_ast.pipeline.sidecars import SIDECAR_SLOTS
+from flamenco_ast.pipeline.steps import Settings, Step
+from flamenco_ast.stages.base import ANALYSIS, PIECES, STEPS
+from flamenco_ast.stages.slots import find_slot, slot_named
 
-_GIVEN_BY_RUNNER = {"audio", "pitch_file", "regions_file"}
-_USUAL_GIVER = {
-    "signal": "channel",
-    "vocal": "vocal_detection",
-    "features": "pitch",
-    "rejected": "contour_filter",
-    "segments": "segmentation",
-    "notes": "labelling",
-    "set_aside": "postprocess",
-}
+_GIVEN_BY_RUNNER = {"audio", *SIDECAR_SLOTS}
 
 
-def ordered(steps: Sequence[Step], layers: Sequence[Layer], origin: str) -> tuple[Step, ...]:
+def ordered(steps: Sequence[Step], base: Settings, origin: str) -> tuple[Step, ...]:
     """The steps in an order that can run, or a ConfigError.
 
-    The first layer sets the order. Steps that later ones add take their usual place, and tuning
-    moves if a method that they choose needs it sooner.
+    Each takes its usual place, unless another needs what it gives sooner. `base` is the file that
+    extends no other.
     """
-    written = [name for name, settings in layers[0].stages.items() if settings is not None]
-    for first, second in pairwise(name for name in written if name != "tuning"):
-        if STEPS.index(first) > STEPS.index(second):
-            cause = message("steps.wrong_order", first=first, second=second)
-            raise ConfigError(about(layers[0].origin, cause))
-    candidates = _candidates(steps, written)[: None if len(layers) > 1 else 1]
-    for candidate in candidates:
-        if not _fault(candidate):
-            return tuple(candidate)
-    raise ConfigError(about(origin, _fault(candidates[0])))
+    try:
+        for step in steps:
+            _check_slots(step)
+        order = _Order(_usual_order(steps, base))
+        _check_features(order.placed)
+    except ConfigError as error:
+        raise ConfigError(about(origin, error)) from error
+    return tuple(order.placed)
 
 
-def _candidates(steps: Sequence[Step], written: Sequence[str]) -> list[list[Step]]:
-    """Orders that differ in the place of tuning, the written one first."""
-    usual = sorted(steps, key=lambda step: STEPS.index(step.name))
-    tuning = [step for step in usual if step.name == "tuning"]
-    if not tuning:
-        return [usual]
-    others = [step for step in usual if step.name != "tuning"]
-    places = list(range(usual.index(tuning[0]), -1, -1))
-    if "tuning" in written:
-        ahead = written[: written.index("tuning")]
-        last_ahead = max(map(STEPS.index, ahead), default=-1)
-        places.insert(0, sum(STEPS.index(step.name) <= last_ahead for step in others))
-    return [[*others[:place], *tuning, *others[place:]] for place in places]
+def _usual_order(steps: Sequence[Step], base: Settings) -> list[Step]:
+    order = sorted((s for s in steps if s.name in STEPS), key=lambda s: STEPS.index(s.name))
+    written = [name for name, each in base.stages.items() if name in STEPS and each is not None]
+    # Tuning stands where it is written: before a filter of contours, it hears another pitch track.
+    if "tuning" in written and (tuning := [step for step in order if step.name == "tuning"]):
+        ahead = max(map(STEPS.index, written[: written.index("tuning")]), default=-1)
+        order.remove(tuning[0])
+        order.insert(sum(STEPS.index(step.name) <= ahead for step in order), tuning[0])
+    for step in steps:
+        if step.name not in STEPS:
+            order.insert(_place_of_new(step, order), step)
+    return order
 
 
-def _fault(steps: Sequence[Step]) -> str | None:
-    ready = set(_GIVEN_BY_RUNNER)
-    features: set[str] = set()
-    for index, step in enumerate(steps):
-        stage = step.stage
-        if step.name == ANALYSIS:
-            if "notes" not in ready:
-                break
-            if unjoined := set(stage.reads) - set(JOINED_SLOTS):
-                return message(
-                    "steps.not_joined", step=step.name, method=step.method, slots=sorted(unjoined)
-                )
-        needed = [slot for slot in stage.reads if slot not in stage.optional]
-        for slot in needed:
-            if slot not in ready:
-                return _missing(step, slot, later=steps[index + 1 :])
-        if "features" in needed and (lacking := set(stage.features) - features):
-            names = sorted(lacking)
-            return message("steps.needs_features", step=step.name, method=step.method, names=names)
-        if "features" in stage.gives:
-            features = set(stage.features)
-        ready |= {*stage.gives, *(["signal"] if "channel" in stage.gives else [])}
-    return None if "notes" in ready else message("steps.no_notes")
+def _place_of_new(step: Step, order: Sequence[Step]) -> int:
+    """One that changes a slot follows those that give it; a branch comes before the analysis."""
+    before = [each for each in order if each.name != ANALYSIS]
+    givers = [i for i, each in enumerate(before) if set(each.fills) & set(step.fills)]
+    return givers[-1] + 1 if givers else len(before)
 
 
-def _missing(step: Step, slot: str, later: Sequence[Step]) -> str:
-    reader = {"step": step.name, "method": step.method, "slot": slot}
-    for giver in later:
-        if slot in giver.stage.gives and slot not in giver.stage.reads:
-            return message("steps.given_too_late", **reader, giver=giver.name)
-    return message("steps.not_given", **reader, giver=_USUAL_GIVER.get(slot, slot))
+class _Order:
+    """Places each step after those that give what it reads, which move up if they must."""
+
+    def __init__(self, usual: Sequence[Step]) -> None:
+        self._usual, self._ready = usual, set(_GIVEN_BY_RUNNER)
+        self.placed: list[Step] = []
+        for step in usual:
+            if step not in self.placed:
+                self._place(step, waiting=())
+        if "notes" not in self._ready:
+            raise ConfigError(message("steps.no_notes"))
+
+    def _place(self, step: Step, waiting: tuple[Step, ...]) -> None:
+        for slot in step.stage.reads:
+            try:
+                if slot not in self._ready:
+                    self._provide(slot, (*waiting, step))
+            except ConfigError:
+                if slot not in step.stage.optional:
+                    raise
+        self.placed.append(step)
+        self._ready.update(step.fills)
+
+    def _provide(self, slot: str, waiting: tuple[Step, ...]) -> None:
+        reader = waiting[-1]
+        givers = [s for s in self._usual if slot in s.fills and not _needs(s, slot) and s != reader]
+        if not givers and slot == "notes":
+            raise ConfigError(message("steps.no_notes"))
+        names = {"step": reader.name, "method": reader.method, "slot": slot}
+        if not givers:
+            usual = slot_named(slot).given_by or slot
+            raise ConfigError(message("steps.not_given", **names, giver=usual))
+        if givers[0] in waiting:
+            raise ConfigError(message("steps.circular", **names, giver=givers[0].name))
+        # Among our own steps, the usual order says what an optional slot holds.
+        if _needs(reader, slot) or not {reader.name, givers[0].name} <= set(STEPS):
+            self._place(givers[0], waiting)
+
+
+def _needs(step: Step, slot: str) -> bool:
+    return slot in step.stage.reads and slot not in step.stage.optional
+
+
+def _check_slots(step: Step) -> None:
+    names = {"step": step.name, "method": step.method}
+    for name in (*step.stage.reads, *step.stage.gives):
+        try:
+            slot = find_slot(name)
+        except Exception as error:
+            cause = reason(error)
+            raise ConfigError(message("steps.plugin_fails", plugin=name, cause=cause)) from error
+        if slot is None:
+            raise ConfigError(message("steps.no_such_slot", **names, slot=name))
+        if step.sees_whole and name in step.stage.reads and slot.join is None:
+            raise ConfigError(message("steps.not_joined", **names, slots=[name]))
+    if step.name == PIECES and "pieces" not in step.stage.gives:
+        raise ConfigError(message("steps.gives_no_pieces", **names))
+
+
+def _check_features(steps: Sequence[Step]) -> None:
+    given: set[str] = set()
+    for step in steps:
+        if _needs(step, "features") and (lacking := sorted(set(step.stage.features) - given)):
+            names = {"step": step.name, "method": step.method}
+            raise ConfigError(message("steps.needs_features", **names, names=lacking))
+        if "features" in step.stage.gives:
+            given = set(step.stage.features)

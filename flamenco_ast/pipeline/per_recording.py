@@ -16,18 +16,18 @@ from flamenco_ast.errors import ConfigError, InputError, suggest
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, read_table
 from flamenco_ast.formats.text import from_spreadsheet_text
 from flamenco_ast.messages import about, message
-from flamenco_ast.pipeline.steps import Layer
-from flamenco_ast.stages.base import STEPS
+from flamenco_ast.pipeline.registry import is_step, step_names
+from flamenco_ast.pipeline.steps import Settings
 
 _NAME_COLUMN = "recording"
 _REMARK_COLUMNS = ("remarks", "comment", "comments", "notes", "notas", "observaciones")
 _SPANISH_EXCEL = {"verdadero": "true", "falso": "false"}
 
 
-def read_rows(path: Path) -> dict[str, Layer]:
+def read_rows(path: Path) -> dict[str, Settings]:
     """Each recording's settings, by the table's name for it."""
     try:
-        return _layers(path)
+        return _rows(path)
     except InputError as error:
         raise ConfigError(str(error)) from error
 
@@ -43,24 +43,24 @@ def row_name(recording: Path, names: Collection[str]) -> str | None:
     return None
 
 
-def _layers(path: Path) -> dict[str, Layer]:
+def _rows(path: Path) -> dict[str, Settings]:
     table = read_table(path).below_header(lambda row: _NAME_COLUMN in map(heading, row.cells))
     if table is None or table.header is None:
         raise InputError(about(path, message("config.no_name_column", column=_NAME_COLUMN)))
     name_column = list(map(heading, table.header.cells)).index(_NAME_COLUMN)
     keys = _keys(table, table.header, name_column)
-    layers = {}
+    rows = {}
     for row in table.rows:
         name = _normalised(from_spreadsheet_text(row.cell(name_column)))
-        if not name or name in layers:
+        if not name or name in rows:
             twice = message("config.row_twice", name=name)
             raise table.error(row, twice if name else message("config.row_without_name"))
         stages: dict[str, dict[str, Any]] = {}
         for column, (step, parameter) in keys.items():
             if cell := row.cell(column):
                 stages.setdefault(step, {})[parameter] = _value(cell, parameter)
-        layers[name] = Layer(f"{path}: line {row.line}", stages)
-    return layers
+        rows[name] = Settings(f"{path}: line {row.line}", stages)
+    return rows
 
 
 def _keys(table: Table, header: Row, name_column: int) -> dict[int, tuple[str, str]]:
@@ -71,8 +71,8 @@ def _keys(table: Table, header: Row, name_column: int) -> dict[int, tuple[str, s
         if column == name_column or is_empty or heading(title) in _REMARK_COLUMNS:
             continue
         step, _, parameter = title.lower().partition(".")
-        if step not in STEPS:
-            hint = suggest(step, STEPS)
+        if not is_step(step):
+            hint = suggest(step, step_names())
             raise table.error(header, message("config.column_no_stage", title=title, hint=hint))
         if (key := (step, parameter or "use")) in keys.values():
             raise table.error(header, message("config.column_twice", title=title))

@@ -18,17 +18,18 @@ from flamenco_ast.pipeline import cutting
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.entry import Entry
 from flamenco_ast.pipeline.keys import decoding_versions, digest
+from flamenco_ast.stages.parts import Span
 
 #: The longest stretch that one run transcribes. The pitch track and the outputs grow with it.
 LIMIT_S = 8 * 3600
 
-_SURVEY_VERSION = 1
+_CUTS_VERSION = 1
 _POWER_FRAME = 2048
 _DITHER_PEAK, _DITHER_LEVELS = 4.5 / 2**15, 9
 
 
 @dataclass(frozen=True)
-class Survey:
+class Cuts:
     """What one pass over the samples shows: the edges of the parts, and which hold sound."""
 
     rate: int
@@ -39,14 +40,13 @@ class Survey:
 @dataclass(frozen=True)
 class Part:
     key: str
-    start_s: float
-    duration_s: float
+    span: Span
     audible: bool
     load: Callable[[], Audio]
 
 
 class Recording:
-    """A file or samples in memory, or a stretch of either. Load its parts in order, each once."""
+    """A file or samples in memory, or a stretch of either. Parts load fastest in order."""
 
     def __init__(self, source: Path | Audio, *, start_s: float, end_s: float | None) -> None:
         check_span(start_s, end_s)
@@ -66,26 +66,35 @@ class Recording:
 
     def parts(self, cache: Cache) -> list[Part]:
         limits = cutting.LONGEST_WHOLE_S, cutting.SHORTEST_PART_S, cutting.LONGEST_PART_S
-        key = digest("survey", _SURVEY_VERSION, limits, self._key)
-        entry = cache.get(key, {"survey": Survey})
+        key = digest("cuts", _CUTS_VERSION, limits, self._key)
+        entry = cache.get(key, {"cuts": Cuts})
         if entry is None:
-            entry = self._surveyed()
+            entry = self._scanned()
             self.warnings += filter(None, [cache.put(key, entry)])
         self.warnings += entry.warnings
-        survey = entry.values["survey"]
-        return [self._part(survey, index) for index in range(len(survey.audible))]
+        self._cuts: Cuts = entry.values["cuts"]
+        return self._parts_between(self._cuts.edges)
 
-    def _part(self, survey: Survey, index: int) -> Part:
-        first, last = survey.edges[index : index + 2].tolist()
+    def parts_at(self, borders_s: Array) -> list[Part]:
+        """After `parts`: cut at these times of the file, and elsewhere only where it must be."""
+        cuts = self._cuts
+        borders = np.round((borders_s - self._start_s) * cuts.rate).astype(int)
+        return self._parts_between(cutting.with_borders(cuts.edges, borders, cuts.rate))
+
+    def _parts_between(self, edges: Array) -> list[Part]:
+        return [self._part(first, last) for first, last in pairwise(edges.tolist())]
+
+    def _part(self, first: int, last: int) -> Part:
+        cuts = self._cuts
+        overlapped = (cuts.edges[:-1] < last) & (cuts.edges[1:] > first)
         return Part(
             key=digest(self._key, first, last),
-            start_s=self._start_s + first / survey.rate,
-            duration_s=(last - first) / survey.rate,
-            audible=bool(survey.audible[index]),
-            load=lambda: self._read(first, last, survey.rate),
+            span=Span(self._start_s + first / cuts.rate, (last - first) / cuts.rate),
+            audible=bool(cuts.audible[overlapped].any()),
+            load=lambda: self._read(first, last, cuts.rate),
         )
 
-    def _surveyed(self) -> Entry:
+    def _scanned(self) -> Entry:
         """Decode everything once. An ordinary track is kept, so that it is not decoded again."""
         warnings: list[str] = []
         levels = _Levels()
@@ -105,12 +114,14 @@ class Recording:
             self._pending = None
         for _ in blocks:
             pass
-        return Entry({"survey": levels.survey()}, tuple(warnings))
+        return Entry({"cuts": levels.cuts()}, tuple(warnings))
 
     def _read(self, first: int, last: int, rate: int) -> Audio:
         if self._pending and (first, last) == (0, self._pending.samples.shape[1]):
             whole, self._pending = self._pending, None
             return whole
+        if first < self._position:
+            self._pending, self._stream, self._position = None, None, 0
         return join_blocks(self._between(first, last), expected_s=(last - first) / rate)
 
     def _between(self, first: int, last: int) -> Iterator[Audio]:
@@ -168,13 +179,13 @@ class _Levels:
         self._sounding.append(_holds_sound(block.samples))
         self.duration_s = self._length / self._rate
 
-    def survey(self) -> Survey:
+    def cuts(self) -> Cuts:
         times, power = np.hstack(self._centres) / self._rate, np.hstack(self._power)
-        cuts = cutting.cut_points(times, power, self.duration_s)
-        edges = np.array([0, *(round(cut * self._rate) for cut in cuts), self._length])
+        cuts_s = cutting.cut_points(times, power, self.duration_s)
+        edges = np.array([0, *(round(cut * self._rate) for cut in cuts_s), self._length])
         blocks = np.searchsorted(self._ends, edges)
         audible = [any(self._sounding[first : last + 1]) for first, last in pairwise(blocks)]
-        return Survey(self._rate, edges, np.array(audible))
+        return Cuts(self._rate, edges, np.array(audible))
 
 
 def check_span(start_s: float, end_s: float | None) -> None:

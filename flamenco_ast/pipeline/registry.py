@@ -1,21 +1,35 @@
 """Finding stages: the modules of `flamenco_ast.stages`, and those that other packages add.
 
 A package adds one with an entry point named STEP.METHOD in the group `flamenco_ast.stages`.
+Its STEP may be a new one.
 """
 
 import importlib
 import pkgutil
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from flamenco_ast.errors import ConfigError, reason, suggest
 from flamenco_ast.messages import message
-from flamenco_ast.stages.base import Stage
+from flamenco_ast.stages.base import STEPS, Stage
 
 AnyStage: TypeAlias = Stage[..., Any]
 
 _PACKAGE = "flamenco_ast.stages"
+
+
+def step_names() -> list[str]:
+    """Every step that has a method: those of the usual order, and then the others."""
+    packages = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
+    own = {each.name for each in packages if each.ispkg and not each.name.startswith("_")}
+    added = {point.name.partition(".")[0] for point in metadata.entry_points(group=_PACKAGE)}
+    return [*STEPS, *sorted((own | added) - set(STEPS))]
+
+
+def is_step(name: str) -> bool:
+    return name in STEPS or name in step_names()  # looking for plug-ins takes time
 
 
 def methods(step: str) -> list[str]:
@@ -46,7 +60,8 @@ def library_version(name: str) -> str | None:
 
 
 def _own_methods(step: str) -> list[str]:
-    modules = pkgutil.iter_modules(importlib.import_module(f"{_PACKAGE}.{step}").__path__)
+    folders = importlib.import_module(_PACKAGE).__path__
+    modules = pkgutil.iter_modules([str(Path(folder, step)) for folder in folders])
     return [module.name for module in modules if not module.name.startswith("_")]
 
 

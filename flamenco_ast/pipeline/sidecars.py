@@ -1,8 +1,6 @@
 """Files beside a recording that stages read: a corrected pitch track, or labelled regions."""
 
-import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +8,6 @@ import numpy as np
 from flamenco_ast.errors import InputError
 from flamenco_ast.messages import message
 from flamenco_ast.model import PitchTrack, Segments
-from flamenco_ast.pipeline.recording import Part
 from flamenco_ast.pipeline.steps import Step
 
 SIDECAR_SLOTS = ("pitch_file", "regions_file")
@@ -19,43 +16,21 @@ _GUITAR_LABELS = ("guitar", "guitarra", "falseta")
 _VOICE_LABELS = ("voice", "voz", "cante")
 
 
-@dataclass(frozen=True)
-class Sidecar:
-    """The content of one such file, on the recording's time axis."""
-
-    content: PitchTrack | Segments
-
-    def within(self, part: Part) -> PitchTrack | Segments:
-        """The content that falls in a part, on the part's own time axis."""
-        if isinstance(self.content, PitchTrack):
-            span = self.content.span(
-                part.start_s, part.start_s + part.duration_s + self.content.hop_s
-            )
-            start_s = self.content.start_s + span.start * self.content.hop_s - part.start_s
-            hz, confidence = self.content.hz[span], self.content.confidence[span]
-            return PitchTrack(hz, confidence, self.content.hop_s, start_s)
-        onset, offset = (self.content.intervals - part.start_s).clip(0, part.duration_s).T
-        return Segments(onset, offset)[offset > onset]
-
-    def key(self, part: Part) -> str:
-        """From what was read, not from the file's bytes, so that a mended reader counts too."""
-        fields = [np.ravel(each) for each in vars(self.within(part)).values() if each is not None]
-        return hashlib.sha256(np.concatenate(fields, dtype=float).tobytes()).hexdigest()
-
-
 def sidecar_paths(recording: Path, steps: Iterable[Step]) -> list[Path]:
     """The files that these steps would read beside the recording, whether or not they exist."""
     readers = [step for step in steps if set(step.stage.reads) & set(SIDECAR_SLOTS)]
     return [_path(recording, step) for step in readers]
 
 
-def read_sidecars(recording: Path | None, step: Step, *, end_s: float) -> dict[str, Sidecar]:
+def read_sidecars(
+    recording: Path | None, step: Step, *, end_s: float
+) -> dict[str, PitchTrack | Segments]:
     """What the step reads from files, by slot. An optional file that is absent is left out."""
     found = {}
     for slot in set(step.stage.reads) & set(SIDECAR_SLOTS):
         path = recording and _path(recording, step)
         if path and path.exists():
-            found[slot] = Sidecar(_read(slot, path, end_s))
+            found[slot] = _read(slot, path, end_s)
         elif slot not in step.stage.optional:
             missing = (
                 message("config.no_sidecar", path=path) if path else message("config.no_files")
@@ -78,7 +53,7 @@ def _read(slot: str, path: Path, end_s: float) -> PitchTrack | Segments:
     try:
         guitar = read_regions(path, labels=_GUITAR_LABELS)
     except InputError:  # it labels only the singing
-        return labelled
+        return Segments(labelled.onset, labelled.offset)
     onsets = np.r_[0, np.maximum.accumulate(guitar.offset)]
     between = Segments(onsets, np.r_[guitar.onset, end_s])
     return between[between.duration > 0]

@@ -8,8 +8,16 @@ from pydantic import ValidationError
 
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.messages import about, message
-from flamenco_ast.pipeline.registry import AnyStage, find_stage, library_version, methods
-from flamenco_ast.stages.base import ANALYSIS, STEPS, Params
+from flamenco_ast.model import declared_layers
+from flamenco_ast.pipeline.registry import (
+    AnyStage,
+    find_stage,
+    is_step,
+    library_version,
+    methods,
+    step_names,
+)
+from flamenco_ast.stages.base import ANALYSIS, PIECES, Params
 
 #: The catalogue's words for pydantic's commonest faults; the others stay in its English.
 _FAULTS = {
@@ -36,19 +44,32 @@ class Step:
     def stage(self) -> AnyStage:
         return find_stage(self.name, self.method)
 
+    @property
+    def sees_whole(self) -> bool:
+        """Whether it runs once on a long recording, and not on each of its parts."""
+        return self.stage.whole or self.name in (PIECES, ANALYSIS)
+
+    @property
+    def fills(self) -> tuple[str, ...]:
+        """The slots that it gives, and those that follow from them."""
+        gives = self.stage.gives
+        if self.name == ANALYSIS and "notes" in gives:
+            gives += tuple(name for name, layer in declared_layers().items() if layer.groups)
+        return (*gives, "signal") if "channel" in gives else gives
+
     def resolved(self) -> dict[str, Any]:
         return {"use": self.method, **self.params.model_dump(mode="json")}
 
 
 @dataclass(frozen=True)
-class Layer:
+class Settings:
     """The stage settings of one file or option, which `origin` names in messages."""
 
     origin: str
     stages: Mapping[str, Any]
 
     @classmethod
-    def setting(cls, key: str, value: Any, *, origin: str) -> "Layer":
+    def setting(cls, key: str, value: Any, *, origin: str) -> "Settings":
         """One value for STAGE.PARAM, or for STAGE: a method, its whole settings, or None."""
         name, dot, parameter = key.strip().partition(".")
         return cls(origin, {name: {parameter: value} if dot else value})
@@ -62,21 +83,21 @@ class _Draft:
     origins: dict[str, str] = field(default_factory=dict)
 
 
-def merge_layers(layers: Iterable[Layer]) -> list[Step]:
-    """Apply each layer over the last. Another `use` starts from that method's own defaults.
+def merge_settings(sources: Iterable[Settings]) -> list[Step]:
+    """Apply each source over the last. Another `use` starts from that method's own defaults.
 
     Every config has the analysis, unless it removes it.
     """
     drafts = {ANALYSIS: _Draft("melody", origin="")}
-    for layer in layers:
-        for name, settings in layer.stages.items():
-            if name not in STEPS:
-                cause = message("steps.unknown_stage", name=name, hint=suggest(name, STEPS))
-                raise ConfigError(about(layer.origin, cause))
+    for source in sources:
+        for name, settings in source.stages.items():
+            if not is_step(name):
+                cause = message("steps.unknown_stage", name=name, hint=suggest(name, step_names()))
+                raise ConfigError(about(source.origin, cause))
             if settings is None:
                 drafts.pop(name, None)
             else:
-                drafts[name] = _merged(drafts.get(name), name, settings, layer.origin)
+                drafts[name] = _merged(drafts.get(name), name, settings, source.origin)
     return [_validated(name, draft) for name, draft in drafts.items()]
 
 

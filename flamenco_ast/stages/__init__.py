@@ -21,6 +21,7 @@ from flamenco_ast.model import (
     Tuning,
 )
 from flamenco_ast.stages.base import Params, param, progress, stage, warn
+from flamenco_ast.stages.slots import Slot
 
 __all__ = [
     "Audio",
@@ -37,6 +38,7 @@ __all__ = [
     "PitchTrack",
     "Segments",
     "Signal",
+    "Slot",
     "Tuning",
     "param",
     "progress",

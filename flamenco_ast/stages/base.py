@@ -7,12 +7,12 @@
     def median(pitch: PitchTrack, params: MedianParams) -> PitchTrack:
         '''This first line is what `flamenco-ast stages` shows.'''
 
-The names of the other arguments say what the stage reads, from `SLOTS`. One that defaults to None
+The names of the other arguments say what the stage reads: see `slots`. One that defaults to None
 is optional. A stage that gives several slots returns a NamedTuple with those fields.
 """
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -21,13 +21,13 @@ from typing import Any, Generic, ParamSpec, TypeVar, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from flamenco_ast import model
-
 P = ParamSpec("P")
 R = TypeVar("R")
 
-#: The steps in the order that they must run. Tuning may stand wherever what it reads is ready.
+ANALYSIS, PIECES = "analysis", "pieces"
+#: Our steps in their usual order. Any other name is a step too, placed by what it reads and gives.
 STEPS = (
+    "timbre",
     "channel",
     "vocal_detection",
     "separation",
@@ -37,31 +37,9 @@ STEPS = (
     "tuning",
     "labelling",
     "postprocess",
-    "analysis",
+    PIECES,  # sees the whole; the steps before it then run again, on each piece by itself
+    ANALYSIS,  # sees the whole
 )
-#: This step sees a long recording whole, after its parts are joined, and reads only these slots.
-ANALYSIS, JOINED_SLOTS = (
-    "analysis",
-    ("notes", "set_aside", "tuning", "pitch", "rejected", "features"),
-)
-
-SLOTS: Mapping[str, type] = {
-    "audio": model.Audio,  # the decoded recording
-    "channel": model.Channel,
-    "signal": model.Signal,  # `audio` mixed down by `channel`, until a stage gives another
-    "vocal": model.Segments,  # where someone sings
-    "pitch": model.PitchTrack,
-    "rejected": model.PitchTrack,  # the contours taken for guitar
-    "features": model.Features,
-    "segments": model.Segments,
-    "tuning": model.Tuning,
-    "notes": model.Notes,
-    "set_aside": model.Notes,  # what is not singing, with its kind as the label
-    "pieces": model.Pieces,  # each with its mode; given by the analysis
-    # Read by the runner from NAME + `params.suffix` beside the recording.
-    "pitch_file": model.PitchTrack,
-    "regions_file": model.Segments,  # all but the guitar's regions, or else the voice's
-}
 
 
 class Params(BaseModel):
@@ -88,6 +66,7 @@ class Stage(Generic[P, R]):
     libraries: tuple[str, ...]
     files: tuple[Path, ...]
     features: tuple[str, ...]
+    whole: bool
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return self.function(*args, **kwargs)
@@ -104,23 +83,24 @@ def stage(
     libraries: tuple[str, ...] = (),
     files: tuple[Path, ...] = (),
     features: tuple[str, ...] = (),
+    whole: bool = False,
 ) -> Callable[[Callable[P, R]], Stage[P, R]]:
     """Declare a stage.
 
     Raise `version` whenever the same input and parameters would give another result. The versions
     of `libraries` (distribution names) and the content of `files` (trained weights) also enter the
     cache key. `features` names the curves that the stage gives in that slot, or else needs from it.
+    A stage sees a long recording part by part, unless it asks for the `whole` on the file's clock.
     """
 
     def declare(function: Callable[P, R]) -> Stage[P, R]:
         arguments = dict(inspect.signature(function).parameters)
         params = get_type_hints(function)["params"] if arguments.pop("params", None) else Params
         given = (gives,) if isinstance(gives, str) else gives
-        if unknown := {*arguments, *given} - SLOTS.keys():
-            raise TypeError(f"{function.__name__}: no such slots: {', '.join(sorted(unknown))}")
         optional = frozenset(name for name, each in arguments.items() if each.default is None)
+        reads = tuple(arguments)
         return Stage(
-            function, version, params, tuple(arguments), optional, given, libraries, files, features
+            function, version, params, reads, optional, given, libraries, files, features, whole
         )
 
     return declare

@@ -29,8 +29,8 @@ def test_the_new_columns_follow_the_old_and_read_back(saved):
     heard = choose_mode(analyse(replace(notes, label=np.full(len(notes), "ay"))), "A3 flamenco")
     content = notes_csv.render(heard)
     assert content.decode().splitlines()[:2] == [
-        ",".join(name for name in notes_csv.ALL_COLUMNS if name not in ("confidence", "piece")),
-        "0.0000,0.3000,0.3000,57,A3,220.000,220.000,80,ay,1,1,1,0,A3 flamenco",
+        ",".join(name for name in notes_csv.ALL_COLUMNS if name != "confidence"),
+        "0.0000,0.3000,0.3000,57,A3,220.000,220.000,80,ay,1,1,1,0,A3 flamenco,1",
     ]
     read = read_notes(saved(content))
     for name in ("label", *notes_csv.ANALYSIS_COLUMNS, "chosen_mode"):

@@ -11,9 +11,9 @@ from flamenco_ast.messages import translate
 from flamenco_ast.model import Features, Mode, Notes
 from flamenco_ast.pipeline import steps
 from flamenco_ast.pipeline.cache import Cache
-from flamenco_ast.pipeline.joining import join_features
 from flamenco_ast.pipeline.runner import run_pipeline
 from flamenco_ast.stages import stage
+from flamenco_ast.stages.parts import join_features
 from tests.pipeline import toy
 
 TWO_BURSTS = toy.bursts((0.5, 2.5), (4, 6), duration_s=7)

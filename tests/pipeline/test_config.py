@@ -58,8 +58,6 @@ def test_a_config_as_people_type_it(read, tmp_path, encoding, newline):
         ("stages: {pitch: {use: melodia, min_hz: yes}}", "pitch.min_hz: .*number, but is 'yes'"),
         ("stages: {pitch: {use: melodia, min_hz: nan}}", "pitch.min_hz: .*finite"),
         ("stages: {pitch: {use: melodia, voicing_tolerance: 3}}", "tolerance: .* 1.4, but is '3'"),
-        ("stages: {pitch: melodia, channel: mix}", "wrong order: 'channel' must come before"),
-        ("stages: {channel: mix, tuning: circular, pitch: melodia}", "wrong order: tuning"),
         ("stages: {channel: mix, pitch: melodia}", "no stage gives notes"),
         ("extends: paper\nstages: {segmentation: null}", "needs a 'segmentation' stage"),
     ],
@@ -97,6 +95,12 @@ def test_another_method_inherits_no_parameters(read):
 def test_an_added_stage_takes_its_usual_place():
     restored = read_config("p-cf", ["contour_filter=bark_gaussians"])
     assert restored.steps == read_config("paper").steps
+
+
+def test_steps_are_ordered_by_what_they_read_however_they_are_written(read):
+    stages = "labelling: likeliest, tuning: circular, segmentation: dp, pitch: yin, channel: mix"
+    names = list(read(f"stages: {{{stages}}}").resolved())
+    assert names == ["channel", "pitch", "tuning", "segmentation", "labelling", "analysis"]
 
 
 def test_overrides_win_and_name_themselves(read):

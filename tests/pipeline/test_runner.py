@@ -135,7 +135,7 @@ def test_a_long_recording_is_cut_only_in_its_pauses(run, tmp_path):
     path = encode(tmp_path / "long.wav", toy.bursts(*sung, duration_s=1500).samples, toy.RATE)
     parts = recording.Recording(path, start_s=0, end_s=None).parts(Cache(None))
     assert len(parts) > 3
-    assert all(180 <= part.duration_s <= 450 for part in parts)
+    assert all(180 <= part.span.duration_s <= 450 for part in parts)
     heard = []
     result = run(path, ["tuning.offset_cents=30"], on_progress=heard.append)
     np.testing.assert_allclose(result.notes.intervals, sung, atol=0.021, rtol=0)

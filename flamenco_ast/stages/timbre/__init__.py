@@ -1,0 +1,1 @@
+"""How a recording sounds over time, from which its pieces are told apart."""
