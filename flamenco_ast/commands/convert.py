@@ -58,7 +58,7 @@ def convert(
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
-            stretch, only those of the piece that it lies in.
+            stretch, only there: it becomes a piece of its own.
         verse: A text file, whose syllables are laid under the notes of the stretch.
 
     Returns:
@@ -168,8 +168,7 @@ class _Job:
         start_s, end_s = self.options.start_s, self.options.end_s or inf
         rows = ((known.notes.offset > start_s) & (known.notes.onset < end_s)).nonzero()[0]
         if self.mode and len(rows):
-            middle_s = float(known.notes.onset[rows[len(rows) // 2]])
-            known = choose_mode(known, self.mode, at_s=middle_s if start_s or end_s < inf else None)
+            known = choose_mode(known, self.mode, start_s=start_s, end_s=end_s)
         if self.verse and len(rows):
             known = _with_verse(known, slice(rows[0], rows[-1] + 1), self.verse)
         return known

@@ -27,8 +27,8 @@ R = TypeVar("R")
 ANALYSIS, PIECES = "analysis", "pieces"
 #: Our steps in their usual order. Any other name is a step too, placed by what it reads and gives.
 STEPS = (
-    "timbre",
     "channel",
+    "timbre",
     "vocal_detection",
     "separation",
     "pitch",

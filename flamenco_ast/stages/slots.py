@@ -85,7 +85,7 @@ _OURS = {
     slot.name: slot
     for slot in (
         _samples("audio", model.Audio),  # the decoded recording
-        _curves("timbre", "timbre"),  # how it sounds, ten times a second
+        _curves("timbre", "timbre"),  # how it sounds, five times a second
         Slot("channel", model.Channel, join=parts.join_channels),
         # `audio` mixed down by `channel`, until a stage gives another
         _samples("signal", model.Signal, "channel"),

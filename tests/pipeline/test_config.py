@@ -100,7 +100,7 @@ def test_an_added_stage_takes_its_usual_place():
 def test_steps_are_ordered_by_what_they_read_however_they_are_written(read):
     stages = "labelling: likeliest, tuning: circular, segmentation: dp, pitch: yin, channel: mix"
     names = list(read(f"stages: {{{stages}}}").resolved())
-    assert names == ["channel", "pitch", "tuning", "segmentation", "labelling", "analysis"]
+    assert names == ["channel", "pitch", "segmentation", "tuning", "labelling", "analysis"]
 
 
 def test_overrides_win_and_name_themselves(read):
