@@ -10,7 +10,7 @@ from flamenco_ast.app import uploads
 from flamenco_ast.app.exporter import Exporter
 from flamenco_ast.app.folders import Folder
 from flamenco_ast.app.inventory import Inventory
-from flamenco_ast.app.labels import Labels
+from flamenco_ast.app.labels import OwnColumns
 from flamenco_ast.app.opened import Opened
 from flamenco_ast.app.problems import Refused, explained
 from flamenco_ast.app.renewal import Renewal
@@ -35,7 +35,7 @@ class Library:
         self.folder = folder
         self.inventory = Inventory(folder)
         self.rows = self.inventory.rows
-        self.labels = Labels(folder)
+        self.own_columns = OwnColumns(folder, self.rows)
         self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
         self.opened = Opened()

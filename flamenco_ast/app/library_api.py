@@ -69,16 +69,16 @@ def allow(call: Call) -> None:
 def set_label(call: Call) -> None:
     outcome = call.library.outcome(call.get("id", str))
     title, value = call.get("column", str), call.get("value", str)
-    call.library.labels.set(outcome, title, value, _suggested(call))
+    call.library.own_columns.set(outcome, title, value, _suggested(call))
 
 
 def add_column(call: Call) -> dict[str, list[str]]:
-    call.library.labels.add_column(call.get("name", str), _suggested(call))
-    return {"remarks": []}
+    remarks = call.library.own_columns.add_column(call.get("name", str), _suggested(call))
+    return {"remarks": list(map(call.say, remarks))}
 
 
 def remove_column(call: Call) -> dict[str, list[str]]:
-    remarks = call.library.labels.remove_column(call.get("name", str), _suggested(call))
+    remarks = call.library.own_columns.remove_column(call.get("name", str), _suggested(call))
     return {"remarks": list(map(call.say, remarks))}
 
 
@@ -88,12 +88,12 @@ def import_table(call: Call, content: bytes) -> dict[str, list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         path.write_bytes(content)
+        name = call.request.path_params["name"]
         try:
-            remarks = call.library.labels.merge(path, list(call.library.rows.all().values()))
+            remarks = call.library.own_columns.merge(path)
         except InputError as error:
-            name = call.request.path_params["name"]
             raise InputError(call.say(error).replace(str(path), name)) from error
-    return {"remarks": list(map(call.say, remarks))}
+    return {"remarks": [call.say(remark).replace(str(path), name) for remark in remarks]}
 
 
 def formats(call: Call) -> list[dict[str, str]]:
@@ -148,18 +148,19 @@ def _final(mode: Any, midi: int, language: str) -> str:
 
 
 def _labels(call: Call, outcomes: dict[str, Outcome]) -> tuple[dict[str, Any], list[object]]:
-    """The user's columns unless the window has them, and why they cannot be read if so."""
-    labels = call.library.labels
-    version = token(f"{labels.version()} {hash(frozenset(outcomes))}")
+    """The user's columns unless the window has them, and what is wrong with them."""
+    own_columns = call.library.own_columns
+    version = token(f"{own_columns.version()} {hash(frozenset(outcomes))}")
     try:
-        sheet = labels.sheet(_suggested(call))
+        labels = own_columns.labels(_suggested(call))
     except FlamencoError as error:
         return {"labelsVersion": ""}, [error]
+    problems: list[object] = [*own_columns.problems(labels)]
     if call.optional("labels", str) == version:
-        return {"labelsVersion": version}, []
-    cells = {id: sheet.cells(outcome) for id, outcome in outcomes.items()} if sheet.rows else {}
-    filled = {id: row for id, row in cells.items() if any(row)}
-    return {"labelsVersion": version, "labels": {"columns": sheet.columns, "cells": filled}}, []
+        return {"labelsVersion": version}, problems
+    cells = {id: labels.cells(outcome.name) for id, outcome in outcomes.items()}
+    shown = {"columns": labels.table.columns, "cells": {id: r for id, r in cells.items() if any(r)}}
+    return {"labelsVersion": version, "labels": shown}, problems
 
 
 def _suggested(call: Call) -> list[str]:

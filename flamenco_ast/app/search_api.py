@@ -11,8 +11,8 @@ from starlette.responses import Response
 import flamenco_ast
 from flamenco_ast.app.calls import Call
 from flamenco_ast.app.folders import token
-from flamenco_ast.app.labels import Sheet
 from flamenco_ast.errors import FlamencoError
+from flamenco_ast.formats.label_table import Labels, LabelTable
 from flamenco_ast.formats.text import printable
 from flamenco_ast.search.patterns import parse_pattern
 
@@ -83,9 +83,9 @@ def _span(call: Call, start: str, end: str) -> tuple[float, float] | None:
 def _hits(
     call: Call, matches: Iterable["Match"], query: dict[str, Any], *, whole: bool = False
 ) -> list[dict[str, Any]]:
-    library, sheet, hits = call.library, Sheet(), []
+    library, labels, hits = call.library, Labels(LabelTable(), ()), []
     with suppress(FlamencoError):  # the library says why
-        sheet = library.labels.sheet()
+        labels = library.own_columns.labels()
     for match in matches:
         id = token(match.recording)
         if (outcome := library.rows.get(id)) is None or not outcome.has_notes:
@@ -102,7 +102,7 @@ def _hits(
                 "end_s": match.end_s,
                 "transposition": match.transposition,
                 "alignment": f"{url}alignment?{urlencode(query | span | {'lang': call.language})}",
-                "labels": " · ".join([*filter(None, sheet.cells(outcome))][:_LABELS_SHOWN]),
+                "labels": " · ".join([*filter(None, labels.cells(outcome.name))][:_LABELS_SHOWN]),
             }
         )
     return hits

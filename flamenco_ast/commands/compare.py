@@ -11,7 +11,7 @@ import numpy as np
 
 from flamenco_ast.batch.tasks import in_parallel
 from flamenco_ast.collection.index import IndexSettings, Paths, open_collection
-from flamenco_ast.commands.search import LabelSource, load_labels, table_path
+from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats import distances as tables
@@ -84,9 +84,10 @@ def compare(
         raise ConfigError(message("search.only_one", name=names[0]))
     if len(names) > MOST_RECORDINGS:
         raise ConfigError(message("search.too_many", count=len(names), most=MOST_RECORDINGS))
-    table = load_labels(labels, collection, by or apart, warnings)
+    table = load_labels(labels, collection.names, by or apart, warnings)
     columns, column = (table.columns, table.title(by)) if table else ({}, None)
     groups = columns[table.title(apart)] if table and apart else ()
+    warnings += filter(None, map(table.conflict, columns)) if table else ()
     for line in warnings:
         _log.warning(line)
 

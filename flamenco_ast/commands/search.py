@@ -2,10 +2,9 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -16,10 +15,9 @@ from flamenco_ast.collection.index import (
     Paths,
     open_collection,
 )
+from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
 from flamenco_ast.collection.queries import Query, QueryMelody, Span, as_typed, resolve_query
 from flamenco_ast.errors import ConfigError, suggest
-from flamenco_ast.files import PathLike, as_path
-from flamenco_ast.formats.recording_labels import Labels, given_labels, read_labels
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config
@@ -33,7 +31,6 @@ from flamenco_ast.search.similarity import nearest
 
 _log = logging.getLogger(__name__)
 
-LabelSource: TypeAlias = PathLike | Mapping[str, str]
 
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
@@ -124,7 +121,7 @@ def similar(
     collection = open_collection(within, settings, but=table_path(labels))
     asked = resolve_query(query, (start_s, end_s), settings, collection)
     column, warnings = [""] * len(collection.names), list[str]()
-    if table := load_labels(labels, collection, by, warnings):
+    if table := load_labels(labels, collection.names, by, warnings):
         column = list(table.columns[table.title(by)])
 
     def search(among: list[int], count: int) -> list[Match]:
@@ -280,27 +277,6 @@ def draw_alignment(
     laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
     return figure_alignment.render(laid, titles, format, language)
-
-
-def table_path(labels: LabelSource | None) -> Path | None:
-    return None if labels is None or isinstance(labels, Mapping) else as_path(labels)
-
-
-def load_labels(
-    labels: LabelSource | None, collection: Collection, by: str | None, warnings: list[str]
-) -> Labels | None:
-    """Those of the collection's recordings. Names that match none are added to `warnings`."""
-    if labels is None:
-        if by is not None:
-            raise ConfigError(message("search.column_without_labels", column=by))
-        return None
-    if isinstance(labels, Mapping):
-        return given_labels(labels, collection.names)
-    table = read_labels(as_path(labels), collection.names)
-    if table.unmatched:
-        count, example = len(table.unmatched), table.unmatched[0]
-        warnings.append(about(labels, message("search.unmatched", count=count, example=example)))
-    return table
 
 
 def _check(limit: int | None, start_s: float, end_s: float | None) -> None:

@@ -1,7 +1,8 @@
 """Reading tables as people and spreadsheets save them.
 
 Any encoding of `read_text`; commas, semicolons, tabs, bars or spaces between the cells; decimal
-points or commas; empty rows and columns, comments, and a title above the header.
+points or commas; empty rows and columns, comments, and a title above the header. Or the
+same in an Excel workbook.
 """
 
 import csv
@@ -18,7 +19,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flamenco_ast.errors import InputError, reason
-from flamenco_ast.formats.text import printable, read_text
+from flamenco_ast.formats.text import (
+    MAX_BYTES,
+    OFFICE_STARTS,
+    decoded,
+    printable,
+    read_bytes,
+)
+from flamenco_ast.formats.workbook import read_sheet
 from flamenco_ast.messages import about, message
 
 MAX_ROWS, MAX_CELLS = 250_000, 6_000_000
@@ -141,7 +149,13 @@ class Table:
 
 def read_table(path: Path, *, delimiter: str | None = None) -> Table:
     """Every row of the file, its title and header among them: see `Table.below_header`."""
-    return parse_table(read_text(path), path, delimiter=delimiter)
+    raw = read_bytes(path, limit=MAX_BYTES)
+    if not raw.startswith(OFFICE_STARTS):
+        return parse_table(decoded(raw, path), path, delimiter=delimiter)
+    rows = [Row(line, _trimmed(cells)) for line, cells in read_sheet(raw, path).items()]
+    if len(rows) > MAX_ROWS:
+        raise InputError(about(path, message("annotations.too_many_rows", limit=MAX_ROWS)))
+    return _from_the_margin(path, rows, ",")
 
 
 def parse_table(text: str, path: Path, *, delimiter: str | None = None) -> Table:
@@ -155,8 +169,11 @@ def parse_table(text: str, path: Path, *, delimiter: str | None = None) -> Table
     _check_size(text, path)
     text = text if delimiter else _unwrapped(text)
     delimiter = delimiter or _find_delimiter(text, path)
-    rows = _split(text, delimiter, path)
-    # A table need not start in column A.
+    return _from_the_margin(path, _split(text, delimiter, path), delimiter)
+
+
+def _from_the_margin(path: Path, rows: list[Row], delimiter: str) -> Table:
+    """A table need not start in column A."""
     margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
     rows = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
     return Table(path, tuple(rows), delimiter=delimiter, margin=margin)
@@ -256,8 +273,12 @@ def _rows(text: str, delimiter: str, *, quoting: bool) -> Iterator[Row]:
         cells = [cell.strip().strip("\ufeff\u200b") for cell in record]
         if not quoting:
             cells = [cell[1:-1] if re.fullmatch(r'"[^"]*"', cell) else cell for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            yield Row(line, tuple(cells))
+        if any(cells):
+            yield Row(line, _trimmed(cells))
         line = reader.line_num + 1
+
+
+def _trimmed(cells: list[str]) -> tuple[str, ...]:
+    while not cells[-1]:
+        cells.pop()
+    return tuple(cells)

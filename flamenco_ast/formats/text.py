@@ -1,4 +1,5 @@
 """Reading text files as people save them, and writing text that stays text."""
+# ruff: noqa: RUF001 (the characters that look alike are meant)
 
 import codecs
 import re
@@ -11,6 +12,8 @@ from flamenco_ast.messages import about, message
 
 #: The most that is read of a file, unless its reader allows more or less.
 MAX_BYTES = 32_000_000
+#: How the files of Office begin: as a ZIP archive, or else in the format before 2007.
+OFFICE_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -19,7 +22,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_WINDOWS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+#: For each older encoding, its letter for each byte that UTF-8 could not take.
+_WINDOWS, _MAC, _DOS = (
+    {0xDC00 + byte: bytes([byte]).decode(encoding, "replace") for byte in range(128, 256)}
+    for encoding in ("cp1252", "mac_roman", "cp850")
+)
+_CAPITAL_IN_A_WORD = r"[a-z][À-Ý]"
+#: What the bytes of a Mac or of DOS turn into as Windows-1252, and people do not write.
+_UNLIKE_WINDOWS = re.compile(
+    rf"[‡Ÿ¢¤¥‚¨\ufffd]|[A-Za-z][Ž£]|[A-Z]œ|[a-z]œ\b|{_CAPITAL_IN_A_WORD}|[a-zA-Z][–—¡\xa0][a-z]"
+    r"|[a-z]¡|\bÀ[A-Za-z]"
+)
+_UNLIKE_SPANISH = re.compile(rf"[^\0-~áéíóúüñçàèòïÁÉÍÓÚÜÑ¿¡ºª«»“”‘’…–—]|{_CAPITAL_IN_A_WORD}")
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]\s*")
 _SAMPLE_BYTES, _SAMPLE_PLACES = 16_384, 8
 _STRETCH_CHARACTERS = 1 << 20
@@ -57,14 +71,17 @@ def refuse_recording(path: Path) -> None:
 def read_text(path: Path, *, legacy: bool = True, limit: int = MAX_BYTES) -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, with every line ending as a line feed.
 
-    Other bytes are taken for Windows-1252, as Excel saves it in Western Europe. Without `legacy`
-    they are refused instead: for files in which a wrong letter would matter.
+    Other bytes are taken for Windows-1252, as Excel saves it in Western Europe, or else for a Mac's
+    or DOS's. Without `legacy` they are refused instead: for files in which a wrong letter
+    would matter.
     """
     return decoded(read_bytes(path, limit=limit), path, legacy=legacy)
 
 
 def decoded(raw: bytes, path: Path, *, legacy: bool = True) -> str:
     """As `read_text`, of bytes that came from `path`."""
+    if raw.startswith(OFFICE_STARTS):
+        raise InputError(about(path, message("office.not_text")))
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError as error:
@@ -81,7 +98,14 @@ def decoded(raw: bytes, path: Path, *, legacy: bool = True) -> str:
 
 
 def from_windows_or_utf8(raw: bytes) -> str:
-    return raw.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+    """Or from Excel's "CSV (Macintosh)" or "CSV (MS-DOS)", where only those spell Spanish."""
+    mixed = raw.decode("utf-8", "surrogateescape")
+    text = mixed.translate(_WINDOWS)
+    is_from_a_mac = b"\r" in raw and b"\n" not in raw
+    if not is_from_a_mac and not _UNLIKE_WINDOWS.search(text):
+        return text
+    others = (mixed.translate(letters) for letters in (_MAC, _DOS))
+    return next((other for other in others if not _UNLIKE_SPANISH.search(other)), text)
 
 
 def text_sample(path: Path) -> str:

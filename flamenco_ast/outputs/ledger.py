@@ -94,13 +94,13 @@ class Ledger:
         return self.folder / f"{_key(name)}.{part}"
 
     def read(self, name: str) -> Record:
-        return _parse(self.path(name, "record"))
+        return read_record(self.path(name, "record"))
 
     def records(self) -> Iterator[Record]:
         with suppress(OSError):
             for name in sorted(os.listdir(self.folder)):  # noqa: PTH208 (Path is slow at 40,000)
                 if name.endswith(".record"):
-                    yield _parse(self.folder / name)
+                    yield read_record(self.folder / name)
 
 
 def encode(record: Record) -> bytes:
@@ -136,7 +136,7 @@ def _key(name: str) -> str:
     return hash_of(os.fsencode(folded(name)))[:32]
 
 
-def _parse(path: Path) -> Record:
+def read_record(path: Path) -> Record:
     """A damaged record counts as none: its recording is redone, and no file is presumed ours."""
     try:
         stored = json.loads(path.read_bytes())

@@ -4,8 +4,7 @@ It follows the rules of a layer's table: a change is checked first and made unde
 version stays in the history, and a sheet that was opened before later changes is merged with them.
 """
 
-import csv
-import io
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,8 +14,7 @@ from typing import TypeAlias
 
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import change_together, content_of
-from flamenco_ast.formats.table import heading, read_table
-from flamenco_ast.formats.text import from_spreadsheet_text, spreadsheet_text
+from flamenco_ast.formats.label_table.table import LabelRow, LabelTable, read_label_table
 from flamenco_ast.messages import message
 from flamenco_ast.model.merging import merge_cells
 from flamenco_ast.outputs.checking import read_back
@@ -25,6 +23,7 @@ from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
 from flamenco_ast.outputs.locking import locked
 
 #: The filled cells, by the row's name and the column's title. The header is the row "".
+#: A name is followed by a line with its count, since a recording may have several rows.
 _Cells: TypeAlias = dict[tuple[str, str], str]
 
 _MOST_BASES = 200  # versions among which to look for the one that a sheet was opened at
@@ -36,7 +35,6 @@ class NamedRows:
 
     path: Path
     read: Callable[[Path], object]  #: Raises InputError for a file that is no such table.
-    names: str = "recording"  #: The title of the column that names the rows.
 
     @property
     def history(self) -> History:
@@ -104,38 +102,37 @@ class NamedRows:
 
     def _merged(self) -> bytes | None:
         """None if the file lacks none of the changes that were made before it was saved."""
-        ours, theirs = self._cells(self._last), self._cells(self.path)
+        ours, theirs = _cells(self._last), _cells(self.path)
         if not theirs or ours.items() <= theirs.items():
             return None
         earlier = self.history.versions(self.path.suffix)[:_MOST_BASES]
-        base = _nearest([ours, *(self._cells(version.path) for version in earlier)], theirs)
+        base = _nearest([ours, *(_cells(version.path) for version in earlier)], theirs)
         merged = merge_cells(base, ours, theirs)
-        return None if merged == theirs else self._render(merged, [*theirs, *ours])
+        return None if merged == theirs else _render(merged, [*theirs, *ours])
 
-    def _cells(self, path: Path) -> _Cells:
-        """None of a file that is no table of ours."""
-        try:
-            table = read_table(path).below_header(lambda row: self.names in map(heading, row.cells))
-        except InputError:
-            return {}
-        if not (table and table.header):
-            return {}
-        lines = (table.header, *table.rows)
-        titles, *rows = ([*map(from_spreadsheet_text, line.cells)] for line in lines)
-        key = next(title for title in titles if heading(title) == self.names)
-        cells = {("", title): title for title in titles}
-        for row in (dict(zip(titles, texts, strict=False)) for texts in rows):
-            cells |= {(row[key], title): text for title, text in row.items() if row.get(key)}
-        return {place: text for place, text in cells.items() if text and place[1] != key}
 
-    def _render(self, cells: _Cells, order: Iterable[tuple[str, str]]) -> bytes:
-        keys = [key for key in order if key in cells]
-        names, titles = (dict.fromkeys(key[side] for key in keys) for side in (0, 1))
-        rows = [[name, *(cells.get((name, t), "") for t in titles)] for name in names if name]
-        text = io.StringIO()
-        lines = (map(spreadsheet_text, row) for row in ([self.names, *titles], *rows))
-        csv.writer(text, lineterminator="\n").writerows(lines)
-        return text.getvalue().encode("utf-8-sig")  # Excel shows accents only after the mark
+def _cells(path: Path) -> _Cells:
+    """None of a file that is no table of labels."""
+    try:
+        table = read_label_table(path)
+    except InputError:
+        return {}
+    cells, seen = {("", title): title for title in table.columns}, Counter[str]()
+    for row in table.rows:
+        seen[row.name] += 1
+        key = f"{row.name}\n{seen[row.name]}"
+        cells |= {(key, title): text for title, text in row.cells.items() if text}
+    return cells
+
+
+def _render(cells: _Cells, order: Iterable[tuple[str, str]]) -> bytes:
+    keys = [key for key in order if key in cells]
+    names, titles = (dict.fromkeys(key[side] for key in keys) for side in (0, 1))
+    rows = [
+        LabelRow(name.rpartition("\n")[0], {t: cells.get((name, t), "") for t in titles})
+        for name in filter(None, names)
+    ]
+    return LabelTable(list(titles), rows).render()
 
 
 def _nearest(versions: list[_Cells], cells: _Cells) -> _Cells:

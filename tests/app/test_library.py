@@ -5,13 +5,15 @@ import json
 import os
 import shutil
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import flamenco_ast
 from flamenco_ast.app.exporter import OFFERED
 from flamenco_ast.app.folders import Folder
-from flamenco_ast.app.labels import Labels
+from flamenco_ast.app.labels import OwnColumns
+from flamenco_ast.app.rows import Rows
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.outcome import Outcome
 from tests.app.client import contents, recording, until
@@ -186,5 +188,44 @@ def test_a_dropped_recording_goes_before_a_long_queue(start, tmp_path):
 )
 def test_any_recording_finds_its_cells_again(tmp_path, name):
     outcome = Outcome(source=tmp_path / f"{name}.mp3", name=name, config="")
-    Labels(Folder.at(tmp_path)).set(outcome, "Año; lugar", '"1958", Jerez', ["Palo"])
-    assert Labels(Folder.at(tmp_path)).sheet().cells(outcome) == ["", '"1958", Jerez']
+    own_columns(tmp_path, outcome).set(outcome, "Año; lugar", '"1958", Jerez', ["Palo"])
+    assert own_columns(tmp_path, outcome).labels().cells(name) == ["", '"1958", Jerez']
+
+
+def own_columns(folder, *outcomes):
+    (rows := Rows()).replace({each.name: each for each in outcomes})
+    return OwnColumns(Folder.at(folder), rows)
+
+
+def tracks(folder, *names):
+    return [Outcome(source=folder / f"{name}.mp3", name=name, config="") for name in names]
+
+
+def test_a_singer_typed_on_one_discs_track_stays_there(tmp_path):
+    outcomes = tracks(tmp_path, "Pista 01", "cd1/Pista 01", "cd2/Pista 01")
+    columns = own_columns(tmp_path, *outcomes)
+    columns.set(outcomes[0], "Cantaor", "Talega", [])
+    columns.set(outcomes[1], "Cantaor", "Perrate", [])
+    assert columns.labels().columns == {"Cantaor": ["Talega", "Perrate", ""]}
+
+
+def test_two_apps_on_one_folder_lose_no_label(tmp_path):
+    outcomes = tracks(tmp_path, *"abcdefgh")
+
+    def label(outcome):
+        own_columns(tmp_path, *outcomes).set(outcome, "Palo", f"palo {outcome.name}", [])
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(label, outcomes))
+    labels = own_columns(tmp_path, *outcomes).labels()
+    assert labels.columns == {"Palo": [f"palo {name}" for name in "abcdefgh"]}
+
+
+def test_an_older_sheet_with_two_rows_for_a_recording_is_merged_whole(tmp_path):
+    first, second = outcomes = tracks(tmp_path, "a", "b")
+    columns, path = own_columns(tmp_path, *outcomes), tmp_path / "transcriptions" / "labels.csv"
+    columns.set(first, "Palo", "caña", ["Palo", "Letra"])
+    columns.set(second, "Palo", "polo", [])
+    path.write_text("Archivo;Palo;Letra\na.mp3;caña;1\na.mp3;caña;2\n", "cp1252")
+    assert columns.labels().columns["Palo"] == ["caña", "polo"]
+    assert [row.cells.get("Letra") for row in columns.labels().table.rows] == ["1", "2", None]

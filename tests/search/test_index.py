@@ -124,3 +124,16 @@ def test_recordings_are_transcribed_until_they_have_notes(tmp_path):
     Results.at(tmp_path / "results" / "soleá").save(fa.Transcription(QUERY), base=None)
     assert near(tmp_path) == ["results/soleá"]
     assert fa.find(recording, tmp_path)[0].distance < 0.1
+
+
+@pytest.mark.parametrize(
+    "mark",
+    [" (conflicted copy 2026-03-01)", ".sync-conflict-2026-ABC", "-LAPTOP", " 2", " - copia"],
+)
+def test_a_sync_clients_copy_and_a_servers_bin_are_no_recordings(archive, caplog, mark):
+    before, notes = names(archive), (archive / "triana_ana.notes.csv").read_bytes()
+    (archive / "#recycle").mkdir()
+    for name in (f"triana_ana.notes{mark}.csv", "#recycle/old.notes.csv"):
+        (archive / name).write_bytes(notes)
+    assert names(archive) == before
+    assert "conflicting copy of triana_ana.notes.csv" in caplog.text
