@@ -31,8 +31,10 @@ def ordered(steps: Sequence[Step], base: Settings, origin: str) -> tuple[Step, .
 def _usual_order(steps: Sequence[Step], base: Settings) -> list[Step]:
     order = sorted((s for s in steps if s.name in STEPS), key=lambda s: STEPS.index(s.name))
     written = [name for name, each in base.stages.items() if name in STEPS and each is not None]
-    # Tuning stands where it is written: before a filter of contours, it hears another pitch track.
-    if "tuning" in written and (tuning := [step for step in order if step.name == "tuning"]):
+    # In a list that is in order, tuning stands where it is written, and hears the track so far.
+    others = [name for name in written if name != "tuning"]
+    tuning = [step for step in order if step.name == "tuning"]
+    if tuning and "tuning" in written and others == sorted(others, key=STEPS.index):
         ahead = max(map(STEPS.index, written[: written.index("tuning")]), default=-1)
         order.remove(tuning[0])
         order.insert(sum(STEPS.index(step.name) <= ahead for step in order), tuning[0])
