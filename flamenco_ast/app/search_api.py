@@ -1,6 +1,6 @@
 """Searching the open folder by melody, with the commands `similar` and `find`."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from flamenco_ast.app.folders import token
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.label_table import Labels, LabelTable
 from flamenco_ast.formats.text import printable
+from flamenco_ast.messages import message
 from flamenco_ast.search.patterns import parse_pattern
 
 if TYPE_CHECKING:
@@ -24,9 +25,9 @@ _LABELS_SHOWN = 3
 
 def similar(call: Call) -> list[dict[str, Any]]:
     id = call.request.path_params["recording"]
-    query = _notes_file(call, id)
-    matches = flamenco_ast.similar(query, **_within(call))
-    return _hits(call, matches, {"query": id}, whole=True)
+    piece = _piece(call, "piece")
+    matches = flamenco_ast.similar(_notes_file(call, id), piece=piece, **_within(call))
+    return _hits(call, matches, {"query": id, "query_piece": piece or ""}, whole=True)
 
 
 def find(call: Call) -> list[dict[str, Any]]:
@@ -59,6 +60,7 @@ def alignment(call: Call) -> Response:
         _notes_file(call, call.request.path_params["recording"]),
         first_span_s=_span(call, "query_start", "query_end"),
         second_span_s=_span(call, "start", "end"),
+        pieces=(_piece(call, "query_piece"), _piece(call, "piece")),
         format="svg",
         language=call.language,
     )
@@ -75,26 +77,36 @@ def _notes_file(call: Call, id: str) -> Path:
     return call.library.results(id).files.path("csv")
 
 
+def _piece(call: Call, name: str) -> int | None:
+    return None if (number := call.optional_number(name, 1)) is None else int(number)
+
+
 def _span(call: Call, start: str, end: str) -> tuple[float, float] | None:
     start_s = call.optional_number(start)
     return None if start_s is None else (start_s, call.number(end, start_s))
 
 
 def _hits(
-    call: Call, matches: Iterable["Match"], query: dict[str, Any], *, whole: bool = False
+    call: Call, matches: Sequence["Match"], query: dict[str, Any], *, whole: bool = False
 ) -> list[dict[str, Any]]:
     library, labels, hits = call.library, Labels(LabelTable(), ()), []
     with suppress(FlamencoError):  # the library says why
         labels = library.own_columns.labels()
+    tapes = {match.recording for match in matches if (match.piece or 1) > 1}
     for match in matches:
         id = token(match.recording)
         if (outcome := library.rows.get(id)) is None or not outcome.has_notes:
             continue
         url = f"{call.home}folders/{library.folder.id}/recordings/{id}/"
-        span = {} if whole else {"start": match.start_s, "end": match.end_s}
+        times = {"start": match.start_s, "end": match.end_s}
+        span = {"piece": match.piece or ""} if whole else times
+        shown = [*filter(None, labels.cells(outcome.name))][:_LABELS_SHOWN]
+        if match.recording in tapes:
+            shown.insert(0, call.say(message("search.in_piece", number=match.piece)))
         hits.append(
             {
                 "recording": printable(match.recording),
+                "piece": match.piece,
                 "url": url,
                 "distance": match.distance,
                 "is_near": match.is_near,
@@ -102,7 +114,7 @@ def _hits(
                 "end_s": match.end_s,
                 "transposition": match.transposition,
                 "alignment": f"{url}alignment?{urlencode(query | span | {'lang': call.language})}",
-                "labels": " · ".join([*filter(None, labels.cells(outcome.name))][:_LABELS_SHOWN]),
+                "labels": " · ".join(shown),
             }
         )
     return hits

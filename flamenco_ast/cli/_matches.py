@@ -29,6 +29,12 @@ labels = click.option(
 by = click.option(
     "--by", metavar="COLUMN", help="The column of labels.  [default: the style, or the first]"
 )
+piece = click.option(
+    "--piece",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Take only this piece of QUERY, as its table of pieces numbers them.",
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print a JSON list, best first.")
 pictures = click.option(
     "--pictures",
@@ -56,6 +62,7 @@ def record(match: "Match", *, with_times: bool) -> dict[str, object]:
     return {
         "recording": match.recording,
         "distance": match.distance,
+        "piece": match.piece,
         **times,
         "transposition": match.transposition,
         "near": match.is_near,
@@ -73,15 +80,23 @@ def print_table(matches: Sequence["Match"], *, with_times: bool) -> None:
 
     if matches:
         click.echo(f"distance  semitones  {'   from       to  ' if with_times else ''}recording")
+    tapes = {match.recording for match in matches if (match.piece or 1) > 1}
     for match in matches:
         times = f"{_time(match.start_s)}  {_time(match.end_s)}  " if with_times else ""
-        name = match.recording + (f"  [{match.label}]" if match.label else "")
+        name = match.recording + (f", piece {match.piece}" if match.recording in tapes else "")
+        name += f"  [{match.label}]" if match.label else ""
         line = f"{match.distance:8.2f}  {match.transposition:+9.1f}  {times}{printable(name)}"
         click.echo(line if match.is_near else f"{line}  (not near)")
 
 
 def write_pictures(
-    folder: Path, matches: Sequence["Match"], query: str | Path, *, with_times: bool, **drawing: Any
+    folder: Path,
+    matches: Sequence["Match"],
+    query: str | Path,
+    *,
+    piece: int | None,
+    with_times: bool,
+    **drawing: Any,
 ) -> None:
     from flamenco_ast.commands.search import draw_alignment
     from flamenco_ast.outputs.publishing import publish
@@ -91,6 +106,7 @@ def write_pictures(
             query,
             match.path,
             second_span_s=(match.start_s, match.end_s) if with_times else None,
+            pieces=(piece, None if with_times else match.piece),
             names=(None, match.recording),
             **drawing,
         )

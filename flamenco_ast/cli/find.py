@@ -15,6 +15,7 @@ _SHOWN_PLACES, _SHOWN_RECURRENCES = 30, 6
 @click.command("find")
 @click.argument("query", nargs=-1)
 @_matches.within
+@_matches.piece
 @span
 @click.option("--recurring", is_flag=True, help="With no QUERY: list the passages that recur most.")
 @click.option(
@@ -47,8 +48,10 @@ def command(
 
     reading, stretch = _matches.reading(settings), (settings["start_s"], settings["end_s"])
     if recurring:
-        if query or pictures or any(stretch):
-            raise click.UsageError("--recurring takes no QUERY, --start, --end or --pictures.")
+        if query or pictures or any(stretch) or settings["piece"]:
+            raise click.UsageError(
+                "--recurring takes no QUERY, --piece, --start, --end or --pictures."
+            )
         _print_recurring(settings, reading, as_json=as_json)
         return
     if not query:
@@ -62,7 +65,12 @@ def command(
         if more := len(matches) - len(shown):
             click.echo(f"and {more} more; --limit {len(matches)} or --json lists them")
     if pictures:
-        drawing = {"first_span_s": stretch, "language": language, **reading}
+        drawing = {
+            "first_span_s": stretch,
+            "piece": settings["piece"],
+            "language": language,
+            **reading,
+        }
         asked = matches.query or " ".join(query)
         _matches.write_pictures(pictures, matches, asked, with_times=True, **drawing)
 

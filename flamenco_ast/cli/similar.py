@@ -17,6 +17,7 @@ _RUNNERS_UP = 3
 @_matches.within
 @_matches.labels
 @_matches.by
+@_matches.piece
 @span
 @click.option(
     "--limit", type=click.IntRange(min=1), default=10, metavar="N", help="How many.  [default: 10]"
@@ -51,7 +52,12 @@ def command(
         click.echo("\n  ".join([*lines, *proposal.recordings]), err=as_json)
     if pictures:
         stretch = settings["start_s"], settings["end_s"]
-        drawing = {"first_span_s": stretch, "language": language, **reading}
+        drawing = {
+            "first_span_s": stretch,
+            "piece": settings["piece"],
+            "language": language,
+            **reading,
+        }
         _matches.write_pictures(
             pictures, matches, matches.query or query, with_times=False, **drawing
         )

@@ -7,9 +7,13 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise, starmap
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from flamenco_ast.batch.tasks import in_parallel
 from flamenco_ast.collection.sources import Source, find_sources, read_source
@@ -32,7 +36,7 @@ _log = logging.getLogger(__name__)
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 
 #: Raise it whenever the same file would give another `Melody`.
-_VERSION = 1
+_VERSION = 2
 #: A file this young may change again within one tick of its disk's clock, so it is read again.
 _SETTLED_NS = 2 * 10**9
 _FILES_A_TASK = 100
@@ -60,15 +64,30 @@ class Collection:
     names: list[str]
     paths: list[str]  #: The files that were read or transcribed.
     recordings: list[str]  #: The audio of each, where that is known.
-    melodies: Melodies
+    pieces: Melodies  #: The sung pieces of all, in order.
+    piece_edges: Array  #: Where each recording's begin among those, and the last's end.
     left_out: list[str]  #: Why, for each file that was.
+
+    @cached_property
+    def melodies(self) -> Melodies:
+        """One for each recording."""
+        return self.pieces.grouped(self.piece_edges)
+
+    @cached_property
+    def owners(self) -> list[int]:
+        """The recording of each of `pieces`."""
+        return np.arange(len(self.names)).repeat(np.diff(self.piece_edges)).tolist()
+
+    def undivided(self) -> "Collection":
+        """With each recording as one piece."""
+        return replace(self, pieces=self.melodies, piece_edges=np.arange(len(self.names) + 1))
 
 
 class _Item(NamedTuple):
     """What became of one file."""
 
     stamp: str
-    melody: "Melody | int | str"  #: Or its row in the stored melodies, or why there is none.
+    melody: list[Melody] | range | str  #: Its pieces, or their stored rows, or why it has none.
     recording: str = ""
 
 
@@ -81,6 +100,7 @@ class _Stored:
     recordings: tuple[str, ...]
     note_edges: Array
     frame_edges: Array
+    piece_edges: Array
 
 
 def open_collection(
@@ -109,7 +129,7 @@ def open_collection(
             strict=True,
         )
     )
-    paths, melodies = index.settle(sorted(names, key=names.__getitem__))
+    paths, pieces = index.settle(sorted(names, key=names.__getitem__))
 
     heard = {each.name for each in recordings}
     unread = (each for each in (*notes, *recordings) if isinstance(index[each.path].melody, str))
@@ -120,10 +140,11 @@ def open_collection(
     ]
     for line in left_out:
         _log.warning(line)
-    if melodies is None:
+    if pieces is None:
         raise ConfigError(message("search.no_melodies", places=roots))
     recorded = [index[path].recording for path in paths]
-    return Collection(roots, [names[path] for path in paths], paths, recorded, melodies, left_out)
+    listed = [names[path] for path in paths]
+    return Collection(roots, listed, paths, recorded, pieces, index.edges(paths), left_out)
 
 
 def melody_of(transcription: Transcription, subject: object) -> Melody:
@@ -145,7 +166,7 @@ class _Index:
         if entry := cache.get(key, {"files": _Stored, "joined": Melody}):
             files = entry.values["files"]
             self._melodies = Melodies(entry.values["joined"], files.note_edges, files.frame_edges)
-            held = [*range(len(self._melodies)), *entry.warnings]
+            held = [*starmap(range, pairwise(files.piece_edges.tolist())), *entry.warnings]
             self._items = dict(
                 zip(files.paths, map(_Item, files.stamps, held, files.recordings), strict=True)
             )
@@ -167,7 +188,7 @@ class _Index:
             self._items[source.path] = item._replace(stamp="") if is_young else item
 
     def settle(self, paths: Sequence[str]) -> tuple[list[str], Melodies | None]:
-        """Keep these files only. Returns those that have a melody, in this order, and those."""
+        """Keep these files only. Returns those with a melody, in this order, and their pieces."""
         good = [path for path in paths if not isinstance(self[path].melody, str)]
         bad = [path for path in paths if isinstance(self[path].melody, str)]
         if not good:
@@ -175,7 +196,7 @@ class _Index:
         is_same = all(self._items[path] is self._stored.get(path) for path in paths)
         if is_same and list(self._stored) == good + bad:
             return good, self._melodies
-        melodies = Melodies.join([self._melody(path) for path in good])
+        melodies = Melodies.join([piece for path in good for piece in self._pieces(path)])
         self._melodies = None
         items = [self[path] for path in good + bad]
         files = _Stored(
@@ -184,21 +205,27 @@ class _Index:
             tuple(item.recording for item in items),
             melodies.note_edges,
             melodies.frame_edges,
+            self.edges(good),
         )
         causes = tuple(item.melody for item in items if isinstance(item.melody, str))
-        self._items |= {path: self[path]._replace(melody=row) for row, path in enumerate(good)}
+        for path, rows in zip(good, pairwise(files.piece_edges.tolist()), strict=True):
+            self._items[path] = self[path]._replace(melody=range(*rows))
         del items  # and with them the melodies that have just been copied
         entry = Entry({"files": files, "joined": melodies.joined}, causes)
         if warning := self._cache.put(self._key, entry):
             _log.warning(warning)
         return good, melodies
 
-    def _melody(self, path: str) -> Melody:
-        melody = self[path].melody
-        if isinstance(melody, int) and self._melodies:
-            return self._melodies[melody]
-        assert isinstance(melody, Melody)
-        return melody
+    def edges(self, paths: Sequence[str]) -> Array:
+        """Where the pieces of each of these files begin, and the last's end."""
+        return np.cumsum([0, *(len(self[path].melody) for path in paths)])
+
+    def _pieces(self, path: str) -> list[Melody]:
+        held = self[path].melody
+        if isinstance(held, range) and self._melodies:
+            return [self._melodies[row] for row in held]
+        assert isinstance(held, list)
+        return held
 
 
 def _read(sources: Sequence[Source], settings: IndexSettings) -> Iterator[_Item]:
@@ -221,7 +248,8 @@ def _read_file(path: Path, source: Source) -> _Item:
     try:
         transcription = read_source(path)
         recording = str(transcription.source or "")
-        return _Item(source.stamp, melody_of(transcription, source.path), recording)
+        pieces = melody_of(transcription, source.path).by_piece()
+        return _Item(source.stamp, list(pieces.values()), recording)
     except FlamencoError as error:
         # The system's refusals may pass without the file's changing.
         is_lasting = not isinstance(error.__cause__, OSError)

@@ -47,10 +47,22 @@ def as_typed(query: Query | Pattern, collection: Collection | None = None) -> Qu
 
 
 def resolve_query(
-    query: Query, span: Span, settings: IndexSettings, collection: Collection | None = None
+    query: Query,
+    span: Span,
+    settings: IndexSettings,
+    collection: Collection | None = None,
+    *,
+    piece: int | None = None,
 ) -> QueryMelody:
-    """The melody of that stretch of the query. Raises InputError if it has too few notes."""
-    asked = _whole(query, span, settings, collection)
+    """The melody of that piece and stretch. Raises InputError if it has too few notes."""
+    # A recording is transcribed whole for a piece, or its pieces would have other numbers.
+    asked = _whole(query, span if piece is None else (0, None), settings, collection)
+    if piece is not None:
+        if piece not in (pieces := asked.melody.by_piece()):
+            numbers = ", ".join(map(str, pieces))
+            problem = message("search.no_such_piece", number=piece, numbers=numbers)
+            raise InputError(about(asked.name or message("search.query"), problem))
+        asked = asked._replace(melody=pieces[piece])
     start_s, end_s = span[0], span[1] or math.inf
     if span == (0, None):
         return asked

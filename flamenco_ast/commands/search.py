@@ -50,6 +50,8 @@ class Match:
     end_s: float
     is_near: bool  #: If not, it is only the best that there is.
     label: str | None = None
+    #: The number of the piece that it lies in, as in NAME.pieces.csv; None if it is several.
+    piece: int | None = None
 
 
 class Matches(list[Match]):
@@ -84,6 +86,7 @@ def similar(
     *,
     labels: LabelSource | None = None,
     by: str | None = None,
+    piece: int | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
     limit: int = 10,
@@ -95,11 +98,14 @@ def similar(
 ) -> Matches:
     """The recordings whose melody is nearest, whatever the key, tempo or ornament.
 
+    Each piece of a tape is matched by itself, unless the query is a whole tape too.
+
     Args:
         query: A recording, a file of notes, the name of a recording `within`, or notes.
         within: Folders or files of notes or recordings. Corrected notes win over automatic ones.
         labels: A table with a row for each recording, or a label by recording's name.
         by: The table's column to propose from. By default the style's, or else the first.
+        piece: The number of the query's piece to take, as in NAME.pieces.csv. By default all.
         start_s: Where the query begins.
         end_s: Where it ends.
         limit: How many to return.
@@ -119,29 +125,20 @@ def similar(
     _check(limit, start_s, end_s)
     settings = IndexSettings(config, Cache.at(cache), jobs, progress, admits)
     collection = open_collection(within, settings, but=table_path(labels))
-    asked = resolve_query(query, (start_s, end_s), settings, collection)
+    asked = resolve_query(query, (start_s, end_s), settings, collection, piece=piece)
     column, warnings = [""] * len(collection.names), list[str]()
     if table := load_labels(labels, collection.names, by, warnings):
         column = list(table.columns[table.title(by)])
 
-    def search(among: list[int], count: int) -> list[Match]:
-        found = nearest(asked.melody, collection.melodies, np.array(among), count) if among else []
-        places = (
-            Place(
-                n.melody,
-                *collection.melodies[n.melody].extent_s,
-                n.distance,
-                n.transposition,
-                n.is_near,
-            )
-            for n in found
-        )
-        return [_match(collection, place, column[place.melody]) for place in places]
-
-    among = [row for row in range(len(column)) if not (asked.is_member and row == asked.own)]
-    matches = search(among, max(limit, _VOTERS))
-    labelled = [row for row in among if column[row] and row != asked.own]
-    voters = matches[:_VOTERS] if labelled == among else search(labelled, _VOTERS)
+    if asked.melody.piece[0] != asked.melody.piece[-1] and (start_s, end_s) == (0, None):
+        collection = collection.undivided()
+    owners, own = collection.owners, _own_pieces(asked, collection)
+    among = [row for row in range(len(owners)) if not (asked.is_member and row in own)]
+    labelled = [row for row in among if column[owners[row]] and owners[row] != asked.own]
+    matches = _nearest(asked.melody, collection, among, max(limit, _VOTERS), column)
+    voters = matches[:_VOTERS]
+    if labelled != among:
+        voters = _nearest(asked.melody, collection, labelled, _VOTERS, column)
     if not any(match.is_near for match in matches):
         warnings.append(message("search.nothing_near"))
     elif table and not any(match.is_near for match in voters):
@@ -155,6 +152,7 @@ def find(
     query: Query | Pattern,
     within: Paths,
     *,
+    piece: int | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
     limit: int | None = None,
@@ -170,6 +168,7 @@ def find(
     Args:
         query: As for `similar`, or typed notes or degrees: "la sol fa mi", "4 3 2 1".
         within: As for `similar`, as are the arguments from `config` on.
+        piece: The number of the query's piece to look for, as in NAME.pieces.csv.
         start_s: Where the passage begins in the query.
         end_s: Where it ends.
         limit: How many to return. By default every near one up to 1,000, and at least ten.
@@ -183,15 +182,15 @@ def find(
     collection = open_collection(within, settings)
     count, own = (limit or _MOST_PLACES) + 1, None
     if isinstance(query := as_typed(query, collection), Pattern):
-        if start_s or end_s:
+        if start_s or end_s or piece is not None:
             raise ConfigError(message("search.typed_has_no_times"))
-        places = find_pattern(query, collection.melodies, count)
+        places = find_pattern(query, collection.pieces, count)
     else:
-        asked = resolve_query(query, (start_s, end_s), settings, collection)
-        places, own = find_passage(asked.melody, collection.melodies, count), asked.own
+        asked = resolve_query(query, (start_s, end_s), settings, collection, piece=piece)
+        places, own = find_passage(asked.melody, collection.pieces, count), asked.own
         if elsewhere:
-            span = asked.melody.extent_s
-            places = [p for p in places if p.melody != own or not overlap(span, p[1:3])]
+            span, owners = asked.melody.extent_s, collection.owners
+            places = [p for p in places if owners[p.melody] != own or not overlap(span, p[1:3])]
     near, warnings = sum(place.is_near for place in places), list[str]()
     if not near:
         warnings.append(message("search.nowhere"))
@@ -221,7 +220,7 @@ def recurring(
         within, IndexSettings(config, Cache.at(cache), jobs, progress, admits)
     )
     with showing_progress(message("search.trying_tercios") if progress else None) as show:
-        passages = recurring_passages(collection.melodies, limit, show)
+        passages = recurring_passages(collection.pieces, limit, show)
     return [
         Matches((_match(collection, place) for place in places), left_out=collection.left_out)
         for places in passages
@@ -234,6 +233,7 @@ def draw_alignment(
     *,
     first_span_s: Span | None = None,
     second_span_s: Span | None = None,
+    pieces: tuple[int | None, int | None] = (None, None),
     names: tuple[str | None, str | None] = (None, None),
     format: str = "png",
     language: str = "en",
@@ -249,6 +249,7 @@ def draw_alignment(
         first_span_s: The start and end of the stretch to draw; by default all.
         second_span_s: Likewise. With it, as for a place that `find` gave, the two are aligned from
             end to end. Without it, tercios may be repeated or left out.
+        pieces: The number of the piece to draw of each; by default all.
         names: What to call them, if not by their files.
         format: "png", "svg" or "pdf".
         language: Of its words: "en" or "es".
@@ -267,16 +268,37 @@ def draw_alignment(
     for span in spans:
         _check(None, *span)
     settings = IndexSettings(config, Cache.at(cache))
-    other = resolve_query(second, spans[1], settings)
+    other = resolve_query(second, spans[1], settings, piece=pieces[1])
     if isinstance(first := as_typed(first), Pattern):
         typed = Melody.of_notes(first.notes(MODES[max(other.melody.mode[0], 0)]))
         pair, names = (other, QueryMelody(typed, first.text)), (names[1], names[0])
     else:
-        pair = resolve_query(first, spans[0], settings), other
+        pair = resolve_query(first, spans[0], settings, piece=pieces[0]), other
     end_to_end = isinstance(first, Pattern) or second_span_s is not None
     laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
     return figure_alignment.render(laid, titles, format, language)
+
+
+def _own_pieces(asked: QueryMelody, collection: Collection) -> list[int]:
+    """Those that the query was taken from."""
+    if asked.own is None:
+        return []
+    rows = range(*collection.piece_edges[asked.own : asked.own + 2])
+    span = asked.melody.extent_s
+    return [row for row in rows if len(rows) == 1 or collection.pieces[row].sounding(*span).any()]
+
+
+def _nearest(
+    query: Melody, collection: Collection, among: list[int], count: int, labels: list[str]
+) -> list[Match]:
+    """The best of some of its pieces, each with its recording's label."""
+    matches = []
+    for found in nearest(query, collection.pieces, np.array(among), count) if among else ():
+        row, extent_s = found.melody, collection.pieces[found.melody].extent_s
+        place = Place(row, *extent_s, found.distance, found.transposition, found.is_near)
+        matches.append(_match(collection, place, labels[collection.owners[row]]))
+    return matches
 
 
 def _check(limit: int | None, start_s: float, end_s: float | None) -> None:
@@ -287,15 +309,19 @@ def _check(limit: int | None, start_s: float, end_s: float | None) -> None:
 
 
 def _match(collection: Collection, place: Place, label: str = "") -> Match:
+    """Of a place in one of the collection's pieces."""
+    owner = collection.owners[place.melody]
+    numbers = collection.pieces[place.melody].piece
     return Match(
-        recording=collection.names[place.melody],
-        path=Path(collection.paths[place.melody]),
+        recording=collection.names[owner],
+        path=Path(collection.paths[owner]),
         distance=round(place.distance, 4),
         transposition=round(place.transposition, 1) + 0.0,
         start_s=round(place.start_s, 3),
         end_s=round(place.end_s, 3),
         is_near=bool(place.is_near),
         label=label or None,
+        piece=int(numbers[0]) if numbers[0] == numbers[-1] else None,
     )
 
 

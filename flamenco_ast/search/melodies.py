@@ -40,6 +40,7 @@ class Melody:
     tercios: Array  #: The number of each note's, or 0 for notes that were typed.
     mode: Array  #: An index of `MODES`, or -1.
     height: Array  #: Semitones above the final, where there is a mode.
+    piece: Array  #: The number of each note's, as in the table of pieces.
     track: Array  #: `Contour.pitch` at `TRACK_RATE`.
     breath: Array  #: `Contour.breath` likewise, a quarter as large.
 
@@ -55,7 +56,10 @@ class Melody:
         modes = [piece.mode for piece in transcription.pieces] or [transcription.mode]
         codes = np.array([MODES.index(mode.name) if mode.name else -1 for mode in modes])
         height = semitones_above_final(transcription)
-        mode = np.where(np.isnan(height), -1, codes[transcription.pieces.index_at(notes.onset)])
+        in_piece = transcription.pieces.index_at(notes.onset)
+        mode = np.where(np.isnan(height), -1, codes[in_piece])
+        kinds = (piece.kind for piece in transcription.every_piece)
+        numbers = [number for number, kind in enumerate(kinds, start=1) if kind == "cante"]
         return cls._with_track(
             notes.onset.astype(np.float32),
             notes.offset.astype(np.float32),
@@ -65,6 +69,7 @@ class Melody:
             phrase.clip(max=np.iinfo(np.int16).max).astype(np.int16),
             mode.astype(np.int8),
             np.nan_to_num(height).clip(-127, 127).astype(np.int8),
+            np.array(numbers or [1], np.int16)[in_piece],
         )
 
     @classmethod
@@ -86,6 +91,17 @@ class Melody:
         rows = self.sounding(start_s, end_s)
         onset, offset, *others = (getattr(self, name)[rows] for name in _NOTE_COLUMNS)
         return self._with_track(onset.clip(start_s), offset.clip(max=end_s), *others)
+
+    def by_piece(self) -> dict[int, "Melody"]:
+        """Each piece that has a melody, by its number. Apart, each is searched in its own key."""
+        numbers, counts = np.unique(self.piece, return_counts=True)
+        if len(numbers) == 1 or counts.max() < FEWEST_NOTES:
+            return {int(numbers[0]): self}
+        rows = {int(number): self.piece == number for number in numbers[counts >= FEWEST_NOTES]}
+        return {
+            number: self._with_track(*(getattr(self, name)[own] for name in _NOTE_COLUMNS))
+            for number, own in rows.items()
+        }
 
     @property
     def extent_s(self) -> tuple[float, float]:
@@ -177,6 +193,10 @@ class Melodies:
             np.cumsum([0, *map(len, melodies)]),
             np.cumsum([0, *(len(melody.track) for melody in melodies)]),
         )
+
+    def grouped(self, edges: Array) -> Self:
+        """With the melodies from each of these indices to the next as one."""
+        return type(self)(self.joined, self.note_edges[edges], self.frame_edges[edges])
 
     def __len__(self) -> int:
         return len(self.note_edges) - 1
