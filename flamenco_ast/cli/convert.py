@@ -39,6 +39,9 @@ from flamenco_ast.formats.exports import formats_help
     "--verse", type=options.PATH, metavar="FILE", help="Lay this text under the notes as lyrics."
 )
 @span
+@click.option(
+    "--piece", type=int, metavar="N", help="Only this row of NAME.pieces.csv, as NAME.piece-N."
+)
 @click.option("--force", is_flag=True, help="Replace edited files; they go to the history.")
 def command(**settings: Any) -> None:
     """Write notes, corrected or not, in other formats.

@@ -35,6 +35,7 @@ def convert(
     notes_format: str | None = None,
     start_s: float = 0.0,
     end_s: float | None = None,
+    piece: int | None = None,
     force: bool = False,
     tonic: str | None = None,
     language: str = "en",
@@ -54,6 +55,8 @@ def convert(
         notes_format: The format of files that do not show theirs.
         start_s: With `end_s`, the stretch to write. Times stay those of the file.
         end_s: See `start_s`.
+        piece: In place of a stretch, the number of a row in the table of pieces, from 1. Its files
+            are called NAME.piece-N, and leave those of the whole recording alone.
         force: Replace a file that a person has changed. It is kept in the history.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
@@ -78,7 +81,7 @@ def convert(
             raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
     job = _Job(
         formats=_convertible(formats or (["csv"] if mode or verse else [])),
-        options=Options(tonic=tonic, language=language, start_s=start_s, end_s=end_s),
+        options=Options(tonic=tonic, language=language, start_s=start_s, end_s=end_s, piece=piece),
         audio=_optional_path(audio),
         notes_format=notes_format and check_format(notes_format),
         force=force,
@@ -89,8 +92,7 @@ def convert(
     try:
         for path, stem in stems.items():
             try:
-                job.run(path, stem)
-                written += [output_path(stem, name) for name in job.formats]
+                written += job.run(path, stem)
             except FlamencoError as error:
                 if len(stems) == 1:
                     raise
@@ -115,15 +117,38 @@ class _Job:
     verse: Path | None
     changed_folders: set[Path] = field(default_factory=set)  #: Whose tables are out of date.
 
-    def run(self, path: Path, stem: Path) -> None:
+    def run(self, path: Path, stem: Path) -> list[Path]:
+        """Returns the paths of the formats."""
+        if self.options.piece is None:
+            self._run_whole(path, stem)
+            return [output_path(stem, name) for name in self.formats]
+        return self._run_piece(path, stem)
+
+    def _run_piece(self, path: Path, stem: Path) -> list[Path]:
+        source, alone = Results.of(path), stem.with_name(stem.name + self.options.infix)
+        is_current = not self.notes_format and source.is_current(path)
+        paths = [output_path(alone, name) for name in self.formats]
+        for each in paths:
+            refuse_overwriting(each, path, self.verse)
+        known = self._load(source, None if is_current else path)
+        if (self.mode or self.verse) and Results.at(stem).is_current(path) and source.has_run():
+            self._amend(source, path)
+            self._finish(source, Written())
+        self._import(known, Results.at(alone), path)
+        return paths
+
+    def _amend(self, target: Results, path: Path) -> None:
+        revision = target.revision()
+        target.save(self._load(target, None), base=revision, always_keep=True)
+        _log.warning(about(path, message("convert.amended")))
+
+    def _run_whole(self, path: Path, stem: Path) -> None:
         source, target = Results.of(path), Results.at(stem)
         is_current = not self.notes_format and source.is_current(path)
         is_amended = bool(self.mode or self.verse)
         is_own = is_current and target.is_current(path)
         if is_own and is_amended and (target.has_run() or "csv" in self.formats):
-            revision = target.revision()
-            target.save(self._load(source, None), base=revision, always_keep=True)
-            _log.warning(about(path, message("convert.amended")))
+            self._amend(target, path)
             self._finish(target, self._export(target))
             return
         for name in self.formats:
@@ -135,7 +160,7 @@ class _Job:
 
     def _import(self, transcription: Transcription, target: Results, path: Path) -> None:
         """Write notes from elsewhere. As a run's NAME.notes.csv they become its corrected notes."""
-        is_whole = not (self.options.start_s or self.options.end_s)
+        is_whole = not (self.options.start_s or self.options.end_s or self.options.piece)
         is_correction = "csv" in self.formats and is_whole and target.has_run()
         formats = ("csv",) if is_correction else self.formats
         origin = str(path.resolve())
@@ -165,7 +190,8 @@ class _Job:
         else:
             notes = read_notes(path, format=self.notes_format, format_option="--notes-format")
             known = source.load_with(notes, audio=self.audio)
-        start_s, end_s = self.options.start_s, self.options.end_s or inf
+        start_s, end_s = self.options.stretch(known)
+        end_s = end_s or inf
         rows = ((known.notes.offset > start_s) & (known.notes.onset < end_s)).nonzero()[0]
         if self.mode and len(rows):
             known = choose_mode(known, self.mode, start_s=start_s, end_s=end_s)

@@ -40,6 +40,13 @@ def table_texts(column: Column, cells: Array) -> list[str]:
     return [safe[text] for text in plain]
 
 
+def json_values(column: Column, cells: Array) -> list[Any]:
+    """Of the column's type and decimals, with None for NaN."""
+    if column.type is float:
+        return [round(cell, column.decimals) if cell == cell else None for cell in cells.tolist()]
+    return texts(column, cells) if column.type is str else list(map(column.type, cells.tolist()))
+
+
 def csv_bytes(columns: Mapping[str, Sequence[str]]) -> bytes:
     """A header and a row for each cell of the columns."""
     text = io.StringIO()

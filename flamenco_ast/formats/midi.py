@@ -10,19 +10,17 @@ from collections.abc import Iterator
 import mido
 import numpy as np
 
-from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats.text import printable
+from flamenco_ast.formats.writing import credit, stated
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 
 _TICKS_PER_BEAT = 960
 _MICROSECONDS_PER_BEAT = 500_000
 _TICKS_PER_SECOND = _TICKS_PER_BEAT * 1e6 / _MICROSECONDS_PER_BEAT
-_BEND_RANGE_SEMITONES = 2
+_USUAL_BEND_SEMITONES, _MOST_BEND_SEMITONES = 2, 127
 _BEND_STEPS = 8192
-# RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
-_SET_BEND_RANGE = ((101, 0), (100, 0), (6, _BEND_RANGE_SEMITONES), (38, 0), (101, 127), (100, 127))
 _PLAIN_MARKS = str.maketrans(
     dict.fromkeys("\u2018\u2019\u201a\u02bc\u2032", "'")
     | dict.fromkeys("\u201c\u201d\u201e\u2033", '"')
@@ -35,16 +33,11 @@ def render(transcription: Transcription) -> bytes:
     notes = transcription.notes
     if np.any((notes.midi < 0) | (notes.midi > 127) | (notes.onset < 0)):
         raise OutputError(about(transcription.title, message("annotations.midi_range")))
-    track = mido.MidiTrack(
-        [
-            mido.MetaMessage("track_name", name=_encoded(transcription.title)),
-            mido.MetaMessage("set_tempo", tempo=_MICROSECONDS_PER_BEAT),
-            *(mido.Message("control_change", control=c, value=v) for c, v in _SET_BEND_RANGE),
-        ]
-    )
-    previous = 0
+    furthest = np.ceil(np.abs(notes.tuning_cents).max(initial=0) / 100)
+    bend_semitones = int(np.clip(furthest, _USUAL_BEND_SEMITONES, _MOST_BEND_SEMITONES))
+    track, previous = mido.MidiTrack(_opening(transcription, bend_semitones)), 0
     # The sort is stable, so at one tick a note ends before the next one's bend and start.
-    for tick, event in sorted(_events(notes), key=lambda event: event[0]):
+    for tick, event in sorted(_events(notes, bend_semitones), key=lambda event: event[0]):
         event.time, previous = tick - previous, tick
         track.append(event)
     track.append(mido.Message("pitchwheel", pitch=0))
@@ -53,10 +46,21 @@ def render(transcription: Transcription) -> bytes:
     return file.getvalue()
 
 
-def _events(notes: Notes) -> Iterator[tuple[int, mido.Message]]:
+def _opening(transcription: Transcription, bend_semitones: int) -> Iterator[mido.Message]:
+    title = stated(transcription, "title") or transcription.title
+    yield mido.MetaMessage("track_name", name=_encoded(title))
+    if words := credit(transcription):
+        yield mido.MetaMessage("text", text=_encoded(words))
+    yield mido.MetaMessage("set_tempo", tempo=_MICROSECONDS_PER_BEAT)
+    # RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
+    for number, value in (101, 0), (100, 0), (6, bend_semitones), (38, 0), (101, 127), (100, 127):
+        yield mido.Message("control_change", control=number, value=value)
+
+
+def _events(notes: Notes, bend_semitones: int) -> Iterator[tuple[int, mido.Message]]:
     """Messages at absolute ticks: rounding their differences instead would let errors add up."""
     ticks = np.round(notes.intervals * _TICKS_PER_SECOND).astype(int).tolist()
-    bends = (hz_to_midi(notes.pitch_hz) - notes.midi) / _BEND_RANGE_SEMITONES * _BEND_STEPS
+    bends = notes.tuning_cents / 100 / bend_semitones * _BEND_STEPS
     bends = np.round(bends).clip(-_BEND_STEPS, _BEND_STEPS - 1).astype(int).tolist()
     for index, (start, end) in enumerate(ticks):
         note, velocity = int(notes.midi[index]), int(np.clip(notes.velocity[index], 1, 127))

@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
-from flamenco_ast.model import Array, Notes, PitchTrack, Transcription, Tuning
+from flamenco_ast.model import Array, Notes, Pieces, PitchTrack, Transcription, Tuning
+from flamenco_ast.model.pieces import retuned
 
 _SAME_CENTS = 1.0
+_FEWEST_NOTES = 3
 _DRIFT_STEP_CENTS = 3.0
 _ON_A_SCALE_CENTS = 12.0  # pitches at random would lie 25 from any scale
 _NEAR_QUARTER_TONE_CENTS = 35
@@ -16,25 +18,54 @@ _NEAR_QUARTER_TONE_CENTS = 35
 def with_notes(known: Transcription, notes: Notes) -> Transcription:
     """`known` with other notes.
 
-    Notes that carry a tuning, as corrected ones do, keep it. Bare MIDI numbers take the known one.
-    Freely annotated pitches stay as they are.
+    Bare MIDI numbers take the known tuning, and freely annotated pitches stay as they are. Notes
+    of other programs and of earlier releases may carry a tuning in `pitch_hz` alone, and keep it.
+    A stored tuning overrules that: put a person's pieces in afterwards, with `with_layers`.
     """
     if not len(notes):
         return replace(known, notes=notes)
-    notes = _unwrapped(notes, known.tuning)
-    cents = _cents(notes)
-    tuning, middles = known.tuning, notes.intervals.mean(axis=1)
+    notes = _unwrapped(_on_known_scale(notes, known.tuning), known.tuning)
+    cents, tuning, middles = notes.tuning_cents, known.tuning, notes.intervals.mean(axis=1)
+    astray = cents - tuning.cents_at(middles)
     if np.abs(cents).max() < 0.05 and np.array_equal(notes.pitch_hz, notes.sung_hz):
         midi = notes.midi + _renumbering(notes, tuning, known.pitch)
         hz = midi_to_hz(midi + tuning.cents_at(middles) / 100)
-        notes = replace(notes, midi=midi, pitch_hz=hz, sung_hz=hz)
-    elif np.median(np.abs(cents - tuning.cents_at(middles))) > _SAME_CENTS:
-        tuning = _carried(cents, middles) or (tuning if tuning.cents else _average(cents))
-    return replace(known, notes=notes, tuning=tuning)
+        return replace(known, notes=replace(notes, midi=midi, pitch_hz=hz, sung_hz=hz))
+    if pieces := _shifted_pieces(known, astray, middles):
+        tuning = retuned(tuning, known.pieces, pieces)
+        return replace(known, notes=notes, pieces=pieces, tuning=tuning)
+    if np.median(np.abs(astray)) <= _SAME_CENTS:
+        return replace(known, notes=notes)
+    if not (carried := _carried(cents, middles)) and tuning.cents:
+        return replace(known, notes=notes)
+    pieces = Pieces(replace(piece, tuning_cents=None) for piece in known.pieces)
+    return replace(known, notes=notes, pieces=pieces, tuning=carried or _average(cents))
 
 
-def _cents(notes: Notes) -> Array:
-    return 100 * (hz_to_midi(notes.pitch_hz) - notes.midi)
+def _shifted_pieces(known: Transcription, astray: Array, times: Array) -> Pieces | None:
+    """The pieces in other tunings, if the notes of some lie at one distance from the known."""
+    if not known.pieces:
+        return None
+    numbers, shifts = known.pieces.index_at(times), np.zeros(len(known.pieces))
+    for number in np.unique(numbers):
+        own = astray[numbers == number]
+        shifts[number] = np.median(own) if len(own) >= _FEWEST_NOTES else 0
+    shifts[np.abs(shifts) <= _SAME_CENTS] = 0
+    if not shifts.any() or np.median(np.abs(astray - shifts[numbers])) > _SAME_CENTS:
+        return None
+    starts = [piece.start_s for piece in known.pieces]
+    cents = known.pieces.cents_at(starts, otherwise=known.tuning.cents) + shifts.round(2)
+    pairs = zip(known.pieces, cents.tolist(), strict=True)
+    return Pieces(replace(piece, tuning_cents=each) for piece, each in pairs)
+
+
+def _on_known_scale(notes: Notes, known: Tuning) -> Notes:
+    """Notes read from hertz alone, under the numbers that they had if they are in this tuning."""
+    astray = notes.tuning_cents - known.cents_at(notes.intervals.mean(axis=1))
+    is_bare = np.abs(notes.tuning_cents).max() < 0.05
+    if is_bare or _typical(astray) > _SAME_CENTS or (notes.pitch_hz != notes.sung_hz).any():
+        return notes
+    return replace(notes, midi=notes.midi + np.round(astray / 100).astype(int))
 
 
 def _unwrapped(notes: Notes, known: Tuning) -> Notes:
@@ -42,7 +73,7 @@ def _unwrapped(notes: Notes, known: Tuning) -> Notes:
 
     Rounding each by itself would give one degree of the scale two names.
     """
-    cents = _cents(notes)
+    cents = notes.tuning_cents
     is_rounded = np.abs(cents).max() <= 50 and np.array_equal(notes.pitch_hz, notes.sung_hz)
     grid = known.cents_at(notes.intervals.mean(axis=1))
     if not known.cents or _typical(cents - grid) > _ON_A_SCALE_CENTS:

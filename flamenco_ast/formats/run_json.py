@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from flamenco_ast.errors import InputError, reason
-from flamenco_ast.formats.cells import TIME
+from flamenco_ast.formats.cells import TIME, json_values
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.messages import about, from_json, message, to_json
@@ -147,7 +147,7 @@ def _aside_record(notes: Notes | None) -> list[dict[str, Any]] | None:
     if notes is None:
         return None
     present = notes.columns | {"label": notes.columns.get("label", np.full(len(notes), ""))}
-    columns = {name: _values(_aside_column(name), cells) for name, cells in present.items()}
+    columns = {name: json_values(_aside_column(name), cells) for name, cells in present.items()}
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
@@ -160,12 +160,6 @@ def _aside(rows: list[dict[str, Any]] | None) -> Notes | None:
 
 def _aside_column(name: str) -> Column:
     return TIME if name in ("onset", "offset") else SET_ASIDE.column(name)
-
-
-def _values(column: Column, cells: Array) -> list[Any]:
-    if column.type is not float:
-        return list(map(column.type, cells.tolist()))
-    return [value if value == value else None for value in _rounded(cells, column.decimals)]
 
 
 def _rounded(values: Array, decimals: int) -> list[float]:

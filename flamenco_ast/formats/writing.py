@@ -1,21 +1,49 @@
 """What the export writers share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 
 from flamenco_ast.errors import OutputError
+from flamenco_ast.formats import cells
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.model import Events, Layer, Notes, Transcription, declared_layers
 
 _SIMULTANEOUS_S = 1e-4
 
 
 def describe(transcription: Transcription) -> str:
-    """What to call a transcription in a heading or an error."""
+    """What to call a transcription in an error: its name."""
     return printable(transcription.title) or "Untitled"
+
+
+def stated(transcription: Transcription, field: str) -> str:
+    """Its `title`, `singer`, `palo` or `year` on one line; empty if that is not known."""
+    return printable(transcription.metadata.get(field, "")).strip()
+
+
+def credit(transcription: Transcription) -> str:
+    """Its singer, palo and year, as far as they are known."""
+    return ", ".join(filter(None, (stated(transcription, f) for f in ("singer", "palo", "year"))))
+
+
+def further_layers(transcription: Transcription) -> Iterator[tuple[Layer, Events]]:
+    """Every layer but the notes that has any rows, in the order of their declarations."""
+    present = transcription.layers
+    for name, layer in declared_layers().items():
+        if name != "notes" and len(present.get(name, ())):
+            yield layer, present[name]
+
+
+def captions(layer: Layer, rows: Events) -> list[str]:
+    """What names each row on one line, such as "cante A3 flamenco"; at least the layer's name."""
+    shown = [name for name in layer.shown if name in rows.columns]
+    columns = [cells.texts(layer.column(name), rows.columns[name]) for name in shown]
+    words = (" ".join(row).split() for row in zip([""] * len(rows), *columns, strict=True))
+    return [printable(" ".join(each)) or layer.name for each in words]
 
 
 def labels(notes: Notes) -> list[str]:
@@ -25,9 +53,9 @@ def labels(notes: Notes) -> list[str]:
 
 
 def end_s(transcription: Transcription) -> float:
-    """The end of the transcribed stretch, or of the last note if that is later."""
-    last_offset = float(transcription.notes.offset.max(initial=0))
-    return max(transcription.start_s + transcription.duration_s, last_offset)
+    """The end of the transcribed stretch, or of the last row of any layer if that is later."""
+    ends = (float(rows.offset.max(initial=0)) for rows in transcription.layers.values())
+    return max(transcription.start_s + transcription.duration_s, *ends)
 
 
 def one_at_a_time(transcription: Transcription, *, holder: str) -> Notes:

@@ -110,6 +110,10 @@ class Layer:
         if not (self.name.isidentifier() and self.name.isascii() and self.name.islower()):
             raise ValueError(f"a layer's name must be a lower-case identifier: {self.name!r}")
 
+    @property
+    def shown(self) -> tuple[str, ...]:
+        return self.shows or tuple(column.name for column in self.columns[:1])
+
     def column(self, name: str) -> Column:
         """Any that is not declared is a person's own, and holds text."""
         return next((each for each in self.columns if each.name == name), None) or Column(name)

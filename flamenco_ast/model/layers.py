@@ -77,12 +77,14 @@ def _get_pieces(transcription: "Transcription") -> Events | None:
 def _put_pieces(transcription: "Transcription", rows: Events | None) -> "Transcription":
     every = Pieces() if rows is None else Pieces.from_rows(rows)
     sung = Pieces(piece for piece in every if piece.kind == "cante")
+    tuning = pieces.retuned(transcription.tuning, transcription.pieces, sung)
     return replace(
         transcription,
+        notes=transcription.notes.retuned(transcription.tuning, tuning),
         pieces=sung,
         unsung_pieces=Pieces(piece for piece in every if piece.kind != "cante"),
         mode=sung.main_mode,
-        tuning=pieces.retuned(transcription.tuning, transcription.pieces, sung),
+        tuning=tuning,
     )
 
 
@@ -99,6 +101,8 @@ SET_ASIDE = replace(
     NOTES,
     name="set_aside",
     title=message("layers.set_aside"),
+    shows=("label",),
+    jams="tag_open",  # Programs take every `note_hz` for singing.
     view=View(lambda transcription: transcription.set_aside, _put_set_aside),
 )
 PIECES = Layer(

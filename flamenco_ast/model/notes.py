@@ -1,6 +1,6 @@
 """Notes. A new column is a field of `Notes` and a line of `COLUMNS`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +9,12 @@ from flamenco_ast.dsp.units import hz_to_midi, midi_to_hz
 from flamenco_ast.model.arrays import Array
 from flamenco_ast.model.events import Events
 from flamenco_ast.model.layer import Column
+from flamenco_ast.model.tuning import Tuning
 
 DEFAULT_VELOCITY = 80
 
 _DOUBTFUL_CONFIDENCE, _DOUBTFUL_SEMITONES = 0.5, 0.5
+_SAME_CENTS = 1.0
 _MOST_GROUPS = 10**6
 
 COLUMNS = (
@@ -74,6 +76,22 @@ class Notes(Events):
     @classmethod
     def empty(cls) -> "Notes":
         return cls.from_hz([], [], [])
+
+    @property
+    def tuning_cents(self) -> Array:
+        """How far each note's `pitch_hz` lies above its `midi` at A4 = 440 Hz."""
+        return 100 * (hz_to_midi(self.pitch_hz) - self.midi)
+
+    def retuned(self, before: Tuning, after: Tuning) -> "Notes":
+        """With the pitches that were tempered in one tuning in another. Those as sung stay."""
+        middles = self.intervals.mean(axis=1)
+        old, new = before.cents_at(middles), after.cents_at(middles)
+        is_tempered = abs(self.tuning_cents - old) <= _SAME_CENTS
+        moves = is_tempered & (abs(new - old) >= 0.01)
+        if not moves.any() or 2 * is_tempered.sum() < (self.pitch_hz == self.sung_hz).sum():
+            return self
+        tempered_hz = midi_to_hz(self.midi + new / 100)
+        return replace(self, pitch_hz=np.where(moves, tempered_hz, self.pitch_hz))
 
     @property
     def doubtful(self) -> Array:

@@ -4,14 +4,15 @@ import pkgutil
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, replace
 from math import inf
+from numbers import Integral
 from typing import Any
 
 from flamenco_ast import report, web
-from flamenco_ast.errors import ConfigError, suggest
+from flamenco_ast.errors import ConfigError, InputError, suggest
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.melody.spelling import parse_tonic
 from flamenco_ast.messages import LANGUAGES, about, message
-from flamenco_ast.model import PitchTrack, Transcription
+from flamenco_ast.model import PitchTrack, Transcription, declared_layers
 
 _DRAWN = {name: f"report.{place}" for name, place in report.RENDERERS.items()} | {
     name: f"web.{place}" for name, place in web.RENDERERS.items()
@@ -26,6 +27,7 @@ class Options:
     language: str = "en"  #: That of headings.
     start_s: float = 0.0  #: With `end_s`, the stretch to write.
     end_s: float | None = None
+    piece: int | None = None  #: In place of a stretch: its row in the table of pieces, from 1.
 
     def __post_init__(self) -> None:
         if self.tonic is not None:
@@ -33,10 +35,28 @@ class Options:
         if self.language not in LANGUAGES:
             hint = suggest(self.language, LANGUAGES)
             raise ConfigError(message("outputs.unknown_language", name=self.language, hint=hint))
+        if self.piece is not None and (self.start_s or self.end_s):
+            raise ConfigError(message("convert.piece_or_stretch"))
+        if self.piece is not None and not (isinstance(self.piece, Integral) and self.piece > 0):
+            raise ConfigError(message("convert.not_a_piece", piece=self.piece))
+
+    @property
+    def infix(self) -> str:
+        """What follows NAME in the files of one piece, so that they replace none of the whole."""
+        return "" if self.piece is None else f".piece-{self.piece}"
+
+    def stretch(self, transcription: Transcription) -> tuple[float, float | None]:
+        """Where the part to write begins and ends. Raises InputError if it has no such piece."""
+        if self.piece is None:
+            return self.start_s, self.end_s
+        if self.piece > len(pieces := transcription.every_piece):
+            problem = message("convert.no_such_piece", piece=self.piece, count=len(pieces))
+            raise InputError(about(transcription.title, problem))
+        return pieces[self.piece - 1].start_s, pieces[self.piece - 1].end_s
 
     def of(self, name: str) -> dict[str, Any]:
         """Those that make a difference to a format, as `render` takes them."""
-        heeded = (*FORMATS[name].options, "start_s", "end_s")
+        heeded = (*FORMATS[name].options, "start_s", "end_s", "piece")
         changed = (f.name for f in fields(self) if getattr(self, f.name) != f.default)
         return {key: getattr(self, key) for key in changed if key in heeded}
 
@@ -47,13 +67,14 @@ def render(
     *,
     start_s: float = 0.0,
     end_s: float | None = None,
+    piece: int | None = None,
     **options: object,
 ) -> bytes:
     """The format is given those of `options` that it takes."""
     format = FORMATS[name]
+    start_s, end_s = Options(start_s=start_s, end_s=end_s, piece=piece).stretch(transcription)
     if start_s or end_s:
-        part = cropped(transcription, start_s, end_s)
-        transcription = replace(part, notes=transcription.notes) if format.is_editor else part
+        transcription = (_viewing if format.is_editor else cropped)(transcription, start_s, end_s)
     taken = {key: value for key, value in options.items() if key in format.options}
     return _writer(name)(transcription, **taken)
 
@@ -70,8 +91,8 @@ def shortcomings(
 ) -> list[str]:
     """Warnings of what these formats will lack."""
     found = []
-    is_cropped = options.start_s or options.end_s
-    part = cropped(transcription, options.start_s, options.end_s) if is_cropped else transcription
+    is_cropped = any(stretch := options.stretch(transcription))
+    part = cropped(transcription, *stretch) if is_cropped else transcription
     if not len(part.notes):
         found.append(message("outputs.no_notes_in_stretch" if is_cropped else "outputs.no_notes"))
     elif part.mode.name is None and any("tonic" in options.of(name) for name in formats):
@@ -83,10 +104,17 @@ def shortcomings(
 
 
 def cropped(transcription: Transcription, start_s: float, end_s: float | None) -> Transcription:
-    """The stretch between two times, with the notes that sound in it cut to fit."""
-    notes, stop_s = transcription.notes, end_s or inf
-    notes = notes[(notes.offset > start_s) & (notes.onset < stop_s)]
-    notes = replace(notes, onset=notes.onset.clip(start_s), offset=notes.offset.clip(max=stop_s))
+    """The stretch between two times, with the rows of every layer that sound in it cut to fit."""
+    whole = _viewing(transcription, start_s, end_s)
+    grouping = {name for name, layer in declared_layers().items() if layer.groups}
+    kept = {name: rows for name, rows in whole.layers.items() if name not in grouping}
+    part = whole.with_layers(**{k: rows.cropped(start_s, end_s or inf) for k, rows in kept.items()})
+    return part if part.pieces and len(whole.pieces) > 1 else replace(part, mode=whole.mode)
+
+
+def _viewing(transcription: Transcription, start_s: float, end_s: float | None) -> Transcription:
+    """With the contours and the sound of a stretch, but with its layers whole."""
+    stop_s = end_s or inf
     pitch, rejected = (
         track and _cropped_track(track, start_s, stop_s)
         for track in (transcription.pitch, transcription.rejected)
@@ -95,7 +123,6 @@ def cropped(transcription: Transcription, start_s: float, end_s: float | None) -
     stop_s = min(stop_s, known_end_s) if known_end_s > start_s else end_s or start_s
     return replace(
         transcription,
-        notes=notes,
         pitch=pitch,
         rejected=rejected,
         start_s=start_s,

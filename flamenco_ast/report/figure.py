@@ -1,6 +1,7 @@
 """A figure for a paper: the notes and the contour over the spectrogram, in rows like a score's."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,8 @@ _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.55, 0.15, 0.3, 0.18
 _ROW_IN, _SINGLE_ROW_IN, _TICKS_IN = 1.6, 2.4, 0.25
 _COLUMNS, _PIECE_COLUMNS = 2000, 250
 _LEAP_SEMITONES = 3
+_PIECE_POINTS, _LETTER_IN = 5.5, 0.046
+_SPECTROGRAM_MIDI = spectrogram.LOWEST_MIDI, spectrogram.HIGHEST_MIDI
 _SPECTROGRAM: dict[str, Any] = {
     "cmap": "Greys",
     "vmin": 0,
@@ -60,9 +63,11 @@ def _figure(transcription: Transcription, language: str) -> Figure:
     rows = plan_rows(notes, transcription.start_s, stop_s)
     figure, lyrics = _blank_figure(rows), read_lyrics(labels(notes))
     if sound:
-        _draw_spectrogram(figure.axes, rows, sound, transcription.tuning.cents)
+        _draw_spectrogram(figure.axes, rows, sound, transcription)
     for axes, row in zip(figure.axes, rows, strict=True):
         _draw_row(axes, row, transcription, language)
+        if len(transcription.pieces) > 1:
+            _name_pieces(axes, row, transcription, language)
         axes.set_ylim(_pitch_range(notes))
         if lyrics:
             figure_lyrics.draw(axes, notes, lyrics)
@@ -98,23 +103,49 @@ def _add_texts(figure: Figure, transcription: Transcription, language: str) -> N
         ncols=4,
     )
     time = translate(message("score.time_axis"), language)
-    pitch = translate(message("score.pitch_axis", a4_hz=transcription.tuning.a4_hz), language)
+    pitch = message("score.pitch_axis", a4_hz=headings.a4_hz_at(transcription, 0))
+    if len(transcription.pieces) > 1:
+        pitch = message("score.pitch_axis_of_pieces")
     figure.supxlabel(time, y=0.05 / figure.get_figheight(), fontsize="medium")
-    figure.supylabel(pitch, x=0.05 / WIDTH_IN, fontsize="medium")
+    figure.supylabel(translate(pitch, language), x=0.05 / WIDTH_IN, fontsize="medium")
 
 
 def _draw_spectrogram(
-    all_axes: Sequence[Axes], rows: Sequence[Row], sound: Sound, cents: float
+    all_axes: Sequence[Axes], rows: Sequence[Row], sound: Sound, transcription: Transcription
 ) -> None:
     hop = max(40, round(spectrogram.RATE * max(row.duration_s for row in rows) / _COLUMNS))
     column_s = hop / spectrogram.RATE
-    low, high = spectrogram.LOWEST_MIDI - cents / 100, spectrogram.HIGHEST_MIDI - cents / 100
     edges = np.round((np.array(rows) - sound.start_s) / column_s).clip(0).astype(int)
     for axes, (first, _), levels in zip(all_axes, edges, _levels(sound, edges, hop), strict=True):
         if levels:
-            picture, left_s = np.hstack(levels), sound.start_s + first * column_s
-            extent = (left_s, left_s + picture.shape[1] * column_s, low, high)
-            axes.imshow(picture, extent=extent, **_SPECTROGRAM)
+            picture = np.hstack(levels)
+            times = sound.start_s + (first + np.arange(picture.shape[1] + 1)) * column_s
+            cents = _cents_at(transcription, times[:-1])
+            starts = np.flatnonzero(np.diff(cents, prepend=np.inf))
+            for left, right in pairwise([*starts, len(cents)]):
+                low, high = np.array(_SPECTROGRAM_MIDI) - cents[left] / 100
+                extent = (times[left], times[right], low, high)
+                axes.imshow(picture[:, left:right], extent=extent, **_SPECTROGRAM)
+
+
+def _cents_at(transcription: Transcription, times: Array) -> Array:
+    """Each piece is drawn in its own tuning, so that its notes lie on the lines."""
+    return transcription.pieces.cents_at(times, otherwise=transcription.tuning.cents)
+
+
+def _name_pieces(axes: Axes, row: Row, transcription: Transcription, language: str) -> None:
+    """Each one's title and tuning, above its part of the row, as far as there is room."""
+    edges = np.r_[row.start_s, transcription.pieces.borders.clip(*row), row.end_s]
+    letters_per_s = axes.bbox.width / axes.figure.dpi / _LETTER_IN / row.duration_s
+    for piece, (left_s, right_s) in zip(transcription.pieces, pairwise(edges), strict=True):
+        a4_hz = headings.a4_hz_at(transcription, piece.start_s)
+        text = translate(message("score.tuning", a4_hz=a4_hz), language)
+        if (room := int((right_s - left_s) * letters_per_s) - len(text) - 2) < 0:
+            continue
+        if (name := headings.piece_title(piece)) and room > 3:
+            text = f"{name if len(name) <= room else name[: room - 1] + '…'}, {text}"
+        place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
+        axes.annotate(text, (left_s, 1), (2, -2), va="top", fontsize=_PIECE_POINTS, **place)
 
 
 def _levels(sound: Sound, edges: Array, hop: int) -> list[list[Array]]:
@@ -132,7 +163,7 @@ def _levels(sound: Sound, edges: Array, hop: int) -> list[list[Array]]:
 
 
 def _draw_row(axes: Axes, row: Row, transcription: Transcription, language: str) -> None:
-    notes, cents = transcription.notes, transcription.tuning.cents
+    notes = transcription.notes
     ornaments = np.zeros(len(notes), bool) if notes.ornament is None else notes.ornament
     shown = (notes.offset > row.start_s) & (notes.onset < row.end_s)
     for chosen, colour, name in (
@@ -140,7 +171,7 @@ def _draw_row(axes: Axes, row: Row, transcription: Transcription, language: str)
         (ornaments, ORNAMENT, message("score.ornaments")),
     ):
         if chosen.any():
-            boxes, label = _boxes(notes[chosen & shown], cents), translate(name, language)
+            boxes, label = _boxes(notes[chosen & shown], transcription), translate(name, language)
             axes.add_collection(
                 PolyCollection(boxes, label=label, fc=colour, ec=NOTE_EDGE, lw=0.35)
             )
@@ -150,25 +181,26 @@ def _draw_row(axes: Axes, row: Row, transcription: Transcription, language: str)
     ):
         if track is not None and track.voiced.any():
             label = translate(name, language)
-            axes.plot(*_line(track, row, cents), color=colour, linewidth=0.5, label=label)
+            axes.plot(*_line(track, row, transcription), color=colour, linewidth=0.5, label=label)
     axes.set_xlim(row)
     axes.ticklabel_format(axis="x", useOffset=False)
 
 
-def _boxes(notes: Notes, cents: float) -> list[list[tuple[float, float]]]:
-    pitches = hz_to_midi(notes.pitch_hz) - cents / 100
+def _boxes(notes: Notes, transcription: Transcription) -> list[list[tuple[float, float]]]:
+    pitches = hz_to_midi(notes.pitch_hz) - _cents_at(transcription, notes.onset) / 100
     return [
         [(onset, y - 0.45), (offset, y - 0.45), (offset, y + 0.45), (onset, y + 0.45)]
         for (onset, offset), y in zip(notes.intervals, pitches, strict=True)
     ]
 
 
-def _line(track: PitchTrack, row: Row, cents: float) -> tuple[Array, Array]:
+def _line(track: PitchTrack, row: Row, transcription: Transcription) -> tuple[Array, Array]:
     """Times and pitches, broken by NaN where the track is unvoiced or leaps."""
     frames = track.span(*row)
-    pitches = hz_to_midi(track.hz[frames]) - cents / 100
+    times = track.times[frames]
+    pitches = hz_to_midi(track.hz[frames]) - _cents_at(transcription, times) / 100
     pitches[np.abs(np.diff(pitches, prepend=np.nan)) > _LEAP_SEMITONES] = np.nan
-    return track.times[frames], pitches
+    return times, pitches
 
 
 def _extremes(notes: Notes) -> tuple[int, int]:

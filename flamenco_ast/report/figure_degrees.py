@@ -52,7 +52,7 @@ def _figure(transcription: Transcription, language: str) -> Figure:
     mode = message("score.mode_on", **headings.mode_words(transcription.mode, language))
     above.set_title(translate(mode, language) + times, loc="left", fontsize="medium")
     _draw_cents(above, degrees, language)
-    cents = message("score.cents_axis", a4_hz=transcription.tuning.a4_hz)
+    cents = message("score.cents_axis", a4_hz=headings.a4_hz_at(transcription, 0))
     above.set_ylabel(translate(cents, language))
     _draw_times(below, degrees, transcription.mode, language)
     figure.align_ylabels()

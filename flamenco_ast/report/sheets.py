@@ -64,7 +64,7 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
         lines = list(_lines(piece))
         if len(pieces) > 1:
             above = lines[0].top_and_bottom()[0] - _SUBTITLE_SIZE
-            lines[0].texts.append(_centred(headings.pitch_heading(piece, language), above))
+            lines[0].texts.append(_centred(headings.piece_heading(piece, language), above))
         for line in lines:
             (top, end), staff = line.top_and_bottom(), line.staff_top()
             y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
@@ -94,8 +94,8 @@ def _lines(piece: Score) -> Iterator[Drawing]:
 def _heading(score: Score, language: str) -> Drawing:
     y = _MARGIN + _TITLE_SIZE
     texts = [_centred(headings.title(score.transcription, language), y, _TITLE_SIZE)]
-    pitch = [headings.pitch_heading(score, language)] if len(score.pieces()) == 1 else []
-    for number, words in enumerate([*pitch, headings.rhythm_heading(score, language)]):
+    lines = [*headings.subtitles(score, language), headings.rhythm_heading(score, language)]
+    for number, words in enumerate(lines):
         texts.append(_centred(words, y + (2 + 1.3 * number) * _SUBTITLE_SIZE))
     return Drawing(texts=texts)
 

@@ -8,7 +8,7 @@ from flamenco_ast.formats.musicxml import headings, rhythm
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, Line, Score, Sign, plan_score
 from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.writing import add_element as add
-from flamenco_ast.formats.writing import xml_document
+from flamenco_ast.formats.writing import stated, xml_document
 from flamenco_ast.melody.lyrics import TIE, Lyric
 from flamenco_ast.model import Transcription
 from flamenco_ast.version import __version__
@@ -54,7 +54,7 @@ def build(score: Score, language: str | None = None) -> Element:
             direction = _add_words(measure, headings.rhythm_heading(score, language))
             add(direction, "sound", tempo=score.tempo)
         if language and len(pieces) > 1:
-            _add_words(measure, headings.pitch_heading(piece, language))
+            _add_words(measure, headings.piece_heading(piece, language))
         for line in piece.lines:
             _add_line(measure if line is piece.lines[0] else _add_measure(part), line)
         before = piece.staff
@@ -67,7 +67,10 @@ def build(score: Score, language: str | None = None) -> Element:
 def _add_header(root: Element, score: Score, language: str) -> None:
     title = headings.title(score.transcription, language)
     add(root, "work/work-title", title)
-    encoding = add(root, "identification/encoding")
+    identification = add(root, "identification")
+    if singer := stated(score.transcription, "singer"):
+        add(identification, "creator", singer, type="performer")
+    encoding = add(identification, "encoding")
     add(encoding, "software", f"flamenco-ast {__version__}")
     for element in ("accidental", "beam"):
         add(encoding, "supports", element=element, type="yes")
@@ -78,8 +81,8 @@ def _add_header(root: Element, score: Score, language: str) -> None:
     add(credit, "credit-type", "title")
     place = {"default_x": _PAGE_WIDTH // 2, "default_y": _PAGE_HEIGHT - _MARGIN, "valign": "top"}
     add(credit, "credit-words", title, font_size=15, justify="center", **place)
-    if len(score.pieces()) == 1:
-        add(credit, "credit-words", f"\n\n{headings.pitch_heading(score, language)}", font_size=10)
+    if lines := headings.subtitles(score, language):
+        add(credit, "credit-words", "\n".join(["\n", *lines]), font_size=10)
 
 
 def _add_part_list(root: Element) -> None:

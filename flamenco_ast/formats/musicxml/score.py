@@ -60,6 +60,10 @@ class Score:
         return [replace(self, lines=list(lines)) for _, lines in groups] or [self]
 
     @property
+    def start_s(self) -> float:
+        return self.lines[0].start_s if self.lines else self.transcription.start_s
+
+    @property
     def staff(self) -> Staff:
         """That of the first piece. A score with no notes has one too."""
         if self.lines:

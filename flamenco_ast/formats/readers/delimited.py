@@ -1,6 +1,7 @@
 """Notes, pitch tracks and regions from CSV and other plain tables."""
 
 import logging
+import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +26,7 @@ _log = logging.getLogger(__name__)
 MOLINA: Layout = ("onset", "offset", "midi")
 
 _MOST_VALUES_IN_A_ROW = 12
+_OTHER_LAYER = re.compile(r"\[[a-z_][a-z0-9_]*\] ")  # as our label tracks mark what is no note
 #: Titles of a column that tells several transcriptions apart.
 _GROUPS = frozenset(
     "recording file filename file_name audio track tier layer annotator instrument part "
@@ -45,6 +47,7 @@ def read(
         if columns is not None and is_track(columns.roles):
             return track_table.read_long(columns, unit_known=layout is not None)
     table = _read_table(path, triples=triples)
+    table = replace(table, rows=tuple(r for r in table.rows if not _OTHER_LAYER.match(r.cell(2))))
     if not table.rows:  # As a headerless format writes no notes, and as a failed export leaves.
         _log.warning(about(path, message("annotations.empty")))
     columns = _columns(table, layout, expected)

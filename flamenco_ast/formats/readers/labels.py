@@ -20,7 +20,8 @@ from flamenco_ast.model import Notes
 def labelled_notes(onset: ArrayLike, offset: ArrayLike, texts: list[str], locate: Locate) -> Notes:
     pitches = [named_pitch(text, locate, index) for index, text in enumerate(texts)]
     hz = checked_hz([pitch.midi for pitch in pitches], locate)
-    midi = whole_midi(np.array([pitch.key for pitch in pitches]), hz, np.asarray(onset))
+    keys = np.array([pitch.key for pitch in pitches])
+    midi = whole_midi(keys, hz, np.column_stack([onset, offset]))
     label = label_column([pitch.rest for pitch in pitches], locate)
     return checked_notes(onset, offset, hz, locate, midi=midi, label=label)
 

@@ -95,6 +95,7 @@ def read(path: Path) -> Notes:
             channels[event.channel].receive(time_s, event)
     notes = _sung(_played(events), path)
     onset = np.array([note.onset_s for note in notes])
+    offset = np.array([note.offset_s for note in notes])
     keys = np.array([note.start.data[0] for note in notes])
     bends = [channels[n.start.channel].median_semitones(n.onset_s, n.offset_s) for n in notes]
     locate = checks.numbered(path, "annotations.at_note")
@@ -107,10 +108,10 @@ def read(path: Path) -> Notes:
     texts = {at: from_windows_or_utf8(b" ".join(dict.fromkeys(raw))) for at, raw in lyrics.items()}
     return checks.checked_notes(
         onset,
-        [note.offset_s for note in notes],
+        offset,
         hz,
         locate,
-        midi=whole_midi(keys, hz, onset),
+        midi=whole_midi(keys, hz, np.column_stack([onset, offset])),
         velocity=np.array([note.start.data[1] for note in notes], dtype=int),
         label=checks.label_column([texts.get(n.onset_s, "").strip() for n in notes], locate),
     )

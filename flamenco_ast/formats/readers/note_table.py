@@ -17,20 +17,21 @@ from flamenco_ast.formats.readers.columns import Columns, below_any_voice
 from flamenco_ast.formats.readers.further_columns import further_note_columns
 from flamenco_ast.formats.readers.labels import named_pitch
 from flamenco_ast.formats.readers.pitch_names import parse_pitch
-from flamenco_ast.formats.readers.tuning import agreeing, as_sung, tuning_semitones
+from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import DEFAULT_VELOCITY, Array, Notes
 
 _log = logging.getLogger(__name__)
 
-_ROUNDING_S = 0.002
+_ROUNDING_S, _FAR_SEMITONES = 0.002, 0.75
 
 
 def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
     onset = columns.numbers("onset")
     checks.check_times(onset, "onset", columns.locate)
     offset = _offsets(columns, onset, trusted)
-    midi, hz, sung_hz = _pitches(columns, onset, trusted)
+    further, sung_hz = further_note_columns(columns), columns.numbers("sung_hz")
+    midi, hz = _pitches(columns, np.column_stack([onset, offset]), further.get("piece"), trusted)
     if "midi" not in columns and below_any_voice(columns.numbers("hz")):
         _log.warning(about(columns.table.path, message("annotations.notes_too_low")))
     velocity, confidence = columns.numbers("velocity"), columns.numbers("confidence")
@@ -51,7 +52,7 @@ def table_notes(columns: Columns, *, trusted: Collection[str] = ()) -> Notes:
         sung_hz=np.where(sung_hz > 0, sung_hz, hz),
         velocity=np.nan_to_num(velocity, nan=DEFAULT_VELOCITY).round().clip(1).astype(int),
         confidence=confidence if "confidence" in columns else None,
-        **further_note_columns(columns),
+        **further,
     )
 
 
@@ -68,9 +69,9 @@ def _offsets(columns: Columns, onset: Array, trusted: Collection[str]) -> Array:
 
 
 def _pitches(
-    columns: Columns, onset: Array, trusted: Collection[str]
-) -> tuple[Array, Array, Array]:
-    """Whole MIDI numbers, frequencies in the tuning that the file shows, and those sung."""
+    columns: Columns, intervals: Array, piece: Array | None, trusted: Collection[str]
+) -> tuple[Array, Array]:
+    """Whole MIDI numbers, and frequencies in the tuning that the file shows."""
     numbered, hz = columns.numbers("midi"), columns.numbers("hz")
     named = _named_midi(columns)
     checks.check_hz(hz, columns.locate)
@@ -78,9 +79,12 @@ def _pitches(
     checks.checked_hz(named, columns.locate)
     differ = abs(numbered - named) > 0.5
     written = _first_known(named, numbered) if "name" in trusted else _first_known(numbered, named)
-    twice, sung_hz = np.where(differ, np.nan, written), columns.numbers("sung_hz")
-    agreed = agreeing(twice, hz, onset) | as_sung(twice, hz, sung_hz, onset)
-    tuning = tuning_semitones(written, hz, onset, agreed)
+    twice = np.where(differ, np.nan, written)
+    # Whoever names the column to believe has changed it, perhaps through a whole piece.
+    agreed = agreeing(twice, hz, intervals, None if trusted else piece)
+    if piece is not None and not trusted:
+        _warn_of_far_pieces(columns, np.where(agreed, hz_to_midi(hz) - twice, np.nan), piece)
+    tuning = tuning_semitones(written, hz, intervals[:, 0], agreed)
     sounded = hz_to_midi(hz) - tuning
     if "hz" in trusted:
         written = np.where(agreed | np.isnan(hz), written, np.nan)
@@ -92,7 +96,17 @@ def _pitches(
     retuned = midi_to_hz(written + np.where(written % 1 == 0, tuning, 0))
     hz = np.where(agreed | np.isnan(written), hz, retuned)
     checks.require_pitch(hz, columns.locate)
-    return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz, sung_hz
+    return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz
+
+
+def _warn_of_far_pieces(columns: Columns, apart: Array, piece: Array) -> None:
+    """Their numbers may as well have been transposed, and their frequencies left behind."""
+    known = ~np.isnan(apart) & (piece > 0)
+    near = np.unique(piece[known & (abs(apart) < _FAR_SEMITONES)])
+    if (far := known & ~np.isin(piece, near)).any():
+        row = int(far.argmax())
+        problem = message("annotations.far_piece", piece=piece[row], cents=100 * apart[row])
+        _log.warning(about(columns.locate(row), problem))
 
 
 def _named_midi(columns: Columns) -> Array:

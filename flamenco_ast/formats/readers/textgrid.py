@@ -19,7 +19,7 @@ from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
 from flamenco_ast.formats.table import parse_number, quoted
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Notes
+from flamenco_ast.model import Array, Notes
 
 _log = logging.getLogger(__name__)
 
@@ -65,7 +65,9 @@ def read(path: Path) -> Notes:
             notes, label=label_column(_texts_during(notes, _first(found, path)), locate)
         )
     if found := called("pitch_hz"):
-        notes = _tuned(notes, _texts_during(notes, _first(found, path)), path)
+        starts = [each.start_s for tier in called("pieces")[:1] for each in tier.intervals]
+        piece = np.searchsorted(starts, notes.intervals.mean(axis=1))
+        notes = _tuned(notes, _texts_during(notes, _first(found, path)), piece, path)
     return notes
 
 
@@ -90,10 +92,10 @@ def _texts_during(notes: Notes, tier: list[_Interval]) -> list[str]:
     ]
 
 
-def _tuned(notes: Notes, texts: list[str], path: Path) -> Notes:
+def _tuned(notes: Notes, texts: list[str], piece: Array, path: Path) -> Notes:
     """Notes at the frequencies of the pitch_hz tier, except where a name has been changed."""
     stated = np.array([parse_number(text) or np.nan for text in texts])
-    agreed = agreeing(notes.midi, stated, notes.onset)
+    agreed = agreeing(notes.midi, stated, notes.intervals, piece)
     if (stale := ~agreed & ~np.isnan(stated)).any():
         first_s = notes.onset[stale][0]
         _log.warning(

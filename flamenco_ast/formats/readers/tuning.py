@@ -1,51 +1,37 @@
 """Telling a recording's tuning from an edit, where a file gives both a note and its frequency."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.model import Array
 
 _ROUNDING_SEMITONES = 0.02
-_MOST_DOUBT_SEMITONES = 0.25
-_NEIGHBOURS, _CLOSE_NEIGHBOURS = 20, 6
+_QUARTER_TONE = 0.5 + _ROUNDING_SEMITONES
+_NEIGHBOURS = 6
+#: A new tuning sets in after a rest this long, lasts some notes, and is no whole semitones away.
+_REST_S, _FEWEST_NOTES, _NOT_WHOLE_SEMITONES = 2.0, 3, 0.15
+_OCTAVE_SEMITONES = 11.5
 
 
-def agreeing(midi: Array, hz: Array, onset: Array) -> Array:
-    """The notes whose frequency is that of their MIDI number. Either may be NaN.
+def agreeing(midi: Array, hz: Array, intervals: Array, piece: Array | None = None) -> Array:
+    """Which notes have the frequency of their MIDI number. Either may be NaN.
 
-    A whole number and a frequency may lie over half a semitone apart, but only by drifting there,
-    as a singer's tuning does, or by scattering around a tuning that is itself far off, as pitches
-    that are not tempered do. An edit jumps.
+    The two may lie any distance apart, as long as the notes around show that tuning. A tuning
+    drifts, or begins anew with a piece, and pitches as sung scatter around it. An edit jumps.
+
+    Args:
+        midi: Of shape (n,). A fraction agrees only with its very frequency.
+        hz: Of shape (n,).
+        intervals: Onsets and offsets in seconds, of shape (n, 2), in any order.
+        piece: The number of each note's piece, from 1, if the file says.
     """
-    deviation = hz_to_midi(hz) - midi
-    agreed = abs(deviation) < _ROUNDING_SEMITONES
-    rows = _by_time((midi % 1 == 0) & ~np.isnan(deviation), onset)
-    drift = deviation[rows]
-    stretch = np.cumsum(abs(np.diff(drift, prepend=drift[:1])) > 0.5)
-    near = abs(drift) <= 0.5 + _ROUNDING_SEMITONES
-    drifted = np.isin(stretch, stretch[near])
-    agreed[rows] = drifted
-    for place in np.flatnonzero(~drifted):
-        around = slice(max(place - _NEIGHBOURS, 0), place + _NEIGHBOURS + 1)
-        agreed[rows[place]] = _scatters_among(drift[place], drift[around][drifted[around]])
-    return agreed
-
-
-def as_sung(midi: Array, hz: Array, sung_hz: Array, onset: Array) -> Array:
-    """The notes whose frequency is the one measured, and may have been named so in some tuning.
-
-    That tuning can drift far and is known only from the notes, so it may be half a semitone from
-    where they put it. Pitches that do not scatter were not measured, and leave no such doubt.
-    """
-    deviation, agreed = hz_to_midi(hz) - midi, np.zeros(len(midi), bool)
-    rows = _by_time((hz == sung_hz) & (midi % 1 == 0), onset)
-    strays = deviation[rows]
-    scatter = np.median(abs(np.diff(strays))) if len(rows) > _CLOSE_NEIGHBOURS else 0.0
-    if scatter <= _ROUNDING_SEMITONES:
-        return agreed
-    for place in np.flatnonzero(abs(strays) > 0.5):
-        around = strays[max(place - _CLOSE_NEIGHBOURS, 0) : place + _CLOSE_NEIGHBOURS + 1]
-        agreed[rows[place]] = abs(strays[place] - np.median(around)) <= 0.5 + min(4 * scatter, 0.5)
+    apart = hz_to_midi(hz) - midi
+    agreed = abs(apart) < _ROUNDING_SEMITONES
+    rows = _by_time((midi % 1 == 0) & ~np.isnan(apart), intervals[:, 0])
+    if len(rows):
+        numbers = np.zeros(len(rows), int) if piece is None else piece[rows]
+        agreed[rows] = _in_a_tuning(apart[rows], intervals[rows], numbers)
     return agreed
 
 
@@ -58,18 +44,43 @@ def tuning_semitones(midi: Array, hz: Array, onset: Array, agreed: Array) -> Arr
     return np.interp(onset, onset[rows], deviation[rows]) if len(rows) else np.zeros(len(onset))
 
 
-def whole_midi(stated: Array, hz: Array, onset: Array) -> Array:
+def whole_midi(stated: Array, hz: Array, intervals: Array) -> Array:
     """The MIDI numbers that a file states, or the nearest ones where it sounds other notes."""
-    return np.where(agreeing(stated, hz, onset), stated, np.round(hz_to_midi(hz))).astype(int)
+    return np.where(agreeing(stated, hz, intervals), stated, np.round(hz_to_midi(hz))).astype(int)
 
 
-def _scatters_among(deviation: float, neighbours: Array) -> bool:
-    """Whether it is within half a semitone of their tuning, allowing for how unsure that is."""
-    if not len(neighbours):
-        return False
-    tuning = np.median(neighbours)
-    doubt = min(2 * float(np.median(abs(neighbours - tuning))), _MOST_DOUBT_SEMITONES)
-    return bool(abs(deviation - tuning) <= 0.5 + doubt)
+def _in_a_tuning(apart: Array, intervals: Array, piece: Array) -> Array:
+    """Cut the notes into stretches where their tuning jumps, and keep those that can have it.
+
+    One can if it comes near standard pitch, is most of a piece, or sets in and ends at long rests.
+    """
+    scatter = np.median(abs(np.diff(apart))) if len(apart) > _NEIGHBOURS else 0.0
+    reach = _QUARTER_TONE + min(4 * scatter, 0.5)
+    after_rest = np.r_[True, intervals[1:, 0] - intervals[:-1, 1] >= _REST_S]
+    begins_piece = np.diff(piece, prepend=-1) != 0
+    passages = np.split(apart, np.flatnonzero(after_rest | begins_piece)[1:])
+    tuning = np.concatenate([_running_median(passage) for passage in passages])
+    jumps = np.r_[0, np.diff(tuning)]
+    firsts = np.flatnonzero(begins_piece | (abs(jumps) > reach))
+    sizes = np.diff(firsts, append=len(apart))
+
+    follows = abs(apart - tuning) <= reach
+    nearest = np.minimum.reduceat(np.where(follows, abs(apart), np.inf), firsts)
+    is_piece = (piece[firsts] > 0) & (2 * sizes > np.bincount(piece)[piece[firsts]])
+    sets_in = (after_rest & (abs(jumps - jumps.round()) > _NOT_WHOLE_SEMITONES))[firsts]
+    is_new = np.r_[len(firsts) > 1, sets_in[1:]] & np.r_[sets_in[1:], True]
+    is_tuning = (nearest <= reach) | (nearest < _OCTAVE_SEMITONES) & (
+        is_piece | is_new & (sizes >= _FEWEST_NOTES)
+    )
+    return np.repeat(is_tuning, sizes) & follows | (abs(apart) <= _QUARTER_TONE)
+
+
+def _running_median(values: Array) -> Array:
+    """Always one of the values, so that it steps where they do."""
+    width = min(2 * _NEIGHBOURS + 1, len(values))
+    windows = np.sort(sliding_window_view(values, width))
+    medians = min(windows[:, (width - 1) // 2], windows[:, width // 2], key=lambda m: abs(m).sum())
+    return medians[(np.arange(len(values)) - _NEIGHBOURS).clip(0, len(medians) - 1)]
 
 
 def _by_time(mask: Array, onset: Array) -> Array:
