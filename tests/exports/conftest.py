@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from flamenco_ast.model import declared_layers
+from tests.exports.recital import PALMAS
 from tests.report.song import HOSTILE, NOTES, song
+
+
+@pytest.fixture
+def palmas(monkeypatch):
+    monkeypatch.setitem(declared_layers(), "palmas", PALMAS)
 
 
 @pytest.fixture

@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from flamenco_ast import save
+from flamenco_ast import read_notes, save
 from flamenco_ast.formats import musicxml
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.synthesis import synthesise
+from tests.exports.recital import RECITAL
 from tests.report.song import HOSTILE, NOTES, RATE
 from tests.score.cantes import SOLEA
 
@@ -51,6 +52,27 @@ def test_the_jams_validator_accepts_the_notes_and_the_contour(labelled, tmp_path
     assert jams.load(str(*save(Transcription(Notes.empty()), tmp_path / "0", "jams"))).validate()
 
 
+def test_praat_reads_a_tier_for_each_layer(palmas, tmp_path):
+    parselmouth = pytest.importorskip("parselmouth")
+    call = parselmouth.praat.call
+    grid = parselmouth.read(str(*save(RECITAL, tmp_path / "out", "textgrid")))
+    names = [call(grid, "Get tier name", n + 1) for n in range(call(grid, "Get number of tiers"))]
+    assert names == ["notes", "pitch_hz", "set_aside", "pieces", "tercios", "palmas"]
+    assert call(grid, "Get label of interval", 4, 1) == "cante A3 flamenco Soleá"
+    assert [call(grid, f"Get {what} of point", 6, 2) for what in ("time", "label")] == [11.5, "3"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_the_jams_validator_accepts_every_layer(palmas, tmp_path):
+    jams = pytest.importorskip("jams")
+    jam = jams.load(str(*save(RECITAL, tmp_path / "out", "jams")), validate=True, strict=True)
+    notes, _, pieces, tercios, claps = jam.annotations
+    assert list(jam.search(namespace="note_hz")) == [notes]
+    assert (pieces.sandbox.layer, pieces.sandbox.columns["tuning"]) == ("pieces", [-20, None, 30])
+    assert tercios.to_interval_values()[0].tolist() == [[1, 4], [11, 14]]
+    assert (claps.namespace, claps.to_event_values()[1]) == ("beat", [12, 3])
+
+
 def test_musescore_plays_every_pitch_and_shows_the_text(run_program, tmp_path):
     notes = synthesise(seed=3, duration_s=25, rate=4000, guitar=False).notes
     notes = replace(notes, label=np.array([HOSTILE] + [""] * (len(notes) - 1)))
@@ -85,7 +107,9 @@ def test_musescore_opens_a_score_without_notes(run_program, tmp_path):
     assert len(ElementTree.parse(score.with_suffix(".mscx")).findall(".//Rest")) == 1
 
 
-def test_sonic_visualiser_puts_the_layer_on_the_recording(run_program, labelled, tmp_path):
+def test_sonic_visualiser_puts_the_layers_on_the_recording(run_program, labelled, palmas, tmp_path):
+    others = {name: RECITAL.layers[name][:1] for name in ("pieces", "palmas")}
+    labelled = labelled.with_layers(**others).with_layers(notes=labelled.notes)
     version = re.search(r"\d+(\.\d+)+", run_program("sonic-visualiser", "--version"))[0]
     # Refusing the network beforehand also spares the dialog that asks about it.
     settings = tmp_path / "home" / "sonic-visualiser" / "Sonic Visualiser.conf"
@@ -99,9 +123,14 @@ def test_sonic_visualiser_puts_the_layer_on_the_recording(run_program, labelled,
     options = ("--no-audio", "--no-osc", "--no-splash", "--osc-script", script)
     run_program("sonic-visualiser", *options)
     saved = ElementTree.fromstring(bz2.decompress(session.read_bytes()))
-    assert saved.find("display/view/layer[@type='notes']") is not None
+    shown = [layer.get("type") for layer in saved.findall("display/view/layer")]
+    kinds = ["regions", "timeinstants", "notes"]
+    assert [kind for kind in shown if kind in kinds] == kinds
+    further = [point.get("label") for point in saved.iter("point") if "level" not in point.attrib]
+    assert sorted(further) == ["12", "cante A3 flamenco Soleá"]
+    assert_allclose(read_notes(session).intervals, NOTES.intervals)
     assert {model.get("sampleRate") for model in saved.iter("model")} == {str(RATE)}
-    points = saved.findall(".//point")
+    points = saved.findall(".//point[@level]")
     assert_allclose([int(point.get("frame")) / RATE for point in points], NOTES.onset)
     assert_allclose([float(point.get("value")) for point in points], NOTES.pitch_hz, atol=0.01)
     assert [point.get("label") for point in points] == ["ay", "A#3", HOSTILE, "niña", "A3"]

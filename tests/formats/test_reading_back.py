@@ -37,3 +37,29 @@ def test_a_note_renamed_without_its_frequency_is_still_refused(tmp_path):
     _, path = saved(tmp_path, [-35, -20, -135, -45, -35])
     with pytest.raises(InputError, match="line 4"):
         read_notes(path)
+
+
+def in_three_passages(tmp_path, cents, **columns):
+    onset = np.arange(30) + np.repeat([0, 5, 10], 10)
+    notes = Notes.from_midi(onset, onset + 1, 60 + np.repeat(cents, 10) / 100)
+    notes = notes.with_columns(midi=np.full(30, 60), **columns)
+    return save(Transcription(notes), tmp_path / "a", "csv")[0]
+
+
+def test_a_tuning_that_steps_in_a_long_rest_is_no_edit(tmp_path):
+    read = read_notes(in_three_passages(tmp_path, [47, 107, 50]))
+    np.testing.assert_allclose(read.tuning_cents[::10], [47, 107, 50], atol=0.01)
+
+
+def test_a_passage_renamed_without_its_frequencies_is_still_refused(tmp_path):
+    with pytest.raises(InputError, match="line 12"):
+        read_notes(in_three_passages(tmp_path, [20, 125, 15]))
+
+
+def test_a_piece_may_have_any_tuning_but_one_an_octave_away(tmp_path, caplog):
+    piece = np.repeat([1, 2, 3], 10)
+    read = read_notes(in_three_passages(tmp_path, [20, 120, 20], piece=piece))
+    assert set(read.midi) == {60}
+    assert "line 12: in piece 2, pitch_hz lies +120 cents from midi" in caplog.text
+    with pytest.raises(InputError, match="line 12"):
+        read_notes(in_three_passages(tmp_path / "b", [20, 1220, 20], piece=piece))
