@@ -19,6 +19,7 @@ SUMMARY_COLUMNS = (
     "highest_degree",
     "range_degrees",
     "notes_per_syllable",
+    "piece_tunings",
 )
 #: The range leaves out this share of the sung time at either end, where stray notes lie.
 _STRAY_SHARE = 0.005
@@ -38,6 +39,7 @@ def summarise(transcription: Transcription) -> dict[str, str | int | float | Non
 
     Mode, final and range are those of a concert's longest piece. The lowest and the highest degree
     are numbered as intervals are: 1 is the final, 8 its octave and -2 the second below it.
+    `piece_tunings` has each cante's number and its cents from A4 = 440 Hz, as in "#1 -12, #3 +40".
     Notes that have not been analysed are analysed first.
     """
     known = _analysed(transcription)
@@ -46,10 +48,12 @@ def summarise(transcription: Transcription) -> dict[str, str | int | float | Non
     values |= {"pieces": len(known.pieces), "tercios": _count(notes.phrase)}
     if not len(notes):
         return values
+    values["piece_tunings"] = _tunings(known)
     values["notes_per_syllable"] = round(len(notes) / _count(notes.syllable), 2)
     if mode.name is None or mode.tonic_midi is None:
         return values
-    main = notes[_in_piece(known, None)]
+    if not len(main := notes[_in_piece(known, None)]):
+        return values
     order = np.argsort(main.midi)
     shares = main.duration[order].cumsum() / main.duration.sum()
     ends = main.midi[order][np.searchsorted(shares, [_STRAY_SHARE, 1 - _STRAY_SHARE])]
@@ -92,11 +96,16 @@ def _analysed(transcription: Transcription) -> Transcription:
 
 
 def _in_piece(known: Transcription, at_s: float | None) -> Array:
-    pieces = known.pieces
-    longest = np.argmax([piece.end_s - piece.start_s for piece in pieces] or [0])
-    return pieces.index_at(known.notes.onset) == (
-        longest if at_s is None else pieces.index_at(at_s)
-    )
+    """Whether each note is of the cante nearest that time, or else of the longest."""
+    sung, every = known.pieces, known.every_piece
+    piece = sung[int(sung.index_at(at_s))] if sung and at_s is not None else sung.longest
+    return every.index_at(known.notes.onset) == (every.index(piece) if piece else 0)
+
+
+def _tunings(known: Transcription) -> str | None:
+    rows = known.layers["pieces"].columns
+    sung = np.flatnonzero(rows["kind"] == "cante")
+    return ", ".join(f"#{row + 1} {round(rows['tuning'][row]):+d}" for row in sung) or None
 
 
 def _count(numbers: Array | None) -> int:

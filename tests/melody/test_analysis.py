@@ -219,6 +219,7 @@ def test_the_summary_counts_in_degrees():
         "highest_degree": 6,
         "range_degrees": 7,
         "notes_per_syllable": 7.0,
+        "piece_tunings": "#1 +0",
     }
 
 
