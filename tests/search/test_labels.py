@@ -132,3 +132,10 @@ def test_a_workbook_is_read_past_its_cover_sheet(tmp_path):
 def test_a_workbook_that_cannot_be_read_says_what_to_do(tmp_path):
     with pytest.raises(InputError, match=r"save a table as \.xlsx or CSV"):
         styles(tmp_path, b"\xd0\xcf\x11\xe0 of Excel 97")
+
+
+@pytest.mark.parametrize(
+    ("cell", "year"), [("1.958", "1958"), ("1958.0", "1958"), ("h. 1930",) * 2]
+)
+def test_a_year_that_a_spreadsheet_took_for_a_number(tmp_path, cell, year):
+    assert read(tmp_path, f"archivo;año\n007;{cell}\n").metadata("007") == {"year": year}

@@ -26,6 +26,7 @@ _METADATA_HEADINGS = {
 
 _UNKNOWN = re.compile(r"[-\u2010-\u2015\u2212¿?.…_ ]*|n/?a|#n/[ad]|[ns][/.] ?[df]\.?|sin datos?")
 _ERROR = re.compile(r"#[¡¿]?[a-z/0]+[!?]|#{3,}|err:\d+")  # a spreadsheet's, as #¡REF!
+_YEAR_AS_A_NUMBER = re.compile(r"([12])[., ]?(\d{3})(?:[.,]0+)?")  # 1.958, or 1958.0
 _DITTO = re.compile(r"idem\.?|id\.|ditto|ibid(em)?\.?|''|,,|[\"“”„«»〃″]{1,2}")
 
 
@@ -82,6 +83,8 @@ class Labels:
             said = (self._said(recording, titles[h]) for h in headings if h in titles)
             if labels := next(filter(None, said), None):
                 found[key] = ", ".join(labels)
+        if year := _YEAR_AS_A_NUMBER.fullmatch(found.get("year", "")):
+            found["year"] = year[1] + year[2]
         return found
 
     def title(self, wanted: str | None) -> str:
