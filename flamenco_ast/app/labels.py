@@ -21,10 +21,11 @@ class OwnColumns:
     """Until there is a file, they are the `suggested` ones that each method is given.
 
     Each change reads the file afresh, under its lock, and returns what the user should know.
+    `on_change` is told each recording whose metadata have changed, here or in another program.
     """
 
-    def __init__(self, folder: Folder, rows: Rows) -> None:
-        self._folder, self._rows = folder, rows
+    def __init__(self, folder: Folder, rows: Rows, on_change: Callable[[str], None]) -> None:
+        self._folder, self._rows, self._on_change = folder, rows, on_change
         self._file = NamedRows(folder.results / FILE, read_label_table)
         self._last: tuple[str, Labels] | None = None
         self._merges: list[str] = []
@@ -38,17 +39,18 @@ class OwnColumns:
     def labels(self, suggested: Sequence[str] = ()) -> Labels:
         """To read only. Raises InputError for a file that is no such table."""
         self._folder.confine(self._file.path)
-        if not self.version():
-            return self._read(suggested)
-        last = self._last
-        if not last or last[0] != self.version():
-            self._confine()
-            self._merges = self._file.take_in() or self._merges
-            last = self.version(), self._read(suggested)
-        elif last[1].recordings != (names := self._names()):
+        last, version, names = self._last, self.version(), self._names()
+        if last and last[1].recordings != names:
             last = last[0], Labels(last[1].table, names)
-        self._last = last
-        return last[1]
+        if last and version and last[0] == version:
+            self._last = last
+            return last[1]
+        self._confine()
+        self._merges = (self._file.take_in() if version else []) or self._merges
+        self._last = read = self.version(), self._read(suggested)
+        if last and last[0] != read[0]:
+            self._tell_changes(last[1], read[1])
+        return read[1]
 
     def problems(self, labels: Labels) -> Iterator[str]:
         yield from self._merges
@@ -111,7 +113,17 @@ class OwnColumns:
             return labels.table.render()
 
         self._confine()
-        return [*self._file.save(changed), *told]
+        self.labels()
+        merges = self._file.save(changed)
+        self.labels()
+        return [*merges, *told]
+
+    def _tell_changes(self, before: Labels, after: Labels) -> None:
+        is_same_header = before.table.columns == after.table.columns
+        for name in after.recordings:
+            is_untouched = is_same_header and before.cells(name) == after.cells(name)
+            if not is_untouched and before.metadata(name) != after.metadata(name):
+                self._on_change(name)
 
     def _read(self, suggested: Sequence[str]) -> Labels:
         table = read_label_table(self._file.path) if self.version() else LabelTable([*suggested])

@@ -4,11 +4,12 @@ import importlib
 import threading
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from flamenco_ast.app import uploads
 from flamenco_ast.app.exporter import Exporter
-from flamenco_ast.app.folders import Folder
+from flamenco_ast.app.folders import Folder, token
 from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.labels import OwnColumns
 from flamenco_ast.app.opened import Opened
@@ -35,7 +36,7 @@ class Library:
         self.folder = folder
         self.inventory = Inventory(folder)
         self.rows = self.inventory.rows
-        self.own_columns = OwnColumns(folder, self.rows)
+        self.own_columns = OwnColumns(folder, self.rows, self._relabelled)
         self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
         self.opened = Opened()
@@ -121,6 +122,10 @@ class Library:
         self.exporter.cancel()
         self.opened.close()
         self.renewal.finish()
+
+    def _relabelled(self, name: str) -> None:
+        with suppress(Refused):  # it has no notes, and so no exports
+            self.renewal.later(self.results(token(name)))
 
     def _watch(self) -> None:
         uploads.remove_abandoned(self.folder)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from flamenco_ast.errors import ConfigError
+from flamenco_ast.formats.audio import read_tags
 from flamenco_ast.melody.analysis import with_pieces
 from flamenco_ast.messages import message
 from flamenco_ast.model import Audio, Events, Pieces, PitchTrack, Transcription, declared_layers
@@ -85,6 +86,7 @@ def run_pipeline(
         rejected=run.joined("rejected"),
         voice=join_samples(run.each("signal"), start_s) if run.keeps_voice else None,
         title=path.stem if path else "",
+        metadata=read_tags(path) if path else {},
         source=path,
         audio_sha256=recording.sha256,
         start_s=start_s,
