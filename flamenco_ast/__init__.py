@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from flamenco_ast.commands.view import view
     from flamenco_ast.evaluation import score_notes
     from flamenco_ast.formats.annotations import read_notes
+    from flamenco_ast.formats.exports import Format
     from flamenco_ast.melody import analyse, choose_mode, outline, summarise
     from flamenco_ast.model import Mode, Notes, Piece, PitchTrack, Transcription, Tuning
     from flamenco_ast.outputs.outcome import BatchResult, Outcome
@@ -50,6 +51,7 @@ __all__ = [
     "Distances",
     "Evaluation",
     "FlamencoError",
+    "Format",
     "InputError",
     "Match",
     "Matches",
@@ -89,6 +91,7 @@ _HOMES = {
     "Config": "pipeline.config",
     "Distances": "commands.compare",
     "Evaluation": "collection.annotated.results",
+    "Format": "formats.exports",
     "Match": "commands.search",
     "Matches": "commands.search",
     "Mode": "model",

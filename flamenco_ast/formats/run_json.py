@@ -10,9 +10,20 @@ import numpy as np
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.cells import TIME, json_values
 from flamenco_ast.formats.text import read_text
+from flamenco_ast.melody.pieces import with_tunings
 from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.messages import about, from_json, message, to_json
-from flamenco_ast.model import Array, Column, Mode, Notes, Piece, Pieces, Transcription, Tuning
+from flamenco_ast.model import (
+    Array,
+    Column,
+    Events,
+    Mode,
+    Notes,
+    Piece,
+    Pieces,
+    Transcription,
+    Tuning,
+)
 from flamenco_ast.model.layer import TIME_DECIMALS
 from flamenco_ast.model.layers import PIECES, SET_ASIDE
 
@@ -60,12 +71,12 @@ def read(path: Path) -> Transcription:
             raise KeyError("format")
         if record["format_version"] > FORMAT_VERSION:
             raise InputError(about(path, message("run.file_newer")))
-        tuning = record["tuning"]
-        drift = np.array([tuning["drift_times_s"], tuning["drift_cents"]], dtype=float)
+        drift = np.array([record["tuning"][key] for key in ("drift_times_s", "drift_cents")], float)
+        tuning = Tuning(float(record["tuning"]["cents"]), *drift)
         mode, pieces = _modes(record)
         return Transcription(
             notes=Notes.empty(),
-            tuning=Tuning(float(tuning["cents"]), *drift),
+            tuning=tuning,
             title=str(record["title"]),
             metadata={key: str(text) for key, text in record.get("metadata", {}).items()},
             source=record["recording"] and Path(record["recording"]),
@@ -77,7 +88,7 @@ def read(path: Path) -> Transcription:
             versions=dict(record["versions"]),
             warnings=tuple(from_json(record.get("messages", record["warnings"]))),
             mode=mode,
-            pieces=pieces,
+            pieces=with_tunings(pieces, Events.of(onset=tuning.drift_times), tuning),
             unsung_pieces=Pieces(map(_piece, record.get("unsung_pieces", ()))),
             set_aside=_aside(record.get("set_aside")),
         )
@@ -100,7 +111,7 @@ def _piece_record(piece: Piece, recording_cents: float | None) -> dict[str, Any]
 
 
 def _piece(record: dict[str, Any]) -> Piece:
-    """Before 0.3 every piece was sung, and in the tuning of the recording."""
+    """In files of 0.2 every piece is sung, and only the drift shows its tuning."""
     tuning, kind = record.get("tuning"), record.get("kind", "cante")
     if kind not in PIECES.column("kind").choices:
         raise ValueError(kind)

@@ -13,7 +13,7 @@ import numpy as np
 
 from flamenco_ast.melody.modes import ABOVE, find_mode, fitted
 from flamenco_ast.melody.phrases import rests_before
-from flamenco_ast.model import Array, Notes, Piece, Pieces, Tuning
+from flamenco_ast.model import Array, Events, Notes, Piece, Pieces, Tuning
 
 #: A piece can begin after the first of these rests, and always does after the second.
 _LEAST_REST_S, _SURE_REST_S = 1.5, 90.0
@@ -55,7 +55,7 @@ def divided(pieces: Pieces, notes: Notes, rows: Iterable[int]) -> Pieces:
     return pieces
 
 
-def with_tunings(pieces: Pieces, notes: Notes, tuning: Tuning) -> Pieces:
+def with_tunings(pieces: Pieces, notes: Events, tuning: Tuning) -> Pieces:
     """Where the tuning changes among several, each that states none gets the median of its own."""
     if len(pieces) < 2 or not len(tuning.drift_times):
         return pieces

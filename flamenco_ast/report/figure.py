@@ -66,9 +66,9 @@ def _figure(transcription: Transcription, language: str) -> Figure:
         _draw_spectrogram(figure.axes, rows, sound, transcription)
     for axes, row in zip(figure.axes, rows, strict=True):
         _draw_row(axes, row, transcription, language)
+        axes.set_ylim(_pitch_range(notes))
         if len(transcription.pieces) > 1:
             _name_pieces(axes, row, transcription, language)
-        axes.set_ylim(_pitch_range(notes))
         if lyrics:
             figure_lyrics.draw(axes, notes, lyrics)
         _label_pitches(axes, notes, transcription.mode_at(sum(row) / 2), language)
@@ -135,6 +135,8 @@ def _cents_at(transcription: Transcription, times: Array) -> Array:
 
 def _name_pieces(axes: Axes, row: Row, transcription: Transcription, language: str) -> None:
     """Each one's title and tuning, above its part of the row, as far as there is room."""
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.08 * (high - low))
     edges = np.r_[row.start_s, transcription.pieces.borders.clip(*row), row.end_s]
     letters_per_s = axes.bbox.width / axes.figure.dpi / _LETTER_IN / row.duration_s
     for piece, (left_s, right_s) in zip(transcription.pieces, pairwise(edges), strict=True):

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+from flamenco_ast import read_notes
 from tests.conftest import ROOT
 
 
@@ -13,25 +14,19 @@ def python_blocks(page, heading):
     return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 
-def test_adding_a_stage_and_a_format(tmp_path):
+def test_adding_a_stage(tmp_path):
     package = shutil.copytree(ROOT / "flamenco_ast", tmp_path / "flamenco_ast")
     shutil.copytree(ROOT / "configs", tmp_path / "configs")
     [stage] = python_blocks("python.md", "## Adding a stage")
     (package / "stages/postprocess/legato.py").write_text(stage, "utf-8")
-    writer, row = python_blocks("development.md", "## Adding a format")
-    (package / "formats/names.py").write_text(writer, "utf-8")
-    table = package / "formats/exports.py"
-    table.write_text(
-        table.read_text("utf-8").replace("FORMATS = {", f"FORMATS = {{**{row},"), "utf-8"
-    )
 
-    options = ["--set", "postprocess=legato", "--format", "names", "--end", "6", "-j", "1"]
+    options = ["--set", "postprocess=legato", "--end", "6", "-j", "1"]
     command = [sys.executable, "-m", "flamenco_ast", "transcribe", ROOT / "examples", *options]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
 
     assert done.returncode == 0, done.stderr
     assert "postprocess" in done.stderr
-    assert (tmp_path / "transcriptions/cante.names.txt").read_text().startswith("D4 C4")
+    assert read_notes(tmp_path / "transcriptions/cante.notes.csv").midi[:2].tolist() == [62, 60]
 
 
 def test_the_docs_name_only_modules_that_exist():

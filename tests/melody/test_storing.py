@@ -86,3 +86,13 @@ def test_a_mode_changed_by_hand_in_the_run_file_is_kept(saved):
     record["mode"]["name"] = "dorian"
     with pytest.raises(InputError, match="a mode is flamenco, major, minor or null"):
         run_json.read(saved(json.dumps(record)))
+
+
+def test_the_pieces_of_an_earlier_release_take_their_tunings_from_its_drift(saved):
+    record = json.loads(run_json.render(analyse(concert())))
+    times = [piece[key] for piece in record["pieces"] for key in ("start_s", "end_s")]
+    record["tuning"] |= {"cents": 10, "drift_times_s": times, "drift_cents": [-30, -30, 60, 60]}
+    for piece in record["pieces"]:
+        del piece["tuning"], piece["kind"]
+    read = run_json.read(saved(json.dumps(record)))
+    assert [piece.tuning_cents for piece in read.pieces] == [-20, 70]

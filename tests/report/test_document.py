@@ -12,7 +12,7 @@ from PIL import Image
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import notes_csv
-from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.exports import OWN_FORMATS
 from flamenco_ast.melody import choose_mode
 from flamenco_ast.messages import entries
 from flamenco_ast.model import Transcription
@@ -60,9 +60,8 @@ def test_a_broken_document_is_refused(column, values):
         from_document(SOLEA, document)
 
 
-def test_every_title_of_a_format_in_the_editor_names_one():
-    titled = {code for code in entries("page") if code.startswith("page.format_")}
-    assert titled and titled <= {f"page.format_{name.replace('-', '_')}" for name in FORMATS}
+def test_every_format_has_a_title_for_the_editor():
+    assert {f"page.format_{name.replace('-', '_')}" for name in OWN_FORMATS} <= set(entries("page"))
 
 
 @pytest.fixture

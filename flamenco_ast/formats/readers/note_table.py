@@ -83,7 +83,8 @@ def _pitches(
     # Whoever names the column to believe has changed it, perhaps through a whole piece.
     agreed = agreeing(twice, hz, intervals, None if trusted else piece)
     if piece is not None and not trusted:
-        _warn_of_far_pieces(columns, np.where(agreed, hz_to_midi(hz) - twice, np.nan), piece)
+        by_piece_alone = agreed & ~agreeing(twice, hz, intervals)
+        _warn_of_far_pieces(columns, hz_to_midi(hz) - twice, piece, by_piece_alone)
     tuning = tuning_semitones(written, hz, intervals[:, 0], agreed)
     sounded = hz_to_midi(hz) - tuning
     if "hz" in trusted:
@@ -99,11 +100,9 @@ def _pitches(
     return np.round(_first_known(written, hz_to_midi(hz))).astype(int), hz
 
 
-def _warn_of_far_pieces(columns: Columns, apart: Array, piece: Array) -> None:
+def _warn_of_far_pieces(columns: Columns, apart: Array, piece: Array, doubted: Array) -> None:
     """Their numbers may as well have been transposed, and their frequencies left behind."""
-    known = ~np.isnan(apart) & (piece > 0)
-    near = np.unique(piece[known & (abs(apart) < _FAR_SEMITONES)])
-    if (far := known & ~np.isin(piece, near)).any():
+    if (far := doubted & ~np.isin(piece, piece[abs(apart) < _FAR_SEMITONES])).any():
         row = int(far.argmax())
         problem = message("annotations.far_piece", piece=piece[row], cents=100 * apart[row])
         _log.warning(about(columns.locate(row), problem))
