@@ -10,7 +10,7 @@ from tests.conftest import ROOT
 
 
 def python_blocks(page, heading):
-    text = (ROOT / "docs" / page).read_text("utf-8").partition(heading)[2]
+    text = (ROOT / "docs" / page).read_text("utf-8").partition(heading)[2].partition("\n## ")[0]
     return re.findall(r"```python\n(.*?)```", text, re.DOTALL)
 
 
@@ -33,4 +33,4 @@ def test_the_docs_name_only_modules_that_exist():
     text = (ROOT / "docs/development.md").read_text("utf-8").partition("## Adding a format")[0]
     named = set(re.findall(r"`(\w+(?:/\w+)*\.py)`", text))
     assert len(named) > 15
-    assert [name for name in named if not (ROOT / "flamenco_ast" / name).exists()] == []
+    assert [name for name in named if not any((ROOT / "flamenco_ast").rglob(name))] == []

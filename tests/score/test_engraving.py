@@ -20,6 +20,7 @@ from flamenco_ast.report.engraving import engrave
 from flamenco_ast.report.figure_degrees import quartiles
 from flamenco_ast.report.figure_lyrics import spread
 from flamenco_ast.report.outlines import read_line
+from tests.exports.recital import RECITAL
 from tests.report.song import HOSTILE
 from tests.score.cantes import SOLEA, cante, concert
 
@@ -139,3 +140,9 @@ def test_of_a_concert_the_figure_of_degrees_shows_the_piece_in_the_stretch(text_
 def test_a_long_note_weighs_more_in_its_degree():
     degree = SungDegree(1, "2", np.array([-40.0, -30, 20, 45]), np.array([0.1, 0.1, 2, 1]))
     assert quartiles(degree) == (20, 20, 45)
+
+
+@pytest.mark.parametrize("name", ["score", "pdf"])
+def test_each_piece_is_printed_with_its_own_title_and_tuning(text_of, name):
+    text = text_of(render(name, RECITAL))
+    assert re.search(r"Soleá.*434\.9 Hz.*Alegrías.*447\.7 Hz", text, re.DOTALL)

@@ -54,25 +54,31 @@ def _in_a_tuning(apart: Array, intervals: Array, piece: Array) -> Array:
 
     One can if it comes near standard pitch, is most of a piece, or sets in and ends at long rests.
     """
-    scatter = np.median(abs(np.diff(apart))) if len(apart) > _NEIGHBOURS else 0.0
-    reach = _QUARTER_TONE + min(4 * scatter, 0.5)
     after_rest = np.r_[True, intervals[1:, 0] - intervals[:-1, 1] >= _REST_S]
     begins_piece = np.diff(piece, prepend=-1) != 0
     passages = np.split(apart, np.flatnonzero(after_rest | begins_piece)[1:])
-    tuning = np.concatenate([_running_median(passage) for passage in passages])
-    jumps = np.r_[0, np.diff(tuning)]
+    tuning, reach = np.concatenate([_running_median(each) for each in passages]), _reach(apart)
+    follows, jumps = abs(apart - tuning) <= reach, np.r_[0, np.diff(tuning)]
+
     firsts = np.flatnonzero(begins_piece | (abs(jumps) > reach))
     sizes = np.diff(firsts, append=len(apart))
-
-    follows = abs(apart - tuning) <= reach
     nearest = np.minimum.reduceat(np.where(follows, abs(apart), np.inf), firsts)
     is_piece = (piece[firsts] > 0) & (2 * sizes > np.bincount(piece)[piece[firsts]])
-    sets_in = (after_rest & (abs(jumps - jumps.round()) > _NOT_WHOLE_SEMITONES))[firsts]
-    is_new = np.r_[len(firsts) > 1, sets_in[1:]] & np.r_[sets_in[1:], True]
-    is_tuning = (nearest <= reach) | (nearest < _OCTAVE_SEMITONES) & (
-        is_piece | is_new & (sizes >= _FEWEST_NOTES)
-    )
-    return np.repeat(is_tuning, sizes) & follows | (abs(apart) <= _QUARTER_TONE)
+    is_new = _between_new_tunings(jumps[firsts], after_rest[firsts]) & (sizes >= _FEWEST_NOTES)
+    is_tuning = (nearest <= reach) | ((is_piece | is_new) & (nearest < _OCTAVE_SEMITONES))
+    return (np.repeat(is_tuning, sizes) & follows) | (abs(apart) <= _QUARTER_TONE)
+
+
+def _reach(apart: Array) -> float:
+    """Semitones from its tuning that a note may lie: more where scatter makes that unsure."""
+    scatter = float(np.median(abs(np.diff(apart)))) if len(apart) > _NEIGHBOURS else 0.0
+    return _QUARTER_TONE + min(4 * scatter, 0.5)
+
+
+def _between_new_tunings(jumps: Array, after_rest: Array) -> Array:
+    """For each stretch, from the jump into it: whether no edit explains either of its ends."""
+    sets_in = (after_rest & (abs(jumps - jumps.round()) > _NOT_WHOLE_SEMITONES))[1:]
+    return np.r_[len(jumps) > 1, sets_in] & np.r_[sets_in, True]
 
 
 def _running_median(values: Array) -> Array:
