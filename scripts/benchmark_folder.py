@@ -35,7 +35,7 @@ def fill(folder: ResultsFolder, count: int) -> None:
     for files in others:
         for name in _FORMATS:
             os.link(first.files.path(name), files.path(name))
-        os.link(first.files.hidden("notes"), files.hidden("notes"))
+        os.link(first.files.tables["notes"].automatic, files.tables["notes"].automatic)
         os.link(first.files.hidden("run"), files.hidden("run"))
     time.sleep(0.1)  # a run writes each record after its files
     for files in others:

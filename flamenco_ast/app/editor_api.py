@@ -75,7 +75,7 @@ def save(call: Call) -> object:
 def history(call: Call) -> list[dict[str, Any]]:
     results = _results(call)
     versions = [(each.id, each.time, _KINDS[each.kind], each.path) for each in results.history()]
-    if (automatic := results.files.hidden("notes")).exists():
+    if (automatic := results.files.tables["notes"].automatic).exists():
         made = datetime.fromtimestamp(automatic.stat().st_mtime, UTC)
         versions.append((AUTOMATIC, made, "automatic", automatic))
     return [

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
-from typing import get_args
 
 from flamenco_ast.app.folders import Folder, real
 from flamenco_ast.batch.inputs import Found
@@ -18,12 +17,13 @@ from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Part, Record
+from flamenco_ast.outputs.layer_files import table_formats
+from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Record
 from flamenco_ast.outputs.outcome import Outcome, Status
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX
 from flamenco_ast.outputs.results import Results
 
-_WATCHED = (".record", NOTES_SUFFIX, FORMATS["json"].suffix)
+_WATCHED = (".record", *(FORMATS[name].suffix for name in (*table_formats(), "json")))
 
 
 class ConfinedResults(Results):
@@ -38,7 +38,7 @@ class ConfinedResults(Results):
         files, ledger = self.files, self.files.ledger
         folder.confine(
             *map(files.path, FORMATS),
-            *map(files.hidden, get_args(Part)),
+            *files.hidden_paths(),
             ledger.run_lock,
             ledger.write_lock(name),
             files.history.folder,

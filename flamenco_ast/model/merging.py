@@ -66,31 +66,35 @@ def merge_cells(
     return {key: side[key] for key, side in sides.items() if key in side}
 
 
-def distances(
+def evidence_against(
     layer: Layer, versions: Sequence[Events], rows: Events, *, unstated: Collection[str] = ()
-) -> list[int] | None:
-    """How many rows speak against each version being the base of `rows`.
+) -> list[set[float]] | None:
+    """For each version, the onsets of the rows that speak against its being the base of `rows`.
 
-    A row that no version has is a new change, and says nothing of which one it was made to. None
-    if all rows are such.
+    A cell or a row that no version has is a new change, and says nothing of which one it was made
+    to. None if all rows are such.
     """
-    shared = [name for name in rows.columns if name not in unstated]
-    names = _editable(layer, (n for n in shared if any(n in each.columns for each in versions)))
-    own, *others = (_contents(layer, each, names) for each in (rows, *versions))
-    known = set().union(*others)
-    is_new = np.array([content not in known for content in own], bool)
-    if is_new.all():
+    names = _editable(layer, (name for name in rows.columns if name not in unstated))
+    own, *others = (
+        {(row["onset"], name, row.get(name)) for row in _rows(layer, each) for name in names}
+        for each in (rows, *versions)
+    )
+    familiar = own & set().union(*others)
+    if not familiar:
         return None
-    present, found = set(own), []
-    for version, contents in zip(versions, others, strict=True):
-        lost = version[np.array([content not in present for content in contents], bool)]
-        rewritten = _overlapping(lost, rows[is_new]).sum()
-        found.append(len((present & known) - set(contents)) + len(lost) - int(rewritten))
+    new = rows[~np.isin(_onsets(rows), [onset for onset, *_ in familiar])]
+    found = []
+    for version, cells in zip(versions, others, strict=True):
+        lost = version[~np.isin(_onsets(version), _onsets(rows))]
+        deleted = _onsets(lost[~_overlapping(lost, new)])
+        found.append({*deleted, *(onset for onset, *_ in familiar - cells)})
     return found
 
 
 def say_the_same(layer: Layer, one: Events, other: Events) -> bool:
     """Whether all that a person can change is equal, as precisely as a table has it."""
+    if len(one) != len(other) or sorted(_onsets(one)) != sorted(_onsets(other)):
+        return False
     names = _editable(layer, {**one.columns, **other.columns})
     return Counter(_contents(layer, one, names)) == Counter(_contents(layer, other, names))
 
@@ -181,6 +185,10 @@ def _contents(layer: Layer, events: Events, names: Sequence[str]) -> list[tuple[
     return [tuple(map(row.get, names)) for row in _rows(layer, events)]
 
 
+def _onsets(rows: Events) -> list[float]:
+    return _comparable(_TIME, rows.onset)
+
+
 def _intervals(rows: Sequence[_Row]) -> Events:
     return Events.of(**{name: [row[name] for row in rows] for name in _TIMES})
 
@@ -199,10 +207,7 @@ def _overlapping(rows: Events, others: Events) -> Array:
 def _rows(layer: Layer, events: Events) -> list[_Row]:
     columns = {}
     for name, cells in events.columns.items():
-        column = (
-            Column(name, float, decimals=TIME_DECIMALS) if name in _TIMES else layer.column(name)
-        )
-        columns[name] = _comparable(column, cells)
+        columns[name] = _comparable(_TIME if name in _TIMES else layer.column(name), cells)
     each = zip(*columns.values(), strict=True)
     return [{k: v for k, v in zip(columns, row, strict=True) if v is not None} for row in each]
 
@@ -210,7 +215,7 @@ def _rows(layer: Layer, events: Events) -> list[_Row]:
 def _comparable(column: Column, cells: Array) -> list[Any]:
     """As a table has them, and None where blank."""
     if cells.dtype.kind == "f":
-        return [round(cell, column.decimals) if cell == cell else None for cell in cells.tolist()]
+        return [cell if cell == cell else None for cell in cells.round(column.decimals).tolist()]
     if column.numbers_runs:
         numbers, cells = cells[cells > 0], cells.copy()
         cells[cells > 0] = np.where(np.diff(numbers, prepend=0) != 0, _BEGINS, _CONTINUES)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from flamenco_ast.files import PARTIAL_PATTERN
 from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.outputs.layer_files import table_formats
 from flamenco_ast.outputs.ledger import Ledger, Record
 from flamenco_ast.outputs.locking import attempt, locked
 from flamenco_ast.outputs.outcome import Outcome
@@ -18,6 +19,7 @@ class ResultsFolder:
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
         self.ledger = Ledger(self.path)
+        self._corrigible = (*table_formats(), "json")
 
     @staticmethod
     def holds(path: Path) -> bool:
@@ -104,7 +106,7 @@ class ResultsFolder:
             recorded_ns = self.ledger.path(outcome.name, "record").stat().st_mtime_ns
         except OSError:
             return False
-        for name in ("csv", "json"):
+        for name in self._corrigible:
             try:
                 stat = os.stat(stem + FORMATS[name].suffix)  # noqa: PTH116 (Path is slow at 10,000)
             except OSError:

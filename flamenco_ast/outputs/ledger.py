@@ -4,11 +4,10 @@ It lies beside the results and not in the cache, so that it lasts as long as the
 has files of its own there, named by a hash of its name:
 
     HASH.record     a `Record`
-    HASH.notes      the automatic notes, whichever formats were asked for
-    HASH.run        the run file that goes with them
+    HASH.run        the run file of the automatic notes
     HASH.contours   their pitch tracks
-    HASH.aside      the notes that are not singing, if a person has changed which those are
-    HASH.saved      the editor's last save, in case another program writes over it
+
+and those of each layer, which `layer_files` describes.
 """
 
 import hashlib
@@ -18,7 +17,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.messages import from_json, message, to_json
@@ -27,9 +26,7 @@ from flamenco_ast.outputs.outcome import Outcome
 
 HIDDEN = ".flamenco-ast"
 
-Part: TypeAlias = Literal["record", "notes", "run", "contours", "aside", "saved"]
-
-_FORMAT_VERSION = 2  # 1 lacks some fields, whose defaults are true of it
+_FORMAT_VERSION = 3  # 1 and 2 lack some fields, whose defaults are true of them
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()
 _OF_ONE_RUN = ("transcribed", "ran", "cached", "cpu_s")
 
@@ -59,7 +56,13 @@ class Record:
     audio_stamp: str = ""  #: While this is unchanged, the audio need not be hashed again.
     files: Mapping[str, Made] = field(default_factory=dict)
     counted: str = ""  #: The `edits` that the outcome's figures take into account.
-    saved_sha256: str = ""  #: Of the notes that the editor saved last.
+    saved_sha256: str = ""  #: The hashes of the corrected tables after our last save.
+    skipped_saves: bool = False  #: Some saves before that one are not in the history.
+    #: By the hash of a table, the code of a message on what it was saved over.
+    notices: Mapping[str, str] = field(default_factory=dict)
+    #: By layer, a hash of all that its automatic table depends on.
+    keys: Mapping[str, str] = field(default_factory=dict)
+    later_layers: str = ""  #: A hash of those that were made after the run of the notes.
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ class Ledger:
     def write_locks(self) -> list[Path]:
         return sorted(self.folder.glob("lock-?"))
 
-    def path(self, name: str, part: Part) -> Path:
+    def path(self, name: str, part: str) -> Path:
         return self.folder / f"{_key(name)}.{part}"
 
     def read(self, name: str) -> Record:

@@ -1,16 +1,17 @@
-"""What is known of a recording besides its notes: the run, the contours and the audio."""
+"""What is known of a recording besides its corrections: the run, the contours and the audio."""
 
 import io
 import logging
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats import run_json
@@ -19,13 +20,15 @@ from flamenco_ast.formats.audio import AUDIO_SUFFIXES, measure_duration, probe_d
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
-from flamenco_ast.model import Notes, PitchTrack, Transcription, Tuning
+from flamenco_ast.model import Events, Notes, Pieces, PitchTrack, Transcription, Tuning
+from flamenco_ast.model.layers import NOTES, PIECES
 from flamenco_ast.outputs.ledger import Record
 from flamenco_ast.outputs.recording_files import RecordingFiles
 
 _log = logging.getLogger(__name__)
 
 _TRACKS = ("pitch", "rejected")
+_SAME_CENTS, _ON_A_SCALE_CENTS = 0.1, 3.0
 
 
 def known_run(files: RecordingFiles, record: Record, *, edited: bool = True) -> Transcription:
@@ -33,13 +36,13 @@ def known_run(files: RecordingFiles, record: Record, *, edited: bool = True) -> 
     known = None
     with suppress(InputError):
         known = run_json.read(files.hidden("run"))
-    if known is None:
-        known = _visible_run(files, record)
-    elif edited and files.edited_hash("json", record):
+    has_copy = known is not None
+    known = _with_automatic_layers(known or _visible_run(files, record), files)
+    if has_copy and edited and files.edited_hash("json", record):
         with suppress(InputError):  # an archive may have a NAME.json of its own
-            theirs = run_json.read(files.path("json"))
-            if any(piece.mode.chosen for piece in theirs.pieces) or theirs.mode.chosen:
-                known = replace(known, mode=theirs.mode, pieces=theirs.pieces)
+            typed = run_json.read(files.path("json"))
+            if any(piece.mode.chosen for piece in typed.pieces) or typed.mode.chosen:
+                known = replace(known, mode=typed.mode, pieces=typed.pieces)
     return replace(known, title=Path(files.name).name)
 
 
@@ -98,12 +101,27 @@ def covering(known: Transcription, notes: Notes) -> Transcription:
     return replace(known, start_s=0.0, duration_s=measure_duration(known.source))
 
 
-def with_other_notes(known: Transcription, notes: Notes) -> Transcription:
-    """`known` with corrected or imported notes, in one tuning and analysed."""
+def with_other_notes(
+    known: Transcription, notes: Notes, layers: Mapping[str, Events] | None = None
+) -> Transcription:
+    """`known` with corrected or imported notes and other layers, in one tuning and analysed.
+
+    Corrected pieces state the tuning, and the notes follow it. Otherwise the notes tell it.
+    """
     if len(notes):
         lasting = (w for w in known.warnings if not (code_of(w) or "").startswith("run.no_notes"))
         known = replace(known, warnings=tuple(lasting))
-    return analyse(with_notes(known, notes))
+    known = known.with_layers(**(layers or {}))
+    told = with_notes(known, notes)
+    if PIECES.name in (layers or {}):
+        return analyse(replace(known, notes=_following_pieces(told.notes, known)))
+    return analyse(told if told.tuning is known.tuning else in_tuning(told, told.tuning))
+
+
+def in_tuning(known: Transcription, tuning: Tuning) -> Transcription:
+    """With pieces that take their tunings from this one."""
+    pieces = Pieces(replace(piece, tuning_cents=None) for piece in known.pieces)
+    return replace(known, tuning=tuning, pieces=pieces)
 
 
 def encode_contours(transcription: Transcription) -> bytes:
@@ -116,6 +134,34 @@ def encode_contours(transcription: Transcription) -> bytes:
     file = io.BytesIO()
     np.savez(file, **arrays)  # type: ignore[arg-type]
     return zlib.compress(file.getvalue(), 1)
+
+
+def _with_automatic_layers(known: Transcription, files: RecordingFiles) -> Transcription:
+    """A layer without a table, as in folders of 0.1 and 0.2, is as the run file has it."""
+    layers = {}
+    for name, table in files.tables.items():
+        if table.layer is not NOTES and table.automatic.exists():
+            try:
+                layers[name] = table.read(table.automatic)
+            except InputError as error:
+                _log.warning(message("outputs.going_without", cause=error))
+    return replace(known.with_layers(**layers), tuning=known.tuning)
+
+
+def _following_pieces(notes: Notes, known: Transcription) -> Notes:
+    """In each piece's tuning, and no longer overruling a mode that was chosen for it."""
+    hz, owners = notes.pitch_hz.copy(), known.pieces.index_at(notes.onset)
+    stated = known.tuning.cents_at(notes.intervals.mean(axis=1))
+    off_cents = stated - 100 * (hz_to_midi(hz) - notes.midi)
+    for rows in (owners == index for index in np.unique(owners)):
+        shift = np.median(off_cents[rows])
+        is_on_a_scale = np.median(np.abs(off_cents[rows] - shift)) <= _ON_A_SCALE_CENTS
+        if is_on_a_scale and abs(shift) > _SAME_CENTS:
+            hz[rows] *= 2 ** (shift / 1200)
+    if notes.chosen_mode is None or not known.pieces:
+        return replace(notes, pitch_hz=hz)
+    is_chosen = np.array([piece.mode.chosen for piece in known.pieces])[owners]
+    return replace(notes, pitch_hz=hz, chosen_mode=np.where(is_chosen, "", notes.chosen_mode))
 
 
 def _decode_contours(path: Path) -> dict[str, PitchTrack]:

@@ -8,10 +8,8 @@ from typing import Literal, Self, TypeAlias
 from flamenco_ast.melody import summarise
 from flamenco_ast.model import Transcription
 
-#: `edited` is a recording whose notes file someone has changed; `pending` one still to be done.
+#: `edited` is a recording of which someone has changed a layer; `pending` one still to be done.
 Status: TypeAlias = Literal["ok", "edited", "failed", "pending"]
-
-# As the review page marks them.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

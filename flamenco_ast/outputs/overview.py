@@ -121,7 +121,7 @@ class Overview:
             except InputError as error:
                 self.warnings.append(message("outputs.tables_automatic", cause=error))
         try:
-            return results.files.hidden("notes").read_text("utf-8-sig")
+            return results.files.tables["notes"].automatic.read_text("utf-8-sig")
         except (OSError, ValueError):
             self.warnings.append(
                 message("outputs.table_lacks", table=ALL_NOTES, recording=outcome.recording)
@@ -135,6 +135,7 @@ class Overview:
         draft = usual.with_name(PARTIAL_PATTERN.replace("*", name))
         try:
             try:
+                draft.touch()  # unlike a write, that fails if the folder has been renamed
                 write(draft)
             finally:
                 self.withdraw(name)

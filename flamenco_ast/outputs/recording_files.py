@@ -7,18 +7,20 @@ a person's work. It is kept or, if it has to make way, copied to the history fir
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self, get_args
+from typing import Any, Literal, NamedTuple, Self
 
 from flamenco_ast.errors import OutputError
-from flamenco_ast.files import write_atomically, write_together
+from flamenco_ast.files import change_together, content_of, write_atomically, write_together
 from flamenco_ast.formats.exports import FORMATS, output_path
 from flamenco_ast.messages import message
-from flamenco_ast.outputs.history import History, Kind, Version
+from flamenco_ast.outputs.history import History, Kind, Version, written_at
+from flamenco_ast.outputs.layer_files import LayerFiles, tabled_layers
 from flamenco_ast.outputs.ledger import (
     Ledger,
     Made,
-    Part,
     Record,
     encode,
     hash_of,
@@ -28,8 +30,6 @@ from flamenco_ast.outputs.ledger import (
 from flamenco_ast.outputs.locking import locked
 
 NOTES_SUFFIX = FORMATS["csv"].suffix
-#: That of the notes that are not singing, beside a version of the notes in the history.
-ASIDE_SUFFIX = ".set-aside.csv"
 
 
 @dataclass
@@ -38,24 +38,12 @@ class Written:
 
     paths: list[Path] = field(default_factory=list)
     kept: list[Path] = field(default_factory=list)  #: A person's, which were left as they are.
-    warnings: list[str] = field(default_factory=list)  #: Such as where a file was set aside.
+    warnings: list[str] = field(default_factory=list)  #: Such as where a copy was kept.
 
     def __add__(self, other: Self) -> "Written":
         return Written(
             self.paths + other.paths, self.kept + other.kept, self.warnings + other.warnings
         )
-
-
-class Edits(NamedTuple):
-    """The hash of each file by which a person has changed the notes; empty where there is none."""
-
-    notes: str
-    run: str
-    aside: str
-
-    @property
-    def token(self) -> str:
-        return hash_of(" ".join(self).encode()) if any(self) else ""
 
 
 class Draft(NamedTuple):
@@ -73,8 +61,20 @@ class RecordingFiles:
     def path(self, format: str) -> Path:
         return output_path(self.ledger.output / self.name, format)
 
-    def hidden(self, part: Part) -> Path:
+    def hidden(self, part: Literal["record", "run", "contours"]) -> Path:
         return self.ledger.path(self.name, part)
+
+    def hidden_paths(self) -> list[Path]:
+        found = [self.hidden("record"), self.hidden("run"), self.hidden("contours")]
+        return found + [p for t in self.tables.values() for p in (t.automatic, t.saved, t.shown)]
+
+    @cached_property
+    def tables(self) -> dict[str, LayerFiles]:
+        """By layer, the notes first."""
+        return {each.name: LayerFiles(self.ledger, self.name, each) for each in tabled_layers()}
+
+    def table_in(self, format: str) -> LayerFiles | None:
+        return next((table for table in self.tables.values() if table.format == format), None)
 
     def record(self) -> Record:
         return self.ledger.read(self.name)
@@ -83,16 +83,38 @@ class RecordingFiles:
     def history(self) -> History:
         return History(self.ledger, self.name)
 
+    def versions(self) -> list[Version]:
+        """Those of the layers, newest first. Each is named by its table of notes."""
+        return self.history.versions(NOTES_SUFFIX)
+
     def edited_hash(self, format: str, record: Record) -> str:
         """The file's hash if it holds anything that did not come from the run, or else nothing."""
+        if table := self.table_in(format):
+            return table.edited_hash(record)
         on_disk, made = hash_on_disk(self.path(format)), record.files.get(format)
-        if not on_disk or not is_foreign(on_disk, None if made and made.origin else made):
-            return ""
-        return "" if format == "csv" and on_disk == hash_on_disk(self.hidden("notes")) else on_disk
+        return (on_disk or "") * is_foreign(on_disk, None if made and made.origin else made)
 
-    def edits(self, record: Record) -> Edits:
-        aside = hash_on_disk(self.hidden("aside")) or ""
-        return Edits(self.edited_hash("csv", record), self.edited_hash("json", record), aside)
+    def corrected(self, record: Record) -> dict[str, str]:
+        """The layers that a person has changed, each with the hash of its table."""
+        hashes = {name: table.edited_hash(record) for name, table in self.tables.items()}
+        return {name: sha256 for name, sha256 in hashes.items() if sha256}
+
+    def edits(self, record: Record) -> str:
+        """A hash of all by which the current layers differ from the run's; empty if nothing."""
+        parts = [*self.corrected(record).values(), self.edited_hash("json", record)]
+        text = "".join([*parts, record.later_layers])
+        return text and hash_of(text.encode())
+
+    def revision(self, record: Record) -> str:
+        return hash_of(f"{record.recipe} {self.edits(record)}".encode())[:32]
+
+    def mark_of(self, hashes: Mapping[str, str]) -> str:
+        """What `Record.saved_sha256` holds when the tables of these layers have these hashes."""
+        return "".join(sha256 for name, sha256 in hashes.items() if self.tables[name].format)
+
+    def is_as_saved(self, record: Record) -> bool:
+        """Whether no other program has corrected a table since our last save."""
+        return self.mark_of(self.corrected(record)) in ("", record.saved_sha256)
 
     @contextmanager
     def locked(self) -> Iterator[Record]:
@@ -114,7 +136,7 @@ class RecordingFiles:
         *,
         force: bool,
         run: Record | None = None,
-        hidden: Mapping[Part, bytes] | None = None,
+        hidden: Mapping[Path, bytes | None] | None = None,
     ) -> Written:
         """Write each format whose file is absent or ours, and with `force` the others too.
 
@@ -122,7 +144,7 @@ class RecordingFiles:
         announces all files first and confirms them afterwards, so a crash leaves no stranger.
         """
         written = Written()
-        contents: dict[Path, bytes] = {}
+        contents: dict[Path, bytes | None] = {}
         with self.locked() as record:
             announced, confirmed = dict(record.files), dict(record.files)
             for format, (content, made) in drafts.items():
@@ -136,91 +158,99 @@ class RecordingFiles:
                     if not (force or FORMATS[format].is_editor):
                         written.kept.append(path)
                         continue
-                    written.warnings.append(self._set_aside(format, record))
+                    written.warnings.append(self._keep(format, record))
                 elif earlier and earlier.origin and is_foreign(on_disk, None):
                     # We made it, but from notes that are not here, so we could not do so again.
                     if not (made.origin or FORMATS[format].is_editor):
-                        written.warnings.append(self._set_aside(format, record))
-                    elif format == "csv" and (record.outcome or made.origin != earlier.origin):
-                        self.keep_notes(record)
+                        written.warnings.append(self._keep(format, record))
+                    elif self.table_in(format) and (
+                        record.outcome or made.origin != earlier.origin
+                    ):
+                        self._keep(format, record)
                 else:
                     announced[format] = replace(made, previous_sha256=on_disk)
                 written.paths.append(path)
                 contents[path] = content
+                if (table := self.table_in(format)) and record.outcome and not made.origin:
+                    contents[table.shown] = content if made.edits else None
             if run and run.outcome and force:
-                self.retire_aside(record)
-            contents |= {self.hidden(part): content for part, content in (hidden or {}).items()}
-            if contents:
+                contents |= self._without_hidden_corrections(record)
+            if contents := contents | {**(hidden or {})}:
                 self.write_record(replace(_meanwhile(record, run), files=announced))
-                write_together(contents)
+                write_together({path: each for path, each in contents.items() if each is not None})
+                change_together({path: None for path, each in contents.items() if each is None})
             if contents or confirmed != record.files:
-                self.write_record(replace(run or record, files=confirmed))
+                self.write_record(replace(_after(record, run), files=confirmed))
         return written
 
-    def keep_notes(self, record: Record) -> Version:
-        """Copy the current notes to the history. The caller holds the lock."""
-        self.rescue_last_save()
-        kind: Kind = "saved" if hash_on_disk(self.path("csv")) == record.saved_sha256 else "outside"
-        version = self._keep_version(self.notes_path(record), kind)
-        self.hidden("saved").unlink(missing_ok=True)
-        return version
+    def to_keep(
+        self, record: Record, *, current: bool = True, also: LayerFiles | None = None
+    ) -> tuple[Version | None, dict[Path, bytes]]:
+        """The newest version that is missing from the history, and what to write to add them all.
 
-    def rescue_last_save(self) -> None:
-        """Move the editor's last save to the history if it has been overwritten, under the lock.
-
-        A spreadsheet that was opened earlier does that without a word.
+        One is of the corrections as we last saw them. With `current`, another is of those on the
+        disk if they differ, and it holds the table `also` even if that is as the run wrote it.
         """
-        saved = self.hidden("saved")
-        if hash_on_disk(saved) not in (None, hash_on_disk(self.path("csv"))):
-            self._keep_version(saved, "saved")
-            saved.unlink()
+        states = [
+            {name: table.saved for name, table in self.tables.items() if table.saved.exists()}
+        ]
+        if current:
+            names = {*self.corrected(record), also and also.layer.name}
+            states.append(
+                {name: table.path for name, table in self.tables.items() if name in names}
+            )
+        version, files, last = None, {}, {}
+        for paths in states:
+            contents = {name: content_of(path) or b"" for name, path in paths.items()}
+            if contents and contents != last:
+                mark = self.mark_of({name: hash_of(each) for name, each in contents.items()})
+                kind: Kind = "saved" if mark in ("", record.saved_sha256) else "outside"
+                version, more = self.version_of(
+                    contents, kind, max(map(written_at, paths.values()))
+                )
+                files, last = files | more, contents
+        return version, files
 
-    def retire_aside(self, record: Record) -> None:
-        """Move a person's choice of what is not singing to the history, under the lock."""
-        if self.hidden("aside").exists():
-            self.keep_notes(record)
-            self.hidden("aside").unlink()
+    def version_of(
+        self, contents: Mapping[str, bytes], kind: Kind, time: datetime
+    ) -> tuple[Version, dict[Path, bytes]]:
+        """As `History.entry`, from tables by layer. Every version has the notes."""
+        tables = {"notes": content_of(self.tables["notes"].automatic) or b""} | {**contents}
+        return self.history.entry({self.tables[k].suffix: v for k, v in tables.items()}, kind, time)
 
     def forget(self) -> None:
-        """Remove the hidden files. The history stays."""
-        with suppress(OSError, OutputError), self.locked() as record:
-            self.rescue_last_save()
-            self.retire_aside(record)
-            for part in get_args(Part):
-                self.hidden(part).unlink(missing_ok=True)
-
-    def notes_path(self, record: Record) -> Path:
-        """The file that holds the current notes."""
-        automatic = self.hidden("notes")
-        return (
-            self.path("csv")
-            if self.edited_hash("csv", record) or not automatic.exists()
-            else automatic
-        )
+        """Remove the hidden files. The history stays, and gains what they held of corrections."""
+        with suppress(OutputError), self.locked() as record:
+            change_together({**self.to_keep(record)[1], **dict.fromkeys(self.hidden_paths())})
 
     def _is_a_persons(self, format: str, on_disk: str | None, record: Record, new: Made) -> bool:
         earlier = record.files.get(format)
-        if format != "csv":
+        if not self.table_in(format):
             return is_foreign(on_disk, earlier)
         if earlier and earlier.origin and new.origin and not is_foreign(on_disk, earlier):
             # Notes that we brought in yield to others if their own source is still there.
             source = Path(earlier.origin)
             return not (earlier.origin == new.origin or (source.is_absolute() and source.exists()))
-        return bool(self.edited_hash("csv", record))
+        return bool(self.edited_hash(format, record))
 
-    def _keep_version(self, notes: Path, kind: Kind) -> Version:
-        version = self.history.keep(notes, NOTES_SUFFIX, kind)
-        if (aside := self.hidden("aside")).exists():
-            write_atomically(version.path.with_name(version.id + ASIDE_SUFFIX), aside.read_bytes())
-        return version
-
-    def _set_aside(self, format: str, record: Record) -> str:
+    def _keep(self, format: str, record: Record) -> str:
+        """Copy a file to the history, a table with the other layers. Returns the word on it."""
         path = self.path(format)
-        if format == "csv":
-            version = self.keep_notes(record)
+        if table := self.table_in(format):
+            version, files = self.to_keep(record, also=table)
+            assert version
+            change_together(files)
+            copy = version.path.with_name(version.id + table.suffix)
         else:
-            version = self.history.keep(path, FORMATS[format].suffix)
-        return message("outputs.set_aside", file=path.name, copy=version.path)
+            copy = self.history.keep(path, FORMATS[format].suffix).path
+        return message("outputs.set_aside", file=path.name, copy=copy)
+
+    def _without_hidden_corrections(self, record: Record) -> dict[Path, None]:
+        """Those of the layers that have no format. They are copied to the history here."""
+        paths = [t.path for t in self.tables.values() if not t.format and t.path.exists()]
+        if paths:
+            change_together(self.to_keep(record)[1])
+        return dict.fromkeys(paths)
 
 
 def draft(content: bytes, **made: Any) -> Draft:
@@ -232,4 +262,11 @@ def _meanwhile(record: Record, run: Record | None) -> Record:
     if run is None or run.outcome is None:
         return record
     recipe = run.recipe if run.recipe == record.recipe else ""
-    return replace(run, outcome=run.outcome.emptied(), recipe=recipe)
+    return replace(_after(record, run), outcome=run.outcome.emptied(), recipe=recipe)
+
+
+def _after(record: Record, run: Record | None) -> Record:
+    """What is known of the corrections outlasts a run."""
+    if run is None:
+        return record
+    return replace(run, saved_sha256=record.saved_sha256, notices=record.notices)

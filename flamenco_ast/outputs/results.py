@@ -1,4 +1,4 @@
-"""One recording in a results folder: its notes, and keeping every format in step with them."""
+"""One recording in a results folder: its layers, and keeping every format in step with them."""
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
@@ -7,35 +7,32 @@ from pathlib import Path
 from typing import Any
 
 from flamenco_ast.errors import FlamencoError, InputError
-from flamenco_ast.files import refuse_overwriting, write_atomically
-from flamenco_ast.formats import notes_csv, run_json
+from flamenco_ast.files import change_together, refuse_overwriting, write_atomically
+from flamenco_ast.formats import layer_table, run_json
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import read_bytes
+from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Transcription
-from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.ledger import (
-    Made,
-    Part,
-    Record,
-    hash_on_disk,
-    is_foreign,
-)
-from flamenco_ast.outputs.notes import AUTOMATIC, ConflictError, CurrentNotes
+from flamenco_ast.model.layers import PIECES
+from flamenco_ast.outputs import loading, sheets
+from flamenco_ast.outputs.current import AUTOMATIC, CurrentLayers
+from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk, is_foreign
 from flamenco_ast.outputs.recording_files import (
     Draft,
     Written,
     draft,
 )
 from flamenco_ast.outputs.rendering import Options, render, shortcomings
+from flamenco_ast.outputs.saving import ConflictError, notices
 
 __all__ = ["AUTOMATIC", "ConflictError", "Results"]
 
 _PLAIN = Options()
 
 
-class Results(CurrentNotes):
+class Results(CurrentLayers):
     def store(
         self,
         result: Transcription,
@@ -44,29 +41,44 @@ class Results(CurrentNotes):
         options: Options = _PLAIN,
         *,
         force: bool = False,
+        given: Collection[str] = (),
     ) -> Written:
-        """Take a new transcription for the automatic notes, and write it in these formats.
+        """Take a new transcription for the automatic layers, and write it in these formats.
 
-        Corrected notes stay the current ones, unless `force` sets them aside.
+        Corrected layers stay the current ones, unless `force` moves them to the history. Those of
+        `given` were the person's own, so their automatic tables stay too.
         """
-        record, formats = self.files.record(), tuple(formats)
-        is_corrected = bool(self.files.edited_hash("csv", record))
-        # NAME.notes.csv is what people take for the notes, so it is never left from an older run.
-        has_table = is_corrected or ("csv" in record.files and self.files.path("csv").exists())
-        direct = [*formats, "csv"] if has_table else list(formats)
-        if is_corrected and not force:
-            direct = [name for name in direct if not self._awaits_corrected_notes(name, record)]
+        record, formats = self.current_record(), tuple(formats)
+        corrected = self.files.corrected(record)
+        # A table is what people take for its layer, so none is ever left from an older run.
+        direct = {*formats} | {
+            table.format
+            for name, table in self.files.tables.items()
+            if table.format
+            and (name in corrected or (table.format in record.files and table.path.exists()))
+        }
+        if corrected and not force:
+            direct = {name for name in direct if not self._awaits_corrections(name, record)}
         drafts = {
             name: self._draft(name, result, options.of(name), recipe=run.recipe)
-            for name in sorted(set(direct), key=list(FORMATS).index)
+            for name in sorted(direct, key=list(FORMATS).index)
         }
-        hidden: dict[Part, bytes] = {
-            "notes": notes_csv.render(result),
-            "run": run_json.render(result),
-            "contours": loading.encode_contours(result),
+        hidden = self._automatic_tables(result, self.files.tables.keys() - {*given})
+        hidden |= {
+            self.files.hidden("run"): run_json.render(result),
+            self.files.hidden("contours"): loading.encode_contours(result),
         }
         written = self.files.replace(drafts, force=force, run=run, hidden=hidden)
         return written + self.renew(formats, options)
+
+    def store_layers(self, result: Transcription, keys: Mapping[str, str]) -> None:
+        """Take only the layers of `keys` from a run that was given the corrected notes."""
+        run = loading.known_run(self.files, self.files.record(), edited=False)
+        tables = self._automatic_tables(analyse(loading.in_tuning(result, run.tuning)), keys)
+        with self.files.locked() as record:
+            later = hash_of(repr((record.later_layers, keys)).encode())
+            record = replace(record, keys={**record.keys, **keys}, later_layers=later)
+            change_together(tables | {self.files.hidden("record"): encode(record)})
 
     def store_contours(self, result: Transcription) -> None:
         """For corrected notes of which no contour was kept."""
@@ -82,11 +94,12 @@ class Results(CurrentNotes):
         audio: Path | None = None,
     ) -> Written:
         """Write the current notes in these formats, or in none if one of them cannot be made."""
-        record = self.files.record()
+        record = self.current_record()
         edits, current = self._edits(record), self.load(audio=audio)
         drafts, written = {}, Written(warnings=shortcomings(current, formats, options))
+        written.warnings += notices(self.files, record)
         for name in formats:
-            if name == "csv" and self.files.edited_hash("csv", record):
+            if self._is_corrected_table(name, record):
                 written.paths.append(self.files.path(name))
             else:
                 drafts[name] = self._current_draft(name, current, options.of(name), record, edits)
@@ -103,7 +116,10 @@ class Results(CurrentNotes):
         **extras: object,
     ) -> Written:
         """Write notes that come from elsewhere: `origin` says where. As `export` otherwise."""
-        record = self.files.record()
+        for table in filter(None, map(self.files.table_in, formats)):
+            with sheets.quietly():
+                table.checked(transcription.layers.get(table.layer.name, table.layer.empty()))
+        record = self.current_record()
         written = Written(warnings=shortcomings(transcription, formats, options))
         made = {"recipe": record.recipe, "edits": self._edits(record), "origin": origin}
         drafts = {
@@ -117,14 +133,12 @@ class Results(CurrentNotes):
         self, formats: Iterable[str] = (), options: Options = _PLAIN
     ) -> dict[str, Mapping[str, Any]]:
         """The formats that `renew` would write, each with its options."""
-        record = self.files.record()
+        record = self.current_record()
         edits, wanted = self._edits(record), {name: options.of(name) for name in formats}
         found: dict[str, Mapping[str, Any]] = {}
         for name in FORMATS:
             made = record.files.get(name)
-            if not (made or name in wanted) or (
-                name == "csv" and self.files.edited_hash(name, record)
-            ):
+            if not (made or name in wanted) or self._is_corrected_table(name, record):
                 continue
             if made is None or self._is_outdated(name, made, wanted.get(name), record, edits):
                 found[name] = wanted.get(name, made.options if made else {})
@@ -155,7 +169,21 @@ class Results(CurrentNotes):
 
     def _edits(self, record: Record) -> str:
         """A hash of all that people have changed of what the exports show; empty if nothing."""
-        return self.files.edits(record).token + self.files.edited_hash("f0", record)
+        return self.files.edits(record) + self.files.edited_hash("f0", record)
+
+    def _is_corrected_table(self, name: str, record: Record) -> bool:
+        return bool((table := self.files.table_in(name)) and table.edited_hash(record))
+
+    def _automatic_tables(
+        self, result: Transcription, names: Iterable[str]
+    ) -> dict[Path, bytes | None]:
+        """None for a layer that the result lacks."""
+        layers, tables = result.layers, [self.files.tables[name] for name in sorted(names)]
+        return {
+            table.automatic: None if rows is None else layer_table.render(table.layer, rows)
+            for table in tables
+            for rows in [layers.get(table.layer.name)]
+        }
 
     def _is_outdated(
         self, name: str, made: Made, wanted: Mapping[str, Any] | None, record: Record, edits: str
@@ -174,14 +202,18 @@ class Results(CurrentNotes):
         is_torn = on_disk == made.previous_sha256 and format.from_notes
         return bool(on_disk) and not is_theirs and not made.origin and (has_old_notes or is_torn)
 
-    def _awaits_corrected_notes(self, name: str, record: Record) -> bool:
+    def _awaits_corrections(self, name: str, record: Record) -> bool:
         """A file that we have no record of is first compared with what the run gives."""
         is_unknown = name not in record.files and bool(self.files.edited_hash(name, record))
         is_compared = is_unknown and not FORMATS[name].is_editor
-        return FORMATS[name].from_notes and name != "csv" and not is_compared
+        return (
+            FORMATS[name].from_notes
+            and not self._is_corrected_table(name, record)
+            and not is_compared
+        )
 
     def _follows_edits(self, name: str) -> bool:
-        """The run file tells of the run, but for a mode that a person chose."""
+        """The run file tells of the run, but for the pieces and modes that a person chose."""
         return FORMATS[name].from_notes or (name == "json" and self.files.hidden("run").exists())
 
     def _current_draft(
@@ -192,12 +224,16 @@ class Results(CurrentNotes):
         record: Record,
         edits: str,
     ) -> Draft:
-        if name == "csv" and not edits and not options:
-            return draft(read_bytes(self.files.hidden("notes")), recipe=record.recipe)
+        table = self.files.table_in(name)
+        if table and table.automatic.exists() and not edits and not options:
+            return draft(read_bytes(table.automatic), recipe=record.recipe)
         if name == "json" and self._follows_edits(name):
             run = replace(run_json.read(self.files.hidden("run")), notes=self.load(AUTOMATIC).notes)
-            is_chosen = any(piece.mode.chosen for piece in current.pieces)
-            current = replace(run, mode=current.mode, pieces=current.pieces) if is_chosen else run
+            is_corrected = PIECES.name in self.files.corrected(record)
+            if is_corrected or record.later_layers or any(p.mode.chosen for p in current.pieces):
+                run = replace(run, mode=current.mode, pieces=current.pieces)
+                run = replace(run, unsung_pieces=current.unsung_pieces)
+            current = replace(run, tuning=current.tuning) if is_corrected else run
         return self._draft(name, current, options, recipe=record.recipe, edits=edits)
 
     def _draft(
@@ -217,7 +253,7 @@ class Results(CurrentNotes):
                 extras["replaces"] = path.read_bytes()
             if self.has_run() and not self.files.hidden("run").exists():  # format 1
                 with suppress(InputError):
-                    extras["earlier"] = [read_notes(self.files.hidden("notes"))]
+                    extras["earlier"] = [read_notes(self._notes.automatic)]
         content = render(name, transcription, **options, **extras)
         lacks = bool(FORMATS[name].without_recording) and not transcription.source
         return draft(content, options=options, lacks_recording=lacks, **made)

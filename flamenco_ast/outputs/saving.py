@@ -1,0 +1,120 @@
+"""The one way in which a recording's corrected tables change.
+
+Under the recording's lock, what is replaced goes to the history as one version, and then all the
+tables change or none does.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from flamenco_ast.errors import InputError, OutputError
+from flamenco_ast.files import change_together, content_of
+from flamenco_ast.messages import about, message
+from flamenco_ast.outputs import sheets
+from flamenco_ast.outputs.layer_files import LayerFiles
+from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk
+from flamenco_ast.outputs.recording_files import RecordingFiles
+
+#: An editor saves every second. Of an unbroken series, the history keeps one save in this time.
+_ONE_VERSION = timedelta(minutes=2)
+
+
+class ConflictError(OutputError):
+    """The layers on the disk are no longer those that the editor started from."""
+
+
+class Change(NamedTuple):
+    """What a layer's table is to hold."""
+
+    content: bytes
+    is_automatic: bool = False  #: It goes back to what the run gave.
+
+
+def put(
+    files: RecordingFiles, changes: Mapping[str, Change], *, base: str | None, thin: bool = False
+) -> str:
+    """Replace the tables of these layers, and return the new revision.
+
+    Raises ConflictError unless the disk is at the revision `base`, or that is None. With `thin`,
+    one of our own saves goes to the history only if that has no recent one.
+    """
+    with files.locked() as record:
+        if base is not None and base != files.revision(record):
+            raise ConflictError(about(files.path("csv"), message("outputs.conflict")))
+        if not changes:
+            return files.revision(record)
+        is_skipped = thin and files.is_as_saved(record) and _has_recent_save(files)
+        contents: dict[Path, bytes | None] = {} if is_skipped else {**files.to_keep(record)[1]}
+        hashes = {name: table.edited_hash(record) for name, table in files.tables.items()}
+        made = dict(record.files)
+        for name, (content, is_automatic) in changes.items():
+            table, hashes[name] = files.tables[name], "" if is_automatic else hash_of(content)
+            contents |= {table.path: content} | {table.saved: None if is_automatic else content}
+            made.pop(table.format or "", None)
+            if is_automatic and table.format:
+                made[table.format] = Made(hash_of(content), record.recipe)
+        saved = files.mark_of(hashes)
+        record = replace(record, files=made, saved_sha256=saved, skipped_saves=is_skipped)
+        change_together(contents | {files.hidden("record"): encode(replace(record, notices={}))})
+        return files.revision(record)
+
+
+def take_in(files: RecordingFiles) -> None:
+    """Take note of the tables that other programs have saved, and merge those that need it.
+
+    Where that cannot be written, as while Excel has the file, it is tried again next time.
+    """
+    if _changed_outside(files, files.record()):
+        with suppress(OutputError), files.locked() as record, sheets.quietly():
+            if tables := _changed_outside(files, record):
+                _take_in(files, record, tables)
+
+
+def notices(files: RecordingFiles, record: Record) -> list[str]:
+    """A word on each table that was saved over later corrections, until it is changed again."""
+    tables = files.tables.values() if record.notices else ()
+    codes = ((table, record.notices.get(table.edited_hash(record))) for table in tables)
+    return [notice(files, table, code) for table, code in codes if code]
+
+
+def notice(files: RecordingFiles, table: LayerFiles, code: str) -> str:
+    return message(code, file=table.path.name, folder=files.history.folder)
+
+
+def _changed_outside(files: RecordingFiles, record: Record) -> list[LayerFiles]:
+    """None among files that we have only ever read, beside which we leave nothing."""
+    if not (record.outcome or record.saved_sha256):
+        return []
+    return [table for table in files.tables.values() if table.is_changed_outside(record)]
+
+
+def _take_in(files: RecordingFiles, record: Record, tables: list[LayerFiles]) -> None:
+    kept, contents = files.to_keep(record, current=False)[1], dict[Path, bytes | None]()
+    told = dict(record.notices)
+    for table in tables:
+        content, made = content_of(table.path), record.files.get(table.format or "")
+        if not content or (made and made.sha256 == hash_on_disk(table.path)):  # gone, or ours
+            contents[table.saved] = content if table.edited_hash(record) else None
+            continue
+        with suppress(InputError):  # it stays as it is, until it is mended
+            sheet = sheets.read_sheet(table, record)
+            if sheet.is_amended:
+                kept |= files.to_keep(record, also=table)[1]
+                content = contents[table.path] = table.checked(sheet.rows)
+            contents[table.saved] = (
+                content if sheet.is_amended or table.edited_hash(record) else None
+            )
+            told |= {hash_of(content): sheet.notice} if sheet.notice else {}
+    if contents:
+        changed = replace(record, notices=told, skipped_saves=False)
+        contents[files.hidden("record")] = encode(changed)
+    change_together({**kept, **contents})
+
+
+def _has_recent_save(files: RecordingFiles) -> bool:
+    saves = [version.time for version in files.versions() if version.kind == "saved"]
+    return bool(saves) and timedelta() <= datetime.now(UTC) - saves[0] < _ONE_VERSION
