@@ -86,7 +86,7 @@ def fill(folder: Path, source: Path, count: int) -> None:
         (folder / f"{copy.name}.mp3").touch()
         for format in record.files:
             shutil.copyfile(first.path(format), copy.path(format))
-        shutil.copyfile(first.hidden("notes"), copy.hidden("notes"))
+        shutil.copyfile(first.tables["notes"].automatic, copy.tables["notes"].automatic)
         shutil.copyfile(first.hidden("run"), copy.hidden("run"))
     for copy in copies:
         outcome = replace(record.outcome, name=copy.name, source=folder / f"{copy.name}.mp3")

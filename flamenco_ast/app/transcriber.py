@@ -11,6 +11,7 @@ from flamenco_ast.app.folders import Folder
 from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.problems import explained
 from flamenco_ast.batch.inputs import Found
+from flamenco_ast.batch.planning import usual_formats
 from flamenco_ast.batch.pool import available_cores
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import run_found
@@ -150,7 +151,7 @@ class Transcriber:
             Found(dict(places)),
             config,
             output=self._folder.results,
-            formats=config.formats,
+            formats=usual_formats(config),
             cache=Cache.at(),
             reporter=reporter,
             jobs=max(available_cores() - 1, 1),  # one is left for the person at the window

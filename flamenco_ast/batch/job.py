@@ -1,7 +1,7 @@
 """The work on one recording, as a worker does it: see what is needed, transcribe, save."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
@@ -10,12 +10,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.errors import OutputError
+from flamenco_ast.batch.staleness import stale_keys, wanted_keys
+from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.audio import probe_duration
 from flamenco_ast.formats.exports import FORMATS, needs_voice
 from flamenco_ast.messages import code_of, message, without_subject
-from flamenco_ast.model import Signal, Transcription
+from flamenco_ast.model import Events, Signal, Transcription
+from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import Written
@@ -65,7 +67,7 @@ Work: TypeAlias = Callable[[Job, Progress], Outcome]
 def check(job: Job, report: Progress) -> Outcome:
     """The recording's outcome if nothing is to be done, or else a pending one with its length."""
     standing = _standing(job)
-    if standing and not standing.outdated:
+    if standing and not (standing.outdated or standing.stale):
         return _concluded(job, Written(warnings=standing.warnings))
     length_s = probe_duration(job.source)
     span_s = length_s and max(min(length_s, job.end_s or inf) - job.start_s, 0.0)
@@ -85,23 +87,28 @@ class _Standing:
     """The notes in the folder need no new transcription."""
 
     outdated: tuple[str, ...]
+    stale: Mapping[str, str]  #: The keys of the other layers that do.
     warnings: list[str]
 
 
 def _standing(job: Job) -> _Standing | None:
-    """If the automatic notes are up to date, or corrected ones forbid new ones."""
+    """If the automatic notes are up to date, or corrections forbid new ones."""
     results = job.results
-    record = results.files.record()
+    record = results.current_record()
     if job.force or not record.outcome or not results.has_run():
         return None
     audio_stamp = stamp(job.source)
     audio_sha256 = record.audio_sha256 if audio_stamp == record.audio_stamp else sha256(job.source)
-    is_corrected = bool(results.files.edited_hash("csv", record))
+    corrected, is_same_audio = results.files.corrected(record), audio_sha256 == record.audio_sha256
+    keys = _keys(job, audio_sha256, corrected)
+    stale, is_corrected = stale_keys(keys, record, corrected), NOTES.name in corrected
     is_same = digest(audio_sha256, _settings(job)) == record.recipe
-    if not (record.outcome.has_notes if is_same else is_corrected):
+    if not (is_corrected or (is_same and record.outcome.has_notes and not stale)):
         return None
     outdated = tuple(results.outdated(job.formats, job.options))
-    if is_same and any(_is_for_the_pipeline(job, record, name, is_corrected) for name in outdated):
+    if is_same and any(
+        _is_for_the_pipeline(job, record, name, bool(corrected)) for name in outdated
+    ):
         return None
 
     def seen(now: Record) -> Record:
@@ -110,14 +117,14 @@ def _standing(job: Job) -> _Standing | None:
             outcome = replace(outcome, status="edited", error="", melody=None)
         if is_same:
             outcome = replace(outcome, config=job.config.name)
-        is_same_audio = audio_sha256 == now.audio_sha256
         return replace(now, outcome=outcome, audio_stamp=audio_stamp if is_same_audio else "")
 
     if seen(record) != record:
         with suppress(OutputError):
             results.files.update(seen)
-    held_back = message("batch.held_back", file=job.path("csv").name)
-    return _Standing(outdated, [] if is_same else [held_back])
+    is_held_back = not is_same and keys.get(NOTES.name) != record.keys.get(NOTES.name)
+    warnings: list[str] = [message("batch.held_back", file=job.path("csv").name)] * is_held_back
+    return _Standing(outdated, stale if is_same_audio else {}, warnings)
 
 
 def _is_for_the_pipeline(job: Job, record: Record, name: str, is_corrected: bool) -> bool:
@@ -128,27 +135,36 @@ def _is_for_the_pipeline(job: Job, record: Record, name: str, is_corrected: bool
 
 
 def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
-    results = job.results
-    record = results.files.record()
-    if (
-        not results.has_contour() and record.audio_stamp
-    ):  # a folder of format 1 that had no NAME.f0.csv
-        results.store_contours(_run(job, report))
+    results, ran = job.results, tuple[str, ...]()
+    if not results.has_contour() and results.files.record().audio_stamp:
+        results.store_contours(_run(job, report))  # a folder of format 1 without NAME.f0.csv
+    if standing.stale and (given := _given(job)):
+        result = _run(job, report, given)
+        results.store_layers(result, standing.stale)
+        ran = result.ran
     written = Written(warnings=standing.warnings) + results.renew(job.formats, job.options)
-    return _concluded(job, written)
+    return replace(_concluded(job, written), ran=ran)
 
 
 def _transcribed(job: Job, report: Progress) -> Outcome:
     # Both are taken first, so that a file that changes meanwhile is noticed by the next run.
     audio_stamp, settings = stamp(job.source), _settings(job)
-    result = _run(job, report)
+    given = {} if job.force or not job.results.has_run() else _given(job)
+    given = {} if NOTES.name in given else given  # this run is for the automatic notes
+    hashes = job.results.files.corrected(job.results.files.record())
+    result = _run(job, report, given)
+    keys = _keys(job, result.audio_sha256, {name: hashes.get(name, "") for name in given})
     passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
     lasting = tuple(text for text in result.warnings if text not in passing)
     result = replace(result, warnings=lasting, title=Path(job.name).name)
     outcome = replace(job.pending(), status="ok").counting(result)
-    run = Record(outcome, digest(result.audio_sha256, settings), result.audio_sha256, audio_stamp)
+    recipe, keys = (
+        digest(result.audio_sha256, settings),
+        {k: v for k, v in keys.items() if k not in given},
+    )
+    run = Record(outcome, recipe, result.audio_sha256, audio_stamp, keys=keys)
     is_first = not job.results.files.record().recipe
-    written = job.results.store(result, run, job.formats, job.options, force=job.force)
+    written = job.results.store(result, run, job.formats, job.options, force=job.force, given=given)
     if is_first and job.path("csv") in written.kept:
         written.warnings.append(message("batch.notes_found", file=job.path("csv").name))
     cached = tuple(name for name in result.stages if name not in (*result.ran, ANALYSIS))
@@ -160,7 +176,18 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
     )
 
 
-def _run(job: Job, report: Progress) -> Transcription:
+def _given(job: Job) -> dict[str, Events]:
+    """The corrected layers. None while one cannot be read, of which the outcome warns."""
+    with suppress(InputError):
+        return job.results.corrected_layers()
+    return {}
+
+
+def _keys(job: Job, audio_sha256: str, corrected: Mapping[str, str]) -> dict[str, str]:
+    return wanted_keys(job.config, job.source, (audio_sha256, job.start_s, job.end_s), corrected)
+
+
+def _run(job: Job, report: Progress, given: Mapping[str, Events] | None = None) -> Transcription:
     result = run_pipeline(
         job.source,
         job.config,
@@ -169,6 +196,7 @@ def _run(job: Job, report: Progress) -> Transcription:
         end_s=job.end_s,
         on_progress=report,
         keep_voice=needs_voice(job.formats),
+        given=given,
     )
     if needs_voice(job.formats) and result.voice is None:  # silence, on which no stage ran
         samples = np.zeros(round(result.duration_s * _SILENCE_RATE), np.float32)
@@ -186,16 +214,16 @@ def _settings(job: Job) -> str:
 def _concluded(job: Job, written: Written) -> Outcome:
     """The recorded outcome, with a word on each file that does not show the current notes."""
     outcome = (job.results.outcome() or job.pending()).warned(*written.warnings)
-    record = job.results.files.record()
+    record = (files := job.results.files).record()
     for name, made in record.files.items():
         is_left_over = made.recipe != record.recipe
         if name not in FORMATS or not (name in job.formats or is_left_over):
             continue
         path = job.path(name)
         on_disk = hash_on_disk(path)
-        if name in job.formats and name != "csv" and is_foreign(on_disk, made):
+        if name in job.formats and not files.table_in(name) and is_foreign(on_disk, made):
             outcome = outcome.warned(message("batch.file_kept", file=path.name))
-        elif is_left_over and on_disk == made.sha256 and not (made.origin and name == "csv"):
+        elif is_left_over and on_disk == made.sha256 and not (made.origin and files.table_in(name)):
             outcome = outcome.warned(message("batch.left_over", file=path.name))
     is_transposed = any("tonic" in job.options.of(name) for name in job.formats)
     if is_transposed and outcome.note_count and not (outcome.melody or {}).get("final"):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from flamenco_ast.batch.inputs import Found
 from flamenco_ast.batch.job import Job
+from flamenco_ast.formats.exports import DEFAULT_FORMATS, default_formats
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.naming import assign_names
@@ -47,6 +48,11 @@ def plan(found: Found, template: Job) -> Plan:
     ]
     ours = set(names.values())
     return _sparing_inputs(Plan(jobs, [each for each in earlier if each.name not in ours]))
+
+
+def usual_formats(config: Config) -> tuple[str, ...]:
+    """Unless the config names other formats, a run also writes the tables of its layers."""
+    return default_formats(config.layers) if config.formats == DEFAULT_FORMATS else config.formats
 
 
 def with_time_limit(job: Job, duration_s: float | None, *, factor: float) -> Job:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from flamenco_ast.batch.planning import usual_formats
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import DEFAULT_TIME_LIMIT, run_found
 from flamenco_ast.collection.finding import find_recordings
@@ -66,7 +67,7 @@ def run(
         OutputError: If the results folder cannot be written.
     """
     config = config if isinstance(config, Config) else load_config(config)
-    formats = config.formats if formats is None else check_formats(formats)
+    formats = usual_formats(config) if formats is None else check_formats(formats)
     check_stages(formats, config.resolved())
     check_span(start_s, end_s)
     if not time_limit > 0 or (jobs is not None and jobs < 1):

@@ -14,7 +14,7 @@ from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Transcription
+from flamenco_ast.model import Events, Transcription
 from flamenco_ast.model.layers import PIECES
 from flamenco_ast.outputs import loading, sheets
 from flamenco_ast.outputs.current import AUTOMATIC, CurrentLayers
@@ -46,7 +46,7 @@ class Results(CurrentLayers):
         """Take a new transcription for the automatic layers, and write it in these formats.
 
         Corrected layers stay the current ones, unless `force` moves them to the history. Those of
-        `given` were the person's own, so their automatic tables stay too.
+        `given` were the person's own, so their automatic rows stay too.
         """
         record, formats = self.current_record(), tuple(formats)
         corrected = self.files.corrected(record)
@@ -64,6 +64,10 @@ class Results(CurrentLayers):
             for name in sorted(direct, key=list(FORMATS).index)
         }
         hidden = self._automatic_tables(result, self.files.tables.keys() - {*given})
+        if PIECES.name in given:
+            earlier = loading.known_run(self.files, record, edited=False).layers[PIECES.name]
+            retuned = loading.in_tuning(result.with_layers(pieces=earlier), result.tuning)
+            hidden |= self._automatic_tables(analyse(retuned), [PIECES.name])
         hidden |= {
             self.files.hidden("run"): run_json.render(result),
             self.files.hidden("contours"): loading.encode_contours(result),
@@ -79,6 +83,14 @@ class Results(CurrentLayers):
             later = hash_of(repr((record.later_layers, keys)).encode())
             record = replace(record, keys={**record.keys, **keys}, later_layers=later)
             change_together(tables | {self.files.hidden("record"): encode(record)})
+
+    def corrected_layers(self) -> dict[str, Events]:
+        """To give to a run. The pieces state no tuning, which the run measures for itself."""
+        if not (names := self.files.corrected(self.current_record())):
+            return {}
+        layers = self.load(contour=False).layers
+        layers[PIECES.name] = layers[PIECES.name].with_columns(tuning=None)
+        return {name: layers[name] for name in names}
 
     def store_contours(self, result: Transcription) -> None:
         """For corrected notes of which no contour was kept."""
@@ -230,7 +242,7 @@ class Results(CurrentLayers):
         if name == "json" and self._follows_edits(name):
             run = replace(run_json.read(self.files.hidden("run")), notes=self.load(AUTOMATIC).notes)
             is_corrected = PIECES.name in self.files.corrected(record)
-            if is_corrected or record.later_layers or any(p.mode.chosen for p in current.pieces):
+            if is_corrected or any(p.mode.chosen for p in current.pieces):
                 run = replace(run, mode=current.mode, pieces=current.pieces)
                 run = replace(run, unsung_pieces=current.unsung_pieces)
             current = replace(run, tuning=current.tuning) if is_corrected else run

@@ -40,7 +40,7 @@ class Sheet(NamedTuple):
 def read_sheet(table: LayerFiles, record: Record) -> Sheet:
     """The table on the disk, with the corrections that it has overwritten without knowing them."""
     layer = table.layer
-    rows, is_amended = read_version(table, table.path)
+    rows, is_amended, _ = read_version(table, table.path)
     versions = _readable(table, _earlier_files(table))
     base, notice, unstated = next(iter(versions), None), "", _unstated(table.path, rows)
     ours = base if table.saved.exists() else None
