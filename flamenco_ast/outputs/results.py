@@ -12,7 +12,7 @@ from flamenco_ast.formats import layer_table, run_json
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import read_bytes
-from flamenco_ast.melody import analyse
+from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Transcription
 from flamenco_ast.model.layers import PIECES
@@ -78,6 +78,8 @@ class Results(CurrentLayers):
     def store_layers(self, result: Transcription, keys: Mapping[str, str]) -> None:
         """Take only the layers of `keys` from a run that was given the corrected notes."""
         run = loading.known_run(self.files, self.files.record(), edited=False)
+        if result.notes.chosen_mode is not None and any(result.notes.chosen_mode):
+            result = choose_mode(result, None)  # that choice is the person's, and in their notes
         tables = self._automatic_tables(analyse(loading.in_tuning(result, run.tuning)), keys)
         with self.files.locked() as record:
             later = hash_of(repr((record.later_layers, keys)).encode())

@@ -67,16 +67,19 @@ def read_version(table: LayerFiles, path: Path) -> Sheet:
     try:
         return Sheet(table.read(path), False)
     except InputError as error:
-        is_about_ends = code_of(error.__cause__) == "annotations.ends_differ"
-        if not (is_about_ends and (versions := _readable(table, _earlier_files(table)))):
+        if not (_ends_differ(error) and (versions := _readable(table, _earlier_files(table)))):
             raise
-    stated, summed = (delimited.read(path, layout=(end,)) for end in ("offset", "duration"))
-    assert isinstance(stated, Notes)
-    assert isinstance(summed, Notes)
-    known = {times for version in versions for times in _times(version)}
-    is_untouched = [times in known for times in _times(stated)]
-    offset = np.where(is_untouched, summed.offset, stated.offset)
-    return Sheet(stated.with_columns(offset=offset), True)
+    notes, ends = _both_ends(path)
+    known, seen = [set(_times(version)) for version in versions], _disagreements(table)
+
+    def changed(onset: float, stated: float, summed: float) -> float:
+        # A sheet that is still open repeats a change that the latest version already has.
+        for times in known[::-1] if (onset, stated, summed) in seen else known:
+            if (onset, summed) in times or (onset, stated) in times:
+                return stated if (onset, summed) in times else summed
+        return stated
+
+    return Sheet(notes.with_columns(offset=[changed(*row) for row in ends]), True)
 
 
 @contextmanager
@@ -115,6 +118,28 @@ def _readable(table: LayerFiles, paths: Sequence[Path]) -> list[Events]:
                 with suppress(InputError):
                     found[content] = table.read(path)
     return list(found.values())
+
+
+def _ends_differ(error: InputError) -> bool:
+    return code_of(error.__cause__) == "annotations.ends_differ"
+
+
+def _both_ends(path: Path) -> tuple[Notes, list[tuple[float, ...]]]:
+    """The notes, and each one's onset, its offset, and the end that its duration gives."""
+    stated, summed = (delimited.read(path, layout=(end,)) for end in ("offset", "duration"))
+    assert isinstance(stated, Notes)
+    assert isinstance(summed, Notes)
+    return stated, [(*a, b[1]) for a, b in zip(_times(stated), _times(summed), strict=True)]
+
+
+def _disagreements(table: LayerFiles) -> set[tuple[float, ...]]:
+    """Those of `_both_ends` in the sheets that have been taken in."""
+    found: set[tuple[float, ...]] = set()
+    with quietly():
+        for path in _earlier_files(table):
+            with suppress(InputError):
+                found.update(_both_ends(path)[1] if ".outside." in path.name else ())
+    return found
 
 
 def _is_an_undoing(table: LayerFiles, record: Record, versions: list[Events], rows: Events) -> bool:
