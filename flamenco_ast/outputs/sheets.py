@@ -73,11 +73,11 @@ def read_version(table: LayerFiles, path: Path) -> Sheet:
     known, seen = [set(_times(version)) for version in versions], _disagreements(table)
 
     def changed(onset: float, stated: float, summed: float) -> float:
-        # A sheet that is still open repeats a change that the latest version already has.
-        for times in known[::-1] if (onset, stated, summed) in seen else known:
-            if (onset, summed) in times or (onset, stated) in times:
-                return stated if (onset, summed) in times else summed
-        return stated
+        """The end that is not the old one. If both are new, it was the onset that changed."""
+        held = [end for times in known for end in (summed, stated) if (onset, end) in times]
+        if (onset, stated, summed) in seen:  # a sheet that is still open repeats its change
+            return summed if summed in held and held[-1] == stated else stated
+        return summed if held[:1] == [stated] else stated
 
     return Sheet(notes.with_columns(offset=[changed(*row) for row in ends]), True)
 

@@ -61,7 +61,7 @@ def test_it_opens_whole_and_unchanged(folder):
 
 def test_the_app_shows_its_labels(folder):
     with serving(folder.parent) as app:
-        shown = str(app.settled()["rows"]["cante"])
+        shown = str(app.settled()["labels"])
     assert "soleá" in shown
     assert "disco rayado" in shown
 
