@@ -9,9 +9,10 @@ from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.app import scanning
+from flamenco_ast.app.confined import ConfinedResults
 from flamenco_ast.app.folders import Folder, token
 from flamenco_ast.app.rows import Rows
-from flamenco_ast.app.scanning import ConfinedResults, ResultsScan
+from flamenco_ast.app.scanning import ResultsScan
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.folder import ResultsFolder

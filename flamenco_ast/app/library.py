@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from flamenco_ast.app import uploads
+from flamenco_ast.app.confined import ConfinedResults
 from flamenco_ast.app.exporter import Exporter
 from flamenco_ast.app.folders import Folder, token
 from flamenco_ast.app.inventory import Inventory
@@ -15,7 +16,6 @@ from flamenco_ast.app.labels import OwnColumns
 from flamenco_ast.app.opened import Opened
 from flamenco_ast.app.problems import Refused, explained
 from flamenco_ast.app.renewal import Renewal
-from flamenco_ast.app.scanning import ConfinedResults
 from flamenco_ast.app.transcriber import Transcriber
 from flamenco_ast.errors import OutputError
 from flamenco_ast.messages import message

@@ -3,74 +3,21 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.app.folders import Folder, real
 from flamenco_ast.batch.inputs import Found
 from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.collection.walking import walk
-from flamenco_ast.errors import InputError
-from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
-from flamenco_ast.model import Transcription
-from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.layer_files import table_formats
-from flamenco_ast.outputs.ledger import HIDDEN, Ledger, Record
-from flamenco_ast.outputs.outcome import Outcome, Status
+from flamenco_ast.outputs.ledger import HIDDEN, Ledger
+from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX
-from flamenco_ast.outputs.results import Results
 
 _WATCHED = (".record", *(FORMATS[name].suffix for name in (*table_formats(), "json")))
-
-
-class ConfinedResults(Results):
-    """A recording's results, of which no file, nor the sound, lies outside the chosen folders.
-
-    `namesake` is a recording in the folder that may be theirs, though the run found it elsewhere.
-    """
-
-    def __init__(self, folder: Folder, name: str, namesake: Path | None = None) -> None:
-        super().__init__(Ledger(folder.results), name)
-        self._folder, self._namesake = folder, namesake
-        files, ledger = self.files, self.files.ledger
-        folder.confine(
-            *map(files.path, FORMATS),
-            *files.hidden_paths(),
-            ledger.run_lock,
-            ledger.write_lock(name),
-            files.history.folder,
-        )
-        folder.confine(*files.history.folder.glob("*"))
-
-    def find_recording(self, known: Transcription, record: Record) -> Path | None:
-        with suppress(InputError):
-            if self._namesake and self._folder.may_read(self._namesake):
-                content = _content(self._namesake, stamp(self._namesake))
-                if known.audio_sha256 in (content, ""):
-                    return self._namesake
-        found = super().find_recording(known, record)
-        return found if found and self._folder.may_read(found) else None
-
-    def unrecorded(self) -> Outcome:
-        """The outcome of notes that no run made in this folder."""
-        record = self.files.record()
-        source = loading.known_run(self.files, record).source or Path(self.name)
-        status: Status = "edited" if record.saved_sha256 else "ok"
-        outcome = Outcome(source=source, name=self.name, config="", status=status)
-        try:
-            current = self.load(contour=False)
-        except InputError as error:
-            return outcome.warned(str(error))
-        length_s = current.duration_s or float(current.notes.offset.max(initial=0))
-        return outcome.counting(replace(current, duration_s=length_s))
-
-
-@lru_cache(maxsize=256)
-def _content(path: Path, stamp: str) -> str:
-    return sha256(path)
 
 
 @dataclass

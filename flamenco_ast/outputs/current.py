@@ -15,6 +15,7 @@ from typing import Self
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import change_together, content_of, sha256
 from flamenco_ast.formats.annotation_names import recording_name
+from flamenco_ast.formats.audio import read_tags
 from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
@@ -23,6 +24,7 @@ from flamenco_ast.model.layers import NOTES, PIECES
 from flamenco_ast.model.merging import say_the_same, with_own_columns
 from flamenco_ast.outputs import loading, saving, sheets
 from flamenco_ast.outputs.history import Version
+from flamenco_ast.outputs.labels import labelled_metadata
 from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import Ledger, Record
 from flamenco_ast.outputs.outcome import Outcome
@@ -114,6 +116,7 @@ class CurrentLayers:
         known = (
             self._with_recording(known, record, audio) if contour else replace(known, source=None)
         )
+        known = self._described(known)
         is_as_run = not (layers or record.later_layers or self.files.edited_hash("json", record))
         if is_automatic and is_as_run and notes.phrase is not None:
             return replace(known, notes=notes)  # as analysed by the run, which had more to go on
@@ -124,12 +127,21 @@ class CurrentLayers:
         record = self.current_record()
         others = {k: v for k, v in self._tables_of(None, record).items() if k != NOTES.name}
         known = loading.with_contours(loading.known_run(self.files, record), self.files, record)
-        known = loading.covering(self._with_recording(known, record, audio), notes)
+        known = loading.covering(self._described(self._with_recording(known, record, audio)), notes)
         return loading.with_other_notes(known, notes, self._read(others, record)[0])
 
     def find_recording(self, known: Transcription, record: Record) -> Path | None:
         """Whoever may read only some folders overrides this."""
         return loading.find_recording(known, self.files, record)
+
+    def labels(self) -> dict[str, str]:
+        """The metadata that the user's columns give it."""
+        return labelled_metadata(self.files.ledger, self.name)
+
+    def _described(self, known: Transcription) -> Transcription:
+        """The user's columns win over the tags, which the runs of older releases did not keep."""
+        tags = known.metadata or (read_tags(known.source) if known.source else {})
+        return replace(known, metadata={**tags, **self.labels()})
 
     def has_contour(self) -> bool:
         return self.files.hidden("contours").exists() or self.files.path("f0").exists()

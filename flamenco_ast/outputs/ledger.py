@@ -40,6 +40,7 @@ class Made:
     #: What it held before, while it is being replaced: after a crash, either content is ours.
     previous_sha256: str | None = None
     edits: str = ""  #: A hash of the changes that people had made by then.
+    labels: str = ""  #: A hash of the metadata that the user's columns gave it, if any.
     #: Where its notes came from, if they were not the recording's own in this folder.
     origin: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """One recording in a results folder: its layers, and keeping every format in step with them."""
 
+import json
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -205,7 +206,8 @@ class Results(CurrentLayers):
         """`wanted` holds the options of a format that is asked for."""
         format, on_disk = FORMATS[name], hash_on_disk(self.files.path(name))
         is_intact, is_theirs = on_disk == made.sha256, is_foreign(on_disk, made)
-        has_old_notes = made.edits != edits and self._follows_edits(name)
+        has_changed = made.edits != edits or made.labels != _hash(self._labels_in(name))
+        has_old_notes = has_changed and self._follows_edits(name)
         is_old = has_old_notes or made.recipe != record.recipe
         if wanted is not None and (is_old or made.lacks_recording or made.options != wanted):
             return True
@@ -225,6 +227,10 @@ class Results(CurrentLayers):
             and not self._is_corrected_table(name, record)
             and not is_compared
         )
+
+    def _labels_in(self, name: str) -> dict[str, str]:
+        """Those that a format may show: a layer's table and a sound show none."""
+        return {} if self.files.table_in(name) or FORMATS[name].is_sound else self.labels()
 
     def _follows_edits(self, name: str) -> bool:
         """The run file tells of the run, but for the pieces and modes that a person chose."""
@@ -268,6 +274,16 @@ class Results(CurrentLayers):
             if self.has_run() and not self.files.hidden("run").exists():  # format 1
                 with suppress(InputError):
                     extras["earlier"] = [read_notes(self._notes.automatic)]
+        if labels := self._labels_in(name):
+            made["labels"] = _hash(labels)
+            if not made.get("origin"):  # notes from elsewhere bring their own
+                transcription = replace(
+                    transcription, metadata={**transcription.metadata, **labels}
+                )
         content = render(name, transcription, **options, **extras)
         lacks = bool(FORMATS[name].without_recording) and not transcription.source
         return draft(content, options=options, lacks_recording=lacks, **made)
+
+
+def _hash(labels: Mapping[str, str]) -> str:
+    return hash_of(json.dumps(labels, sort_keys=True).encode()) if labels else ""

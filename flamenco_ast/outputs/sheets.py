@@ -10,8 +10,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers import delimited
 from flamenco_ast.formats.readers.columns import Columns

@@ -229,3 +229,13 @@ def test_an_older_sheet_with_two_rows_for_a_recording_is_merged_whole(tmp_path):
     path.write_text("Archivo;Palo;Letra\na.mp3;caña;1\na.mp3;caña;2\n", "cp1252")
     assert columns.labels().columns["Palo"] == ["caña", "polo"]
     assert [row.cells.get("Letra") for row in columns.labels().table.rows] == ["1", "2", None]
+
+
+def test_a_label_reaches_the_exports_that_exist_and_no_other_file(app, archive):
+    results = archive / "transcriptions"
+    flamenco_ast.convert(results / "soleá.notes.csv", "musicxml")
+    notes = (results / "soleá.notes.csv").stat().st_mtime_ns
+    app.settled()
+    set_label(app, "soleá", "Singer", "Talega")
+    until(lambda: "Talega" in (results / "soleá.musicxml").read_text())
+    assert (results / "soleá.notes.csv").stat().st_mtime_ns == notes

@@ -1,0 +1,67 @@
+"""A recording's results as the app may use them."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+from flamenco_ast.app.folders import Folder
+from flamenco_ast.errors import InputError
+from flamenco_ast.files import sha256, stamp
+from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.model import Transcription
+from flamenco_ast.outputs import loading
+from flamenco_ast.outputs.labels import FILE
+from flamenco_ast.outputs.ledger import Ledger, Record
+from flamenco_ast.outputs.outcome import Outcome, Status
+from flamenco_ast.outputs.results import Results
+
+
+class ConfinedResults(Results):
+    """A recording's results, of which no file, nor the sound, lies outside the chosen folders.
+
+    `namesake` is a recording in the folder that may be theirs, though the run found it elsewhere.
+    """
+
+    def __init__(self, folder: Folder, name: str, namesake: Path | None = None) -> None:
+        super().__init__(Ledger(folder.results), name)
+        self._folder, self._namesake = folder, namesake
+        files, ledger = self.files, self.files.ledger
+        folder.confine(
+            *map(files.path, FORMATS),
+            *files.hidden_paths(),
+            ledger.run_lock,
+            ledger.write_lock(name),
+            files.history.folder,
+        )
+        folder.confine(*files.history.folder.glob("*"))
+
+    def find_recording(self, known: Transcription, record: Record) -> Path | None:
+        with suppress(InputError):
+            if self._namesake and self._folder.may_read(self._namesake):
+                content = _content(self._namesake, stamp(self._namesake))
+                if known.audio_sha256 in (content, ""):
+                    return self._namesake
+        found = super().find_recording(known, record)
+        return found if found and self._folder.may_read(found) else None
+
+    def labels(self) -> dict[str, str]:
+        return super().labels() if self._folder.holds(self._folder.results / FILE) else {}
+
+    def unrecorded(self) -> Outcome:
+        """The outcome of notes that no run made in this folder."""
+        record = self.files.record()
+        source = loading.known_run(self.files, record).source or Path(self.name)
+        status: Status = "edited" if record.saved_sha256 else "ok"
+        outcome = Outcome(source=source, name=self.name, config="", status=status)
+        try:
+            current = self.load(contour=False)
+        except InputError as error:
+            return outcome.warned(str(error))
+        length_s = current.duration_s or float(current.notes.offset.max(initial=0))
+        return outcome.counting(replace(current, duration_s=length_s))
+
+
+@lru_cache(maxsize=256)
+def _content(path: Path, stamp: str) -> str:
+    return sha256(path)
