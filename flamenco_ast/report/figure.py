@@ -37,7 +37,8 @@ _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 0.55, 0.15, 0.3, 0.18
 _ROW_IN, _SINGLE_ROW_IN, _TICKS_IN = 1.6, 2.4, 0.25
 _COLUMNS, _PIECE_COLUMNS = 2000, 250
 _LEAP_SEMITONES = 3
-_PIECE_POINTS, _LETTER_IN = 5.5, 0.046
+_PIECE_TEXT: dict[str, Any] = {"va": "top", "fontsize": 5.5}
+_LETTER_IN = 0.046  # at that size
 _SPECTROGRAM_MIDI = spectrogram.LOWEST_MIDI, spectrogram.HIGHEST_MIDI
 _SPECTROGRAM: dict[str, Any] = {
     "cmap": "Greys",
@@ -146,8 +147,8 @@ def _name_pieces(axes: Axes, row: Row, transcription: Transcription, language: s
             continue
         if (name := headings.piece_title(piece)) and room > 3:
             text = f"{name if len(name) <= room else name[: room - 1] + '…'}, {text}"
-        place = {"xycoords": axes.get_xaxis_transform(), "textcoords": "offset points"}
-        axes.annotate(text, (left_s, 1), (2, -2), va="top", fontsize=_PIECE_POINTS, **place)
+        at_top = axes.get_xaxis_transform()
+        axes.annotate(text, (left_s, 1), (2, -2), at_top, "offset points", **_PIECE_TEXT)
 
 
 def _levels(sound: Sound, edges: Array, hop: int) -> list[list[Array]]:
