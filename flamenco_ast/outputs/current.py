@@ -1,4 +1,4 @@
-"""A recording's current layers in a results folder: reading them, correcting them, going back.
+"""A recording's current layers in a results folder, and their earlier versions.
 
 A layer's table, such as NAME.notes.csv, is current once a person has changed or supplied it, and
 until then the automatic one is, of which a copy is always kept. Nothing here waits for a batch.
@@ -8,20 +8,16 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
 from flamenco_ast.errors import InputError, OutputError
-from flamenco_ast.files import change_together, content_of, sha256
+from flamenco_ast.files import sha256
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.audio import read_tags
-from flamenco_ast.formats.text import read_bytes
-from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Notes, Transcription
-from flamenco_ast.model.layers import NOTES, PIECES
-from flamenco_ast.model.merging import say_the_same, with_own_columns
+from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs import loading, saving, sheets
 from flamenco_ast.outputs.history import Version
 from flamenco_ast.outputs.labels import labelled_metadata
@@ -29,7 +25,6 @@ from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import Ledger, Record
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX, RecordingFiles
-from flamenco_ast.outputs.saving import Change
 
 AUTOMATIC = "automatic"
 
@@ -178,7 +173,7 @@ class CurrentLayers:
         made = record.files.values()
         return bool(self.files.edits(record)) or any(each.edits or each.origin for each in made)
 
-    # Correcting
+    # Versions
 
     def was_changed_outside(self) -> bool:
         """Whether the corrected tables on the disk are other than the editor's last save."""
@@ -188,50 +183,10 @@ class CurrentLayers:
         """Changes whenever `load` would give other layers. Take it before loading."""
         return self.files.revision(self.current_record())
 
-    def save(
-        self, transcription: Transcription, *, base: str | None, always_keep: bool = False
-    ) -> str:
-        """Save whichever layers differ from the current ones, and return the new revision.
-
-        A layer that it lacks stays as it is, and so do a person's own columns. What is replaced
-        goes to the history, though of an editor's own saves only one in two minutes unless
-        `always_keep`. The exports wait for `renew`.
-
-        Raises:
-            InputError: If a layer could not be read again. Nothing has been written.
-            ConflictError: Unless the disk is at the revision `base`, or that is None.
-            OutputError: If a table cannot be replaced. None has been.
-        """
-        changes, thin = self._changes(transcription), base is not None and not always_keep
-        return saving.put(self.files, changes, base=base, thin=thin)
-
-    def keep(self, transcription: Transcription) -> Version:
-        """Add layers to the history without making them current, as after a conflict."""
-        paths = self._tables_of(None, self.current_record())
-        contents = {name: read_bytes(path) for name, path in paths.items()}
-        contents |= {name: each.content for name, each in self._changes(transcription).items()}
-        with self.files.locked():
-            version, files = self.files.version_of(contents, "unsaved", datetime.now(UTC))
-            change_together(files)
-        return version
-
     def history(self) -> list[Version]:
         """The earlier versions, newest first. Each holds every layer that was corrected then."""
         saving.take_in(self.files)
         return self.files.versions()
-
-    def restore(self, version: str, *, base: str | None = None) -> str:
-        """As `save`, with the very bytes of a version of `history` or of the `AUTOMATIC` layers."""
-        record = self.current_record()
-        paths, changes = self._tables_of(version, record), {}
-        for name, table in self.files.tables.items():
-            if name in paths:
-                sheet, content = sheets.read_version(table, paths[name]), read_bytes(paths[name])
-                content = table.checked(sheet.rows) if sheet.is_amended else content
-                changes[name] = Change(content, content == content_of(table.automatic))
-            elif table.layer is NOTES or table.edited_hash(record):
-                changes[name] = self._automatic(table)
-        return saving.put(self.files, changes, base=base)
 
     @property
     def _notes(self) -> LayerFiles:
@@ -270,59 +225,6 @@ class CurrentLayers:
             layers[name] = sheet.rows
             told += [saving.notice(self.files, table, sheet.notice)] if sheet.notice else []
         return layers, told
-
-    def _changes(self, transcription: Transcription) -> dict[str, Change]:
-        """The checked tables of the layers that a person has changed in it."""
-        given, changes = transcription.layers, {}
-        if not len(given[PIECES.name]):  # it has not been analysed
-            del given[PIECES.name]
-        with sheets.quietly():
-            current, unreadable = self._readable()
-            present, record = current.layers, self.files.record()
-            for name, table in self.files.tables.items():
-                if name not in given:
-                    continue
-                layer, before = table.layer, present.get(name, table.layer.empty())
-                rows = with_own_columns(layer, given[name].in_order(), before)
-                if name in unreadable or not say_the_same(layer, rows, before):
-                    changes[name] = Change(table.checked(rows))
-                    if self._is_automatic(table, rows):
-                        changes[name] = self._automatic(table)
-                    elif layer is PIECES and not table.edited_hash(record):
-                        # A mode that only follows the corrected notes is no correction.
-                        followed = analyse(replace(current, notes=transcription.notes.in_order()))
-                        if say_the_same(layer, rows, followed.layers[name]):
-                            del changes[name]
-        return changes
-
-    def _readable(self) -> tuple[Transcription, set[str]]:
-        """The current layers, with the last that we saw for those that cannot be read."""
-        with suppress(InputError):
-            return self.load(contour=False), set()
-        record, layers, unreadable = self.files.record(), {}, set()
-        for name, path in ({NOTES.name: self.notes_path()} | self._tables_of(None, record)).items():
-            try:
-                layers |= self._read({name: path}, record)[0]
-            except InputError:
-                unreadable.add(name)
-                with suppress(InputError):
-                    layers |= self._read({name: self.files.tables[name].saved}, record)[0]
-        return loading.known_run(self.files, record).with_layers(**layers), unreadable
-
-    def _is_automatic(self, table: LayerFiles, rows: Events) -> bool:
-        with suppress(InputError):
-            return self.has_run() and say_the_same(table.layer, rows, self._automatic_rows(table))
-        return False
-
-    def _automatic(self, table: LayerFiles) -> Change:
-        content = content_of(table.automatic) or table.checked(self._automatic_rows(table))
-        return Change(content, is_automatic=True)
-
-    def _automatic_rows(self, table: LayerFiles) -> Events:
-        if table.automatic.exists():
-            return table.read(table.automatic)
-        run = loading.known_run(self.files, self.files.record(), edited=False)
-        return run.layers.get(table.layer.name, table.layer.empty())
 
 
 def _same_notes_file(folder: Path, name: str, other: str) -> bool:

@@ -18,7 +18,8 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Transcription
 from flamenco_ast.model.layers import PIECES
 from flamenco_ast.outputs import loading, sheets
-from flamenco_ast.outputs.current import AUTOMATIC, CurrentLayers
+from flamenco_ast.outputs.correcting import CorrectableLayers
+from flamenco_ast.outputs.current import AUTOMATIC
 from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk, is_foreign
 from flamenco_ast.outputs.recording_files import (
     Draft,
@@ -33,7 +34,7 @@ __all__ = ["AUTOMATIC", "ConflictError", "Results"]
 _PLAIN = Options()
 
 
-class Results(CurrentLayers):
+class Results(CorrectableLayers):
     def store(
         self,
         result: Transcription,
