@@ -5,6 +5,8 @@ from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
+from flamenco_ast.model import declared_layers
+
 
 class Kind(Enum):
     NOTES = "notes"
@@ -55,6 +57,9 @@ _PATTERNS = [re.compile(rf"(?<=.)(?:{suffix})\Z", re.IGNORECASE) for suffix, _, 
 
 def parse_name(path: Path) -> AnnotationName | None:
     """By the longest suffix that we know, or None if the name is not that of an annotation."""
+    of_other_layers = tuple(f".{name}.csv" for name in declared_layers() if name != "notes")
+    if path.name.lower().endswith(of_other_layers):
+        return None
     found = ((pattern.search(path.name), rank) for rank, pattern in enumerate(_PATTERNS))
     starts = [(match.start(), rank) for match, rank in found if match]
     if not starts:

@@ -3,6 +3,7 @@ import pytest
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import layer_table, notes_csv
+from flamenco_ast.formats.annotation_names import parse_name
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.exports import default_formats
 from flamenco_ast.model import Column, Events, Layer, Mode, Notes, Piece, Pieces, Transcription
@@ -35,6 +36,11 @@ def test_the_pieces_are_a_format():
     ]
     given = ["notes", "set_aside", "pieces", "tercios"]
     assert default_formats(given) == ("csv", "midi", "f0", "json", "pieces")
+
+
+def test_a_layers_table_is_not_taken_for_notes_to_evaluate(tmp_path):
+    assert parse_name(tmp_path / "a.pieces.csv") is None
+    assert parse_name(tmp_path / "pieces.csv").recording == "pieces"
 
 
 def test_points_have_a_time_and_a_persons_columns_follow(saved):
