@@ -19,11 +19,12 @@ from flamenco_ast.messages import message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options, render
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
-from flamenco_ast.web.document import from_document, to_document
+from flamenco_ast.web import document, document_0_2
 from flamenco_ast.web.page import render_served
 from flamenco_ast.web.stream import Stream
 
 _LONGEST_CLIP_S = 120
+_MANY_ROWS = 5
 _KINDS = {"saved": "edit", "unsaved": "edit", "outside": "outside"}
 
 
@@ -58,18 +59,22 @@ def notes(call: Call) -> dict[str, Any] | None:
 def save(call: Call) -> object:
     """On the disk before it answers. If the disk has moved on, the editor gets that to merge."""
     results, base = _results(call), call.get("base", str)
-    edited = from_document(_known(call, results), call.get("document", dict))
+    known = _known(call, results)
     try:
-        revision = results.save(
-            edited, base=base, always_keep=call.optional("checkpoint", bool) is True
-        )
+        edited = _sent(call, known)
+        is_kept = call.optional("checkpoint", bool) is True or _is_large_loss(known, edited)
+        revision = results.save(edited, base=base, always_keep=is_kept)
+    except document.RowError as error:
+        return as_json({"error": call.say(error), "layer": error.layer, "row": error.row}, 422)
     except ConflictError:
         return as_json(_on_disk(call, results), 409)
     library, saved = call.library, call.library.opened.current(results)[1]
     outcome = library.outcome(call.request.path_params["recording"]).counting(saved)
     library.inventory.take(replace(outcome, status="edited" if results.is_corrected() else "ok"))
     library.renewal.later(results)
-    return {"version": revision, "pieces": to_document(saved)["pieces"]}
+    if _wants_layers(call):
+        return {"version": revision, "document": document.to_document(saved, ["pieces"])}
+    return {"version": revision, "pieces": document_0_2.to_pieces(saved)}
 
 
 def history(call: Call) -> list[dict[str, Any]]:
@@ -86,7 +91,7 @@ def history(call: Call) -> list[dict[str, Any]]:
 
 def version(call: Call) -> dict[str, Any]:
     earlier = _results(call).load(call.request.path_params["version"], contour=False)
-    return {"document": to_document(earlier)}
+    return {"document": _document(call, earlier)}
 
 
 def sound(call: Call) -> Response:
@@ -120,7 +125,7 @@ def redo(call: Call) -> dict[str, Any]:
         low_midi=low,
         high_midi=call.optional_number("high", low or 0, 127),
     )
-    return {"document": to_document(redone)}
+    return {"document": _document(call, redone)}
 
 
 def staff(call: Call) -> dict[str, str]:
@@ -134,7 +139,7 @@ def staff(call: Call) -> dict[str, str]:
         case _:
             raise wrong_argument("tercios")
     picture = engrave(
-        from_document(_known(call, _results(call)), call.get("document", dict)),
+        _sent(call, _known(call, _results(call))),
         tercios=tercios,
         tonic=call.optional("tonic", str),
         language=call.language,
@@ -155,10 +160,33 @@ def _results(call: Call) -> Results:
     return call.library.results(call.request.path_params["recording"])
 
 
+def _wants_layers(call: Call) -> bool:
+    """Otherwise the caller knows the document of release 0.2."""
+    return "layers" in (call.optional("document", dict) or ()) or bool(call.optional("layers", str))
+
+
+def _document(call: Call, transcription: Transcription) -> dict[str, Any]:
+    return (document if _wants_layers(call) else document_0_2).to_document(transcription)
+
+
+def _sent(call: Call, known: Transcription) -> Transcription:
+    read = document.from_document if _wants_layers(call) else document_0_2.from_document
+    return read(known, call.get("document", dict))
+
+
+def _is_large_loss(before: Transcription, after: Transcription) -> bool:
+    """Whether some layer loses many of its rows, or half of them."""
+    left = after.layers
+    lost = (
+        (len(rows) - len(left.get(name, ())), len(rows)) for name, rows in before.layers.items()
+    )
+    return any(count and count >= min(_MANY_ROWS, total / 2) for count, total in lost)
+
+
 def _on_disk(call: Call, results: Results) -> dict[str, Any]:
     revision, current = call.library.opened.current(results)
     outside = results.was_changed_outside()
-    return {"version": revision, "document": to_document(current), "outside": outside}
+    return {"version": revision, "document": _document(call, current), "outside": outside}
 
 
 def _known(call: Call, results: Results) -> Transcription:
@@ -201,8 +229,13 @@ def _rendered(call: Call, format: str, *, inline: bool) -> Response:
     current = _results(call).load()
     if FORMATS[format].needs_recording and not current.source:
         raise Refused(message("app.no_sound"), 404)
-    options = Options(tonic=call.optional("tonic", str), language=call.language)
-    name = current.title + FORMATS[format].suffix
+    piece = call.optional_number("piece", 1)
+    options = Options(
+        tonic=call.optional("tonic", str),
+        language=call.language,
+        piece=None if piece is None else round(piece),
+    )
+    name = current.title + options.infix + FORMATS[format].suffix
     media_type = "application/pdf" if inline else "application/octet-stream"
     content = render(format, current, **options.of(format))
     return Response(content, media_type=media_type, headers=disposition(name, inline=inline))

@@ -40,7 +40,7 @@ def redo(
     assert known.source
     preset, changes = ORNAMENT_LEVELS[ornaments]
     overrides: dict[str, Any] = {f"segmentation.{name}": value for name, value in changes.items()}
-    tuning = known.tuning.cents / 100
+    tuning = known.tuning.cents_at(np.array((start_s + end_s) / 2)) / 100
     if low_midi is not None:
         overrides["pitch.min_hz"] = float(midi_to_hz(low_midi + tuning - 0.5))
     if high_midi is not None:

@@ -100,6 +100,8 @@ NOTES = Layer(
 SET_ASIDE = replace(
     NOTES,
     name="set_aside",
+    # Their `label` says why, so what they were in the melody is kept beside it.
+    columns=(*notes.COLUMNS, Column("lyric"), Column("begins_syllable", bool)),
     title=message("layers.set_aside"),
     shows=("label",),
     jams="tag_open",  # Programs take every `note_hz` for singing.

@@ -1,159 +1,177 @@
-"""All that a person can change on the review page, as the JSON that its scripts read and save.
+"""All that a person can change in the editor, as the JSON that its scripts read and save.
 
-A document has the tuning in cents, the notes and those set aside by columns, and the pieces with
-their modes. assets/js/document.js is the other side.
+A document's `layers` holds the columns of each layer that has a table, by their declared names.
+Beside them are two things that the page only reads: the rows of the notes that are `doubtful`, and
+the `tuning` in cents wherever no piece has its own. assets/js/document.js is the other side.
 """
 
-from dataclasses import replace
-from typing import Annotated, Any, Self
+from collections.abc import Iterable
+from dataclasses import MISSING, fields, replace
+from math import isfinite
+from typing import Any, TypeAlias
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.text import printable
-from flamenco_ast.formats.writing import labels
+from flamenco_ast.formats.writing import end_s
 from flamenco_ast.melody.scales import degrees, mode_text
-from flamenco_ast.messages import message
-from flamenco_ast.model import Array, Mode, ModeName, Notes, Piece, Pieces, Transcription
+from flamenco_ast.messages import in_languages, message
+from flamenco_ast.model import (
+    Array,
+    Column,
+    Events,
+    Layer,
+    Mode,
+    Notes,
+    Piece,
+    Pieces,
+    Transcription,
+    declared_layers,
+)
+from flamenco_ast.model.layer import TIME_DECIMALS
 
-_Seconds = Annotated[float, Field(ge=0)]
-_Hz = Annotated[float, Field(gt=0)]
-_Midi = Annotated[int, Field(ge=0, le=127)]
-_Share = Annotated[float, Field(ge=0, le=1)]
-_Count = Annotated[int, Field(ge=0, lt=2**31)]
+Columns: TypeAlias = dict[str, list[Any]]
 
+_TIMES = {name: Column(name, float, decimals=TIME_DECIMALS) for name in ("onset", "offset")}
+#: Columns of the notes that only repeat what their pieces say.
+FROM_PIECES = ("degree", "chosen_mode")
+_JSON_TYPES = {float: {float, int, type(None)}, int: {int, float}, bool: {bool, int}, str: {str}}
 
-class _Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-
-class _Columns(_Model):
-    onset: list[_Seconds]
-    offset: list[_Seconds]
-    midi: list[_Midi]
-    hz: list[_Hz]
-    sung_hz: list[Annotated[float, Field(ge=0)] | None] = Field(alias="sungHz")
-    velocity: list[_Midi]
-    confidence: list[_Share | None]
-    label: list[str]
-    phrase: list[_Count] | None = None
-    syllable: list[_Count] | None = None
-    ornament: list[bool] | None = None
-
-    @model_validator(mode="after")
-    def _are_notes(self) -> Self:
-        if any(len(column) != len(self.onset) for _, column in self if column is not None):
-            raise ValueError("the columns differ in length")
-        if (np.diff(self.onset) < 0).any() or np.less(self.offset, self.onset).any():
-            raise ValueError("the times are out of order")
-        return self
-
-    def notes(self) -> Notes:
-        confidence = np.array(self.confidence, dtype=float)
-        return Notes(
-            onset=np.array(self.onset, dtype=float),
-            offset=np.array(self.offset, dtype=float),
-            midi=np.array(self.midi, dtype=int),
-            pitch_hz=np.array(self.hz, dtype=float),
-            sung_hz=np.array(self.sung_hz, dtype=float),
-            velocity=np.array(self.velocity, dtype=int),
-            confidence=None if np.isnan(confidence).all() else confidence,
-            label=np.array([printable(text) for text in self.label]) if any(self.label) else None,
-            phrase=None if self.phrase is None else np.array(self.phrase, dtype=int),
-            syllable=None if self.syllable is None else np.array(self.syllable, dtype=int),
-            ornament=None if self.ornament is None else np.array(self.ornament, dtype=bool),
-        )
+_MOST_ROWS, _MOST_COLUMNS = 200_000, 500
+#: In memory, every text of a column is as long as its longest.
+_MOST_CHARACTERS = 50_000_000
 
 
-class _Piece(_Model):
-    start: _Seconds
-    end: _Seconds
-    mode: ModeName | None
-    final: _Midi | None
-    confidence: _Share
-    chosen: bool
+class RowError(InputError):
+    """A row that its layer cannot keep. The editor takes that row back, and saves the rest."""
 
-    def piece(self) -> Piece:
-        mode = Mode(self.mode, self.final, self.confidence, self.chosen)
-        return Piece(self.start, self.end, mode)
+    layer: str
+    row: int  #: Counted from 0.
 
 
-class _Document(_Model):
-    tuning: Annotated[float, Field(ge=-1200, le=1200)]
-    notes: _Columns
-    set_aside: _Columns = Field(alias="setAside")
-    pieces: list[_Piece]
+def declarations() -> list[dict[str, Any]]:
+    """Every declared layer, as assets/js/layers.js reads it."""
+    return [
+        {
+            "name": layer.name,
+            "title": in_languages(layer.title or layer.name),
+            "points": layer.points,
+            "overlaps": layer.overlaps,
+            "groups": layer.groups,
+            "shows": layer.shows or [column.name for column in layer.columns[:1]],
+            "columns": [_declaration(column) for column in layer.columns],
+        }
+        for layer in declared_layers().values()
+    ]
 
 
-def to_document(transcription: Transcription) -> dict[str, Any]:
-    """The document of a transcription. Notes that were taken back are no longer set aside."""
-    notes, aside = transcription.notes, transcription.set_aside or Notes.empty()
-    aside = replace(aside, phrase=None, syllable=None, ornament=None)
-    whole = Piece(0.0, float(notes.offset.max(initial=0)), transcription.mode)
+def to_document(transcription: Transcription, only: Iterable[str] | None = None) -> dict[str, Any]:
+    """The document of a transcription: of all its layers, or `only` of some."""
+    shown, tables = _as_shown(transcription).layers, _tables()
     return {
+        "layers": {
+            name: to_columns(tables[name], shown.get(name, tables[name].empty()))
+            for name in (tables if only is None else only)
+        },
+        "doubtful": np.flatnonzero(transcription.notes.doubtful).tolist(),
         "tuning": float(transcription.tuning.cents),
-        "notes": to_columns(notes),
-        "setAside": to_columns(aside[~_taken_back(aside, notes)]),
-        "pieces": [_piece(piece) for piece in transcription.pieces or [whole]],
     }
 
 
 def from_document(known: Transcription, document: object) -> Transcription:
-    """`known` with the notes, tuning and modes of a document.
+    """`known` with the layers of a document. Those that it leaves out stay as they are.
 
     Raises:
-        InputError: If it is not a document.
+        InputError: If it is not a document, or too large. A `RowError` if a row is wrong.
     """
-    try:
-        parsed = _Document.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        cause = f"{'.'.join(map(str, first['loc']))}: {first['msg']}"
-        raise InputError(message("page.bad_document", cause=cause)) from error
-    pieces, aside = Pieces(each.piece() for each in parsed.pieces), parsed.set_aside.notes()
-    return replace(
-        known,
-        notes=_in_modes(parsed.notes.notes(), pieces),
-        set_aside=aside if len(aside) or known.set_aside is not None else None,
-        tuning=replace(known.tuning, cents=parsed.tuning),
-        pieces=pieces,
-        mode=pieces.main_mode,
-    )
+    sent, tables = _checked_layers(document), _tables()
+    layers, before = {}, known.layers
+    for name, columns in sent.items():
+        rows = _with_empty_columns(tables[name], to_rows(tables[name], columns), before.get(name))
+        layers[name] = rows if len(rows) or name in before else None
+    # The pieces go first: their tuning moves the notes, which are sent in it already.
+    edited = known.with_layers(**dict(sorted(layers.items(), key=lambda each: each[0] != "pieces")))
+    return replace(edited, notes=_in_pieces(edited))
 
 
-def to_columns(notes: Notes) -> dict[str, list[Any]]:
-    """As precise as in the notes CSV. A column of the analysis is there if the notes have it."""
-    confidence = np.full(len(notes), np.nan) if notes.confidence is None else notes.confidence
-    analysis = {"phrase": notes.phrase, "syllable": notes.syllable, "ornament": notes.ornament}
-    return {
-        "onset": rounded(notes.onset, 4),
-        "offset": rounded(notes.offset, 4),
-        "midi": notes.midi.tolist(),
-        "hz": rounded(notes.pitch_hz, 3),
-        "sungHz": rounded(notes.sung_hz, 3),
-        "velocity": notes.velocity.tolist(),
-        "confidence": rounded(confidence, 3),
-        "label": labels(notes),
-        **{name: column.tolist() for name, column in analysis.items() if column is not None},
-    }
+def to_columns(layer: Layer, rows: Events) -> Columns:
+    """As precise as in the layer's table, with null for a blank number."""
+    return {name: _to_cells(_column(layer, name), cells) for name, cells in rows.columns.items()}
+
+
+def to_rows(layer: Layer, columns: Columns) -> Events:
+    """The inverse of `to_columns`. An optional column that is all blank is left out."""
+    needed = {f.name for f in fields(layer.row_type) if f.default is MISSING} - {"extra"}
+    if lacking := sorted(needed - set(columns)):
+        raise not_a_document(layer.name, lacking[0])
+    arrays = {name: _to_array(layer, name, cells) for name, cells in columns.items()}
+    rows = layer.row_type.of(**arrays)
+    rows = replace(rows, offset=rows.onset) if layer.points else rows
+    if fault := next(layer.faults(rows), None):
+        raise _row_error(layer, fault.row, fault.cause, rows)
+    optional = (c for c in layer.columns if c.name in arrays.keys() - needed and c.type is not bool)
+    blank = [c.name for c in optional if not c.required and c.is_blank(arrays[c.name]).all()]
+    return _spelt(layer, rows.with_columns(**dict.fromkeys(blank)))
 
 
 def rounded(values: Array, decimals: int) -> list[float | None]:
     """For JSON, which has null in place of NaN."""
     numbers = values.astype(float).round(decimals).tolist()
-    return [None if np.isnan(number) else number for number in numbers]
+    return [number if isfinite(number) else None for number in numbers]
 
 
-def _piece(piece: Piece) -> dict[str, Any]:
+def not_a_document(*place: str) -> InputError:
+    return InputError(message("page.bad_document", cause=printable(".".join(place)[:80])))
+
+
+def check_shape(name: str, columns: object) -> Columns:
+    """Refuses all but lists of one length, and too many cells, without looking at any."""
+    if not isinstance(columns, dict) or not isinstance(columns.get("onset"), list):
+        raise not_a_document(name)
+    count = len(columns["onset"])
+    if count > _MOST_ROWS or len(columns) > _MOST_COLUMNS:
+        raise _too_large()
+    for column, cells in columns.items():
+        if not isinstance(cells, list) or len(cells) != count:
+            raise not_a_document(name, column)
+    return columns
+
+
+def _tables() -> dict[str, Layer]:
+    return {name: layer for name, layer in declared_layers().items() if not layer.groups}
+
+
+def _column(layer: Layer, name: str) -> Column:
+    return _TIMES.get(name) or layer.column(name)
+
+
+def _declaration(column: Column) -> dict[str, Any]:
     return {
-        "start": round(piece.start_s, 4),
-        "end": round(piece.end_s, 4),
-        "mode": piece.mode.name,
-        "final": None if piece.mode.tonic_midi is None else int(piece.mode.tonic_midi),
-        "confidence": round(piece.mode.confidence, 3),
-        "chosen": piece.mode.chosen,
+        "name": column.name,
+        "title": in_languages(column.title) if column.title else None,
+        "type": column.type.__name__,
+        "decimals": column.decimals,
+        "least": column.least if isfinite(column.least) else None,
+        "most": column.most if isfinite(column.most) else None,
+        "choices": column.choices,
+        "isSpelt": column.spelling is not None,
+        "required": column.required,
+        "editable": column.editable,
     }
+
+
+def _as_shown(known: Transcription) -> Transcription:
+    """A mode always has a piece, and notes that were taken back are no longer set aside."""
+    notes, aside, pieces = known.notes, known.set_aside, known.pieces
+    if not known.every_piece and known.mode != Mode() and end_s(known) > 0:
+        pieces = Pieces([Piece(0.0, end_s(known), known.mode)])
+    return replace(
+        known,
+        notes=notes.with_columns(**dict.fromkeys(FROM_PIECES)),
+        set_aside=aside and aside[~_taken_back(aside, notes)],
+        pieces=pieces,
+    )
 
 
 def _taken_back(aside: Notes, notes: Notes) -> Array:
@@ -165,8 +183,66 @@ def _taken_back(aside: Notes, notes: Notes) -> Array:
     return (over.onset <= middles) & (middles < over.offset) & (over.midi == aside.midi)
 
 
-def _in_modes(notes: Notes, pieces: Pieces) -> Notes:
-    """The notes with the columns that follow from their pieces' modes."""
+def _to_cells(column: Column, cells: Array) -> list[Any]:
+    if column.type is float:
+        return rounded(cells, column.decimals)
+    if column.type is str:
+        return [printable(str(cell)) if cell == cell else "" for cell in cells.tolist()]
+    return list(cells.astype(column.type).tolist())
+
+
+def _checked_layers(document: object) -> dict[str, Columns]:
+    """Costs no more memory than the document has taken already."""
+    layers = document.get("layers") if isinstance(document, dict) else None
+    if not isinstance(layers, dict):
+        raise not_a_document("layers")
+    tables, characters = _tables(), 0
+    for name, columns in layers.items():
+        if name not in tables:
+            raise not_a_document(name)
+        for title, cells in check_shape(name, columns).items():
+            kind = _column(tables[name], title).type
+            if not set(map(type, cells)) <= _JSON_TYPES[kind] or title != printable(title):
+                raise not_a_document(name, title)
+            characters += len(cells) * max(map(len, cells), default=0) if kind is str else 0
+    if characters > _MOST_CHARACTERS:
+        raise _too_large()
+    return layers
+
+
+def _to_array(layer: Layer, name: str, cells: list[Any]) -> Array:
+    kind = _column(layer, name).type
+    if kind is str:
+        return np.array([text and printable(text) for text in cells], dtype=str)
+    try:
+        array = np.array(cells, dtype=kind)
+    except (OverflowError, ValueError):
+        raise not_a_document(layer.name, name) from None
+    if kind is not float and array.tolist() != cells:  # a fraction, or a 2 for a truth
+        raise not_a_document(layer.name, name)
+    return array
+
+
+def _spelt(layer: Layer, rows: Events) -> Events:
+    spelt = {
+        column.name: [text and spell(text) for text in rows.columns[column.name].tolist()]
+        for column in layer.columns
+        if (spell := column.spelling) and column.name in rows.columns and len(rows)
+    }
+    return rows.with_columns(**spelt)
+
+
+def _with_empty_columns(layer: Layer, rows: Events, before: Events | None) -> Events:
+    """A person's column in which nothing is written yet makes no change that a page would send."""
+    declared, sent = {column.name for column in layer.columns}, rows.columns
+    own = {} if before is None else before.extra
+    empty = [name for name in own if name not in declared | sent.keys() and not any(own[name])]
+    return rows.with_columns(**{name: np.full(len(rows), "") for name in empty})
+
+
+def _in_pieces(edited: Transcription) -> Notes:
+    """The notes with the columns that follow from their pieces."""
+    notes, pieces = edited.notes, edited.every_piece
     degree, chosen = np.full(len(notes), "", "U2"), np.full(len(notes), "", object)
     places = pieces.index_at(notes.onset)
     for place, piece in enumerate(pieces):
@@ -177,4 +253,16 @@ def _in_modes(notes: Notes, pieces: Pieces) -> Notes:
         notes,
         degree=degree if any(degree) else None,
         chosen_mode=chosen.astype(str) if any(chosen) else None,
+        piece=places + 1 if pieces and notes.piece is not None else None,
     )
+
+
+def _row_error(layer: Layer, row: int, cause: str, rows: Events) -> RowError:
+    place = {"layer": layer.title or layer.name, "row": row + 1, "time_s": rows.onset[row]}
+    error = RowError(message("page.bad_row", cause=cause, **place))
+    error.layer, error.row = layer.name, row
+    return error
+
+
+def _too_large() -> InputError:
+    return InputError(message("page.document_too_large", rows=_MOST_ROWS))

@@ -1,7 +1,8 @@
 """Where a browser keeps the corrections made on a review page, and on the pages before it.
 
 A draft is stored as changes to its page's notes, under a hash of them. So a page that takes
-another's place carries that page's key and notes, with which assets/js/file-store.js reads it.
+another's place carries that page's key and notes, with which assets/js/earlier-pages.js reads it.
+A key begins with the format of its draft: 1 and 2 are those of releases 0.1 and 0.2.
 """
 
 import hashlib
@@ -10,9 +11,9 @@ import re
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
-from flamenco_ast.model import Notes
+from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.web import document_0_2
 from flamenco_ast.web.assembly import script_json
-from flamenco_ast.web.document import to_columns
 
 #: The data in a page, or what a later page remembers of it.
 Page: TypeAlias = dict[str, Any]
@@ -26,28 +27,46 @@ _FORMAT_1_IDENTITY = ("fileName", "start", "end", "notes", "hiddenNotes")
 _FORMAT_1_COLUMNS = ("onset", "offset", "midi", "hz", "sungHz", "velocity", "confidence", "label")
 
 
-def draft_key(page: Page) -> str:
+def draft_key(page: Page, format: int = 3) -> str:
     """Corrections belong to exactly these notes of this stretch of this recording."""
-    return f"2/{_hash([page[key] for key in ('title', 'audio', 'start', 'end', 'document')])}"
+    identity = [page[key] for key in ("title", "audio", "start", "end", "document")]
+    return f"{format}/{_hash(identity)}"
 
 
 def earlier_pages(
-    page: Page, *, replaces: bytes | None, shown: Iterable[Notes], stop_s: float
+    page: Page,
+    shown: Transcription,
+    *,
+    replaces: bytes | None,
+    earlier: Iterable[Notes],
+    stop_s: float,
 ) -> list[Page]:
     """The pages of this recording whose drafts `page` should take in, newest first.
 
     Args:
         page: The new page, with its `draftKey`.
+        shown: What it shows, as an earlier release may have done in a page that is not at hand.
         replaces: The file that it overwrites, which may be anything.
-        shown: Notes that the first release may have shown in a page that is not at hand.
+        earlier: Other notes that the first release may have shown.
         stop_s: Where the sound ends.
     """
     real = [each for each in _pages_in(replaces, page) if each["draftKey"] != page["draftKey"]]
     if len(real) > _MOST_REMEMBERED:
         real = [*real[: _MOST_REMEMBERED - 1], real[-1]]
     known = {each["draftKey"] for each in real}
-    supposed = (_format_1_page(notes, page, stop_s) for notes in shown)
-    return real + [each | {"supposed": True} for each in supposed if each["draftKey"] not in known]
+    supposed = [_format_2_page(shown, page)]
+    supposed += [_format_1_page(notes, page, stop_s) for notes in (shown.notes, *earlier)]
+    unknown = (each for each in supposed if each["draftKey"] not in known)
+    return real + [_with_doubt(each) | {"supposed": True} for each in unknown]
+
+
+def _with_doubt(page: Page) -> Page:
+    """Pages of formats 1 and 2 worked it out for themselves."""
+    document = page["document"]
+    if "doubtful" in document:
+        return page
+    doubtful = document_0_2.to_notes(document["notes"]).doubtful.nonzero()[0].tolist()
+    return page | {"document": document | {"doubtful": doubtful}}
 
 
 def _pages_in(file: bytes | None, page: Page) -> list[Page]:
@@ -60,21 +79,28 @@ def _pages_in(file: bytes | None, page: Page) -> list[Page]:
             named_alike = [""] if old["fileName"] == _file_name(page) else []
             keys = [_format_1_key(old, audio) for audio in (page["audio"], *named_alike)]
             key = f"1/{old['fingerprint']}"
-            return [_remembered_1(old, key, old["tuning"]["cents"])] if key in keys else []
+            first = _remembered_1(old, key, old["tuning"]["cents"])
+            return [_with_doubt(first)] if key in keys else []
         identity = "audio" if old["audio"] and page["audio"] else "title"
         if old[identity] != page[identity]:
             return []
         before = [each for each in old["earlier"] if "supposed" not in each]
-        return [{key: each[key] for key in _REMEMBERED} for each in (old, *before)]
+        return [_with_doubt({key: each[key] for key in _REMEMBERED}) for each in (old, *before)]
     except (KeyError, TypeError, ValueError):
         return []
+
+
+def _format_2_page(shown: Transcription, page: Page) -> Page:
+    old = page | {"document": document_0_2.to_document(shown)}
+    return {key: old[key] for key in _REMEMBERED} | {"draftKey": draft_key(old, 2)}
 
 
 def _format_1_page(notes: Notes, page: Page, stop_s: float) -> Page:
     """As the first release would have made it of these notes."""
 
     def columns(some: Notes) -> dict[str, list[Any]]:
-        return {name: each for name, each in to_columns(some).items() if name in _FORMAT_1_COLUMNS}
+        named = document_0_2.to_columns(some)
+        return {name: named[name] for name in _FORMAT_1_COLUMNS}
 
     start_s = page["start"]
     shown = (notes.offset > start_s) & (notes.onset < stop_s)

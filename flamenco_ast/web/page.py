@@ -18,10 +18,12 @@ from flamenco_ast.model import Notes, PitchTrack, Transcription
 from flamenco_ast.report.sound import Sound
 from flamenco_ast.web import drafts, media
 from flamenco_ast.web.assembly import assemble, script_json, to_base64
-from flamenco_ast.web.document import rounded, to_columns, to_document
+from flamenco_ast.web.document import declarations, rounded, to_document
 from flamenco_ast.web.mistakes import mistakes
 
 _FINEST_HOP_S = 0.005
+#: The areas of the catalogue that the page reads.
+_WORDS = ("page", "layers", "words")
 
 
 def render(
@@ -44,15 +46,20 @@ def render(
     stop_s = start_s + sound.duration_s if sound else end_s(transcription)
     data = _data(transcription, stop_s=stop_s) | {"audio": transcription.audio_sha256}
     data["draftKey"] = drafts.draft_key(data)
-    shown = (transcription.notes, *earlier)
+    pages = drafts.earlier_pages(
+        data, transcription, replaces=replaces, earlier=earlier, stop_s=stop_s
+    )
     data |= {
-        "earlier": drafts.earlier_pages(data, replaces=replaces, shown=shown, stop_s=stop_s),
+        "earlier": pages,
         "sound": sound and media.encode_sound(sound),
         "spectrogram": sound and media.encode_spectrogram(sound),
     }
     if reference is not None:
         notes, reference = (_within(each, data) for each in (transcription.notes, reference))
-        data |= {"reference": to_columns(reference), "mistakes": mistakes(reference, notes)}
+        drawn = {"onset": reference.onset, "offset": reference.offset, "hz": reference.pitch_hz}
+        data["reference"] = {name: rounded(cells, 4) for name, cells in drawn.items()}
+        data["reference"]["midi"] = reference.midi.tolist()
+        data["mistakes"] = mistakes(reference, notes)
     return _assemble(data)
 
 
@@ -87,21 +94,22 @@ def _assemble(data: dict[str, Any]) -> bytes:
         title=data["title"],
         styles=["review.css", "panels.css"],
         script="review.js",
-        fields={"data": script_json(data), "catalogue": script_json(entries("page"))},
+        fields={"data": script_json(data), "catalogue": script_json(entries(*_WORDS))},
         served="app" in data,
     )
 
 
 def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
-    start_s, tuning = transcription.start_s, transcription.tuning
+    start_s = transcription.start_s
     shown = _within(transcription.notes, {"start": start_s, "end": stop_s})
     return {
         "title": describe(transcription),
         "start": start_s,
         "end": shown.offset.max(initial=max(stop_s, start_s + drafts.SHORTEST_PAGE_S)),
+        "layers": declarations(),
         "document": to_document(transcription),
         "warnings": [_in_languages(text) for text in transcription.warnings],
-        "drift": {"times": rounded(tuning.drift_times, 3), "cents": rounded(tuning.drift_cents, 2)},
+        "drift": _drift(transcription),
         "contour": _contour(transcription.pitch),
         "rejected": _contour(transcription.rejected),
         "layout": media.LAYOUT,
@@ -110,6 +118,13 @@ def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
         "reference": None,
         "mistakes": {},
     }
+
+
+def _drift(transcription: Transcription) -> dict[str, Any]:
+    """How far the singer strays from the tuning of each piece."""
+    tuning, times = transcription.tuning, transcription.tuning.drift_times
+    cents = tuning.cents_at(times) - transcription.pieces.cents_at(times, otherwise=tuning.cents)
+    return {"times": rounded(times, 3), "cents": rounded(cents, 2)}
 
 
 def _within(notes: Notes, stretch: dict[str, Any]) -> Notes:

@@ -25,7 +25,7 @@ def data_of(page):
 
 
 def onsets_on(page):
-    return data_of(page)["document"]["notes"]["onset"]
+    return data_of(page)["document"]["layers"]["notes"]["onset"]
 
 
 @pytest.fixture

@@ -104,8 +104,30 @@ class Review:
         """The notes on the page, as onset, offset and MIDI number."""
         return self.ask("session.notes.map((note) => [note.onset, note.offset, note.midi])")
 
-    def save(self):
-        with self.page.expect_download() as saving:
+    def lane_point(self, layer, time):
+        place = self.ask(f"(await import('lanes.js')).lanes.findIndex((l) => l.name === '{layer}')")
+        return self.point(time, 0)[0], self.page.locator("#roll").bounding_box()[
+            "y"
+        ] + 30 + 20 * place
+
+    def click_lane(self, layer, time, **options):
+        self.page.mouse.click(*self.lane_point(layer, time), **options)
+
+    def drag_in_lane(self, layer, start_s, end_s):
+        self.page.mouse.move(*self.lane_point(layer, start_s))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.lane_point(layer, end_s), steps=2)
+        self.page.mouse.up()
+
+    def enter(self, label, text):
+        self.page.get_by_label(label, exact=True).fill(text)
+        self.press("Enter")
+
+    def save(self, layer="notes"):
+        """The downloaded table of a layer."""
+        with self.page.expect_download(
+            lambda file: f".{layer}." in file.suggested_filename
+        ) as saving:
             self.button("Save CSV")
         path = self._downloads / saving.value.suggested_filename
         saving.value.save_as(path)

@@ -1,7 +1,8 @@
 """Corrections that a browser holds for a page open in the page that takes its place.
 
 draft_format_1.json is what the first release's page of `song` held, what it left in Chromium after
-some corrections and one undo, and the file that it then saved.
+some corrections and one undo, and the file that it then saved. draft_format_2.json is the same of
+release 0.2 and `SOLEA`, with what its app left unsaved after the same corrections.
 """
 
 import json
@@ -10,25 +11,35 @@ from pathlib import Path
 
 import pytest
 
+from flamenco_ast.formats import notes_csv
 from flamenco_ast.melody import analyse
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.web import page
-from tests.report.song import NOTES, data_of, melody, song
+from tests.report.driver import Review
+from tests.report.song import NOTES, SOLEA, data_of, melody, song
 
-RELEASE = json.loads(Path(__file__).with_name("draft_format_1.json").read_text("utf-8"))
-OLD_PAGE = (
-    f'<script id="data" type="application/json">{json.dumps(RELEASE["page"])}</script>'.encode()
+
+def as_page(data):
+    return f'<script id="data" type="application/json">{json.dumps(data)}</script>'.encode()
+
+
+RELEASE, SECOND = (
+    json.loads(Path(__file__).with_name(f"draft_format_{n}.json").read_text("utf-8")) for n in "12"
 )
+OLD_PAGE = as_page(RELEASE["page"])
 DRAFT = [[0.5, 1, 58], [1.5, 2, 60], [2, 2.5, 60], [3.5, 4, 62], [4.5, 5.5, 57]]
 RETRANSCRIBED = melody([(0.52, 1.48, 57), (1.48, 2.5, 60), (4.5, 5.4, 57)], confidence=[0.8] * 3)
 
 
+def fill_storage(context, stored):
+    """Once, as a release left it."""
+    is_first = "location.protocol === 'file:' && !localStorage.length"
+    context.add_init_script(f"if ({is_first}) Object.assign(localStorage, {json.dumps(stored)})")
+
+
 @pytest.fixture
 def old_browser(context):
-    """Fills the storage once, as the first release left it."""
-    stored = json.dumps(RELEASE["localStorage"])
-    is_first = "location.protocol === 'file:' && !localStorage.length"
-    context.add_init_script(f"if ({is_first}) Object.assign(localStorage, {stored})")
+    fill_storage(context, RELEASE["localStorage"])
 
 
 @pytest.mark.usefixtures("old_browser")
@@ -74,6 +85,30 @@ def test_a_draft_is_handed_on_from_page_to_page_and_taken_in_once(open_page, tmp
     later = replace(RETRANSCRIBED, offset=RETRANSCRIBED.offset - 0.01)
     third = open_page(song(tmp_path, later), replaces=(tmp_path / "page.html").read_bytes())
     assert third.rows() == DRAFT[:4]
+
+
+@pytest.mark.parametrize("is_at_hand", [True, False])
+def test_a_draft_of_the_second_release_opens_whole(context, open_page, is_at_hand):
+    fill_storage(context, SECOND["localStorage"])
+    replaces = as_page(SECOND["page"]) if is_at_hand else None
+    review = open_page(SOLEA, replaces=replaces)
+    assert review.save().read_text("utf-8") == SECOND["csv"]
+    review.press("Control+y")
+    assert review.rows()[-1] == [4.5, 5.5, 56]
+    review.press(*["Control+z"] * 8)
+    assert review.save().read_bytes() == notes_csv.render(SOLEA)
+
+
+def test_what_the_second_releases_app_left_unsaved_opens_whole(browser, tmp_path):
+    served = page.render_served(
+        SOLEA, version="1", identity="folder/recording", library_url="#", formats=[]
+    )
+    (tmp_path / "editor.html").write_bytes(served)
+    with browser.new_context(offline=True) as context:
+        fill_storage(context, SECOND["appStorage"])
+        review = Review(context.new_page(), tmp_path / "editor.html", tmp_path)
+        tables = dict(review.ask("(await import('tables.js')).toTables(session.melody)"))
+    assert tables["notes"] == SECOND["csv"]
 
 
 def remembered(made):

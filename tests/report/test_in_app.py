@@ -12,7 +12,7 @@ from flamenco_ast.messages import LANGUAGES
 from tests.app.client import recording, serving, until
 from tests.report.driver import Review
 
-PANELS = ("mode", "lyrics", "redo", "search", "history", "export", "score")
+PANELS = ("row", "lyrics", "redo", "search", "history", "export", "score")
 CONTROLS = "button|link|combobox|textbox|checkbox|slider|spinbutton"
 
 
@@ -191,6 +191,62 @@ def test_redoing_a_stretch_leaves_corrected_notes_alone(desk):
     editor.saved()
     assert all(row in editor.rows() for row in corrected)
     assert editor.pitches() == desk.on_disk() != desk.transposed(first=1, second=2)
+
+
+def test_after_a_reload_redoing_keeps_dragged_ends_marks_and_deletions(desk):
+    editor = desk.open()
+    for row, keys in [(5, ["Delete"]), (3, ["y"]), (0, ["e"] * 3)]:
+        editor.select(row)
+        editor.press(*keys)
+    editor.saved()
+    before = read_notes(desk.file)
+    editor = desk.open("#t=0,8")
+    editor.press("d")
+    editor.button("Transcribe it again")
+    editor.page.locator("#redo-status").get_by_text("before").wait_for()
+    editor.saved()
+    after = read_notes(desk.file)
+    assert after.intervals.tolist() == before.intervals.tolist()
+    assert after.syllable.tolist() == before.syllable.tolist()
+
+
+def test_undo_takes_back_only_what_was_done_in_its_own_tab(desk):
+    first, second = desk.open(), desk.open()
+    first.press("ArrowRight", "ArrowUp", "ArrowRight", "ArrowUp")
+    second.wait_until(f"session.notes[1].midi === {desk.automatic[1] + 1}")
+    second.select(1)
+    second.press("ArrowUp")
+    first.wait_until(f"session.notes[1].midi === {desk.automatic[1] + 2}")
+    first.press(*["Control+z"] * 3)
+    first.saved()
+    assert desk.on_disk() == desk.transposed(second=2)
+
+
+def test_the_notes_before_all_were_deleted_are_a_version_after_a_reload(desk):
+    editor = desk.open()
+    for _ in range(2):
+        editor.press("ArrowRight", "ArrowUp")
+        editor.saved()
+    editor.lose_requests()
+    editor.press("ArrowUp", "Control+a", "Delete")
+    editor.page.close()
+    again = desk.open()
+    again.saved()
+    assert again.rows() == []
+    again.button("History")
+    again.page.get_by_role("button", name="Go back").first.click()
+    again.wait_until("session.notes.length")
+    assert again.pitches() == desk.transposed(first=1, second=2)
+
+
+def test_a_refused_row_is_taken_back_and_the_rest_is_saved(desk):
+    editor = desk.open()
+    editor.press("ArrowRight", "ArrowUp")
+    broken = "{ ...session.notes[1], velocity: 500 }"
+    editor.ask(f"session.apply({{ removed: [session.notes[1]], added: [{broken}] }})")
+    editor.saved()
+    assert "velocity is 500" in editor.text("#notice")
+    assert desk.on_disk() == editor.pitches() == desk.transposed(first=1)
 
 
 def test_the_sound_is_streamed_and_the_staff_follows_selection_and_edits(desk):

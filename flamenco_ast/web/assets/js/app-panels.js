@@ -2,16 +2,18 @@
 
 import { bindPreference, describeStretch } from "./bars.js";
 import { data, preferences } from "./data.js";
-import { itemsOf, ofKind } from "./document.js";
+import { inLayer, itemsOf } from "./document.js";
 import { button, byId, changeDetector, element, setOptions, setText } from "./dom.js";
-import { redo } from "./edits.js";
-import { placeOf } from "./merging.js";
-import { has, language, t } from "./messages.js";
-import { extent, inside, isCorrected } from "./notes.js";
+import { laneOf } from "./lanes.js";
+import { layers, NOTES, PIECES } from "./layers.js";
+import { has, language, say, t } from "./messages.js";
+import { extent, inside } from "./notes.js";
 import { range, signed } from "./numbers.js";
 import { onOpen, whileOpen } from "./panels.js";
 import { noteName } from "./pitch.js";
-import { address, ask, request } from "./server.js";
+import { redo } from "./redo.js";
+import { AS_LAYERS, address, ask, request } from "./server.js";
+import { isSung } from "./tuning.js";
 
 const SINGABLE = range(36, 88).reverse();
 const HEARD_OF_A_RECORDING_S = 30;
@@ -41,28 +43,49 @@ function selectedStretch({ region, chosen }) {
   return region ?? (chosen.length ? extent(chosen) : null);
 }
 
-async function versionItems(id) {
-  const { document } = await ask(`history/${encodeURIComponent(id)}`);
-  return itemsOf(document, { foreign: true });
+/** The number of the piece to print, export or search alone, or "" for the whole recording. */
+const pieceAlone = ({ melody, alone }) =>
+  melody.pieces.findIndex((piece) => piece.id === alone && isSung(piece)) + 1 || "";
+
+/** The menus that choose a piece, and the row panel's buttons that take it to another panel. */
+export function attachPieceActions(session, player) {
+  const menus = document.querySelectorAll("[name=piece]");
+  for (const menu of menus) {
+    menu.addEventListener("change", () => {
+      session.alone = menu.value;
+      session.changed();
+    });
+  }
+  for (const each of document.querySelectorAll("[data-piece-in]")) {
+    each.addEventListener("click", () => {
+      const { row, viewport: view } = session;
+      session.alone = row.id;
+      if (player.time < row.onset || player.time > row.offset) player.seek(row.onset);
+      if (!view.includes(player.time)) view.show(player.time);
+      session.showPanel(each.dataset.pieceIn);
+      if (each.dataset.pieceIn === "search") byId("similar").click();
+    });
+  }
+  session.addEventListener("change", () => {
+    if (!session.panel) return;
+    const { melody } = session;
+    const pieces = melody.pieces
+      .filter(isSung)
+      .map((p) => [p.id, laneOf(PIECES).caption(p, melody)]);
+    for (const menu of menus) {
+      setOptions(
+        menu,
+        [["", t("page.whole_recording")], ...pieces],
+        pieceAlone(session) && session.alone,
+      );
+      (menu.closest("label") ?? menu).hidden = melody.pieces.length < 2;
+    }
+  });
 }
 
-/**
- * A test of whether a note is a person's work. A spreadsheet leaves no mark on a note, so one that
- * was measured just as an automatic note was, but is no longer the same, counts too.
- */
-function personalTest(automatic) {
-  const written = (note) => `${placeOf(note)}|${note.confidence}|${note.label}|${!!note.ornament}`;
-  const measured = (note) => `${note.sungHz}|${note.velocity}|${note.confidence}`;
-  const [asWritten, asMeasured] = [written, measured].map((key) => new Set(automatic.map(key)));
-  const hasConfidence = automatic.some((note) => typeof note.confidence === "number");
-  return (note) => {
-    if (note.edited) return true;
-    if (note.redone || asWritten.has(written(note))) return false;
-    const isTypedIn = hasConfidence && note.confidence === null;
-    return (
-      note.kind === "aside" || isCorrected(note) || isTypedIn || asMeasured.has(measured(note))
-    );
-  };
+async function versionItems(id) {
+  const { document } = await ask(`history/${encodeURIComponent(id)}`, { parameters: AS_LAYERS });
+  return itemsOf(document, { foreign: true });
 }
 
 export function attachRedo(session, store) {
@@ -81,12 +104,12 @@ export function attachRedo(session, store) {
     const body = { ...stretch, ornaments, low: null, high: null, ...session.pitchRange };
     await saved(store);
     const [answer, automatic] = await Promise.all([
-      ask("redo", { body }),
+      ask("redo", { body, parameters: AS_LAYERS }),
       versionItems("automatic"),
     ]);
-    const fresh = ofKind(itemsOf(answer.document, { foreign: true }), undefined);
+    const fresh = inLayer(itemsOf(answer.document, { foreign: true }), NOTES);
     const before = inside(session.notes, stretch).length;
-    const change = redo(session.melody, stretch, fresh, personalTest(automatic));
+    const change = redo(session.melody, stretch, fresh, automatic);
     session.apply(change, { isSweeping: true });
     session.region = stretch;
     const after = inside(session.notes, stretch).length;
@@ -195,7 +218,7 @@ export function attachSearch(session, player, store) {
   }
 
   const start = (...query) => report(status, t("page.searching"), () => search(...query));
-  byId("similar").addEventListener("click", () => start("similar"));
+  byId("similar").addEventListener("click", () => start("similar", { piece: pieceAlone(session) }));
   find.addEventListener("click", () => start("find", selectedStretch(session)));
   whileOpen(session, "search", () => {
     find.disabled = !selectedStretch(session);
@@ -246,12 +269,11 @@ export function attachHistory(session, store) {
 export function attachExports(session, store) {
   const [list, status] = [byId("formats"), byId("export-status")];
   const isNew = changeDetector();
+  const options = () => ({ tonic: preferences.tonic, piece: pieceAlone(session) });
 
   async function download(format) {
     await saved(store);
-    const response = await request(`export/${format}`, {
-      parameters: { tonic: preferences.tonic },
-    });
+    const response = await request(`export/${format}`, { parameters: options() });
     const name = attachmentName(response) ?? `${data.title}.${format}`;
     const href = URL.createObjectURL(await response.blob());
     element("a", { href, download: name }).click();
@@ -266,13 +288,15 @@ export function attachExports(session, store) {
         tab?.close();
         throw error;
       });
-      (tab ?? window).location = address("print", { tonic: preferences.tonic });
+      (tab ?? window).location = address("print", options());
     });
   }
 
   function row(format) {
     const code = `page.format_${format.replace("-", "_")}`;
-    const text = has(code) ? t(code) : format;
+    const table =
+      layers.has(format) && t("page.layer_table", { layer: say(layers.get(format).title) });
+    const text = has(code) ? t(code) : table || format;
     const start = () => report(status, t("page.exporting"), () => download(format));
     const made = button(text, start);
     made.dataset.format = format;

@@ -5,25 +5,34 @@
 // app has confirmed a correction, the browser keeps it too, and a later visit saves it.
 
 import { data, storage } from "./data.js";
-import { itemsOf } from "./document.js";
+import { inLayer, itemsOf, rowsOf, savedItems, toDocument } from "./document.js";
+import { groupings, isComplete, PIECES, plainLayers } from "./layers.js";
 import { difference, isEmpty, overwritten, patched, without } from "./merging.js";
 import { t } from "./messages.js";
 import { uniqueId } from "./notes.js";
-import { request } from "./server.js";
+import { upgradedDifference } from "./old-drafts.js";
+import { AS_LAYERS, request } from "./server.js";
 
 const SAVE_AFTER_MS = 150;
 const POLL_MS = 2000;
 // A request that outlives its page may carry 64 kB.
 const MOST_NOTES_ON_LEAVING = 700;
 
-const DRAFTS = `flamenco-ast/unsaved/1/${data.app?.identity}/`;
+// The first are those of release 0.2.
+const [OLD_DRAFTS, DRAFTS] = [1, 2].map(
+  (format) => `flamenco-ast/unsaved/${format}/${data.app?.identity}/`,
+);
+
+const isBorder = ({ layer }) => groupings.some(({ name }) => name === layer);
+const isUnfinished = (item) =>
+  plainLayers.some(({ name }) => name === item.layer) && !isComplete(item);
 
 const documents = new WeakMap();
 
 /** A melody's document, and its items as they will read back from the disk. */
 function asSaved(melody) {
   if (!documents.has(melody)) {
-    const sent = melody.toDocument();
+    const sent = toDocument(melody);
     documents.set(melody, { sent, mine: itemsOf(sent) });
   }
   return documents.get(melody);
@@ -45,6 +54,8 @@ export class AppStore {
   /** The session's items when it last had nothing to save. */
   #clean;
   #isSweeping = false;
+  /** An unsaved melody of which some `count` items were then deleted. It is saved first, as a version. */
+  #beforeLoss = null;
   #isDraftKept = true;
   #queue = Promise.resolve();
   #timer = 0;
@@ -54,6 +65,7 @@ export class AppStore {
     this.#base = this.#clean = session.history.items;
     session.addEventListener("edit", ({ detail }) => {
       this.#isSweeping ||= detail.isSweeping;
+      this.#noteLoss(detail.before);
       this.#syncIn(SAVE_AFTER_MS);
     });
     window.addEventListener("focus", () => this.save());
@@ -77,13 +89,21 @@ export class AppStore {
     clearTimeout(this.#timer);
     // A save that is under way may take long, and the browser may close before it ends.
     if (this.#isDirty) this.#keepDraft();
+    const isTwoSaves = Boolean(this.#beforeLoss);
     this.#queue = this.#queue.then(() => this.#sync());
     await this.#queue;
+    if (isTwoSaves && !this.#beforeLoss) return this.save();
     return !this.#isDirty;
   }
 
   get #isDirty() {
     return this.#session.history.items !== this.#clean;
+  }
+
+  #noteLoss(melody) {
+    const count = melody?.items.length - this.#session.history.items.length;
+    const isLargest = count > (this.#beforeLoss?.count ?? 0);
+    if (isLargest && melody.items !== this.#clean) this.#beforeLoss = { melody, count };
   }
 
   #syncIn(delayMs) {
@@ -96,6 +116,7 @@ export class AppStore {
 
   async #sync() {
     const { state, failure } = this;
+    if (!this.#isDirty) this.#beforeLoss = null;
     try {
       await (this.#isDirty ? this.#put() : this.#get());
       this.failure = null;
@@ -107,26 +128,58 @@ export class AppStore {
   }
 
   async #get() {
-    const response = await request("notes", { parameters: { unless: this.#version } });
+    const response = await request("notes", {
+      parameters: { ...AS_LAYERS, unless: this.#version },
+    });
     if (response.status !== 204) this.#merge(await response.json());
   }
 
   async #put() {
-    const { melody } = this.#session;
-    const [{ sent, mine }, checkpoint] = [asSaved(melody), this.#isSweeping];
+    const { melody } = this.#beforeLoss ?? this.#session;
+    const [{ mine }, checkpoint] = [asSaved(melody), this.#isSweeping];
     this.#unconfirmed.push(...without(mine, [...this.#base, ...this.#unconfirmed]));
     this.#missing.push(...without(this.#base, [...mine, ...this.#missing]));
-    const body = { base: this.#version, document: sent, checkpoint };
-    const response = await request("notes", { method: "PUT", body, accept: [409] });
+    const response = await this.#send(melody, { accept: [409, 422] });
     const answer = await response.json();
-    if (!response.ok) return this.#merge(answer);
+    if (this.#beforeLoss?.melody === melody) this.#beforeLoss = null;
+    if (response.status === 409) return this.#merge(answer);
+    if (!response.ok) return this.#takeBack(melody, answer);
     if (checkpoint) this.#isSweeping = false;
     // Corrections can change what the analysis makes of the mode.
-    if (answer.pieces?.length) this.#session.estimates = answer.pieces;
+    this.#session.estimates = rowsOf(PIECES, answer.document.layers[PIECES]);
     this.#clean = melody.items;
     this.#saves.push(difference(this.#base, mine));
     this.#session.changed();
     this.#buildOn(answer.version, mine);
+  }
+
+  /** A lane's table is left out while it is as on the disk, so that it stays the automatic one. */
+  #send(melody, options) {
+    const { sent, mine } = asSaved(melody);
+    const isAsOnDisk = (name) =>
+      isEmpty(difference(inLayer(this.#base, name), inLayer(mine, name)));
+    const layers = { ...sent.layers };
+    for (const { name } of plainLayers) if (isAsOnDisk(name)) delete layers[name];
+    const body = { base: this.#version, document: { layers }, checkpoint: this.#isSweeping };
+    return request("notes", { method: "PUT", body, ...options });
+  }
+
+  /** Put a row that was refused back as it is on the disk, so that all the rest can be saved. */
+  #takeBack(melody, { error, layer, row }) {
+    const session = this.#session;
+    const refused = savedItems(melody)[layer]?.[row];
+    if (!refused) throw new Error(error);
+    const { items } = session.history;
+    if (!items.includes(refused) || session.isDragging) return;
+    const isUnder = ({ onset, offset }) => onset <= refused.offset && offset >= refused.onset;
+    const added = without(inLayer(this.#base, layer).filter(isUnder), items);
+    session.absorb(
+      patched(
+        items.filter((item) => item !== refused),
+        { removed: [], added },
+      ),
+    );
+    session.notify(() => t("page.row_taken_back", { cause: error }));
   }
 
   /** Take in a version that was saved elsewhere, under what was done here and it does not have. */
@@ -136,14 +189,16 @@ export class AppStore {
     const [before, theirs] = [session.history.items, itemsOf(document, { foreign: true })];
     const unsaved = this.#unsaved();
     const lost = overwritten(outside ? this.#saves : [], this.#base, theirs);
+    const unfinished = before.filter(isUnfinished);
     const merged = patched(patched(theirs, lost), unsaved);
     const theirWork = without(theirs, [...this.#base, ...this.#unconfirmed, ...lost.removed]);
-    const isOverruled = without(theirWork, merged).some(({ kind }) => kind !== "tercio");
+    const isOverruled = without(theirWork, merged).some((item) => !isBorder(item));
 
-    session.estimates = document.pieces;
+    session.estimates = rowsOf(PIECES, document.layers[PIECES]);
+    session.absorb([...patched(theirs, unsaved), ...unfinished]);
     // A step of its own, so that Undo gives the file as it came, should the guess be wrong.
-    if (!isEmpty(lost)) session.become(patched(theirs, unsaved));
-    session.become(merged);
+    if (!isEmpty(lost)) session.become([...merged, ...unfinished]);
+    this.#beforeLoss = null;
     if (isEmpty(unsaved) && isEmpty(lost))
       [this.#clean, this.#isSweeping] = [session.history.items, false];
     // The spreadsheet is now at this version, and may be saved again later.
@@ -162,10 +217,10 @@ export class AppStore {
     else storage.remove(this.#key);
   }
 
-  /** The change that gives the session's items, whichever of the saves reached the disk. */
-  #unsaved() {
+  /** The change that gives a melody's items, whichever of the saves reached the disk. */
+  #unsaved(melody = this.#session.melody) {
     if (!this.#isDirty) return { removed: [], added: [] };
-    const { mine } = asSaved(this.#session.melody);
+    const { mine } = asSaved(melody);
     return {
       removed: without([...this.#base, ...this.#unconfirmed], mine),
       added: without(mine, without(this.#base, this.#missing)),
@@ -173,14 +228,24 @@ export class AppStore {
   }
 
   #keepDraft() {
-    this.#isDraftKept = storage.write(this.#key, { ...this.#unsaved(), time: Date.now() });
+    const beforeLoss = this.#beforeLoss && this.#unsaved(this.#beforeLoss.melody);
+    const draft = { ...this.#unsaved(), beforeLoss, time: Date.now() };
+    this.#isDraftKept = storage.write(this.#key, draft);
   }
 
   #recoverDrafts() {
-    const keys = storage.keys(DRAFTS);
-    const drafts = keys.map(storage.read).filter((draft) => draft?.added);
-    const inOrder = drafts.sort((a, b) => a.time - b.time);
-    this.#session.become(inOrder.reduce(patched, this.#base));
+    const [session, keys] = [this.#session, [OLD_DRAFTS, DRAFTS].flatMap(storage.keys)];
+    const read = (prefix) =>
+      storage
+        .keys(prefix)
+        .map(storage.read)
+        .filter((draft) => draft?.added);
+    const old = read(OLD_DRAFTS).map((draft) => upgradedDifference(draft, this.#base));
+    for (const draft of [...old, ...read(DRAFTS)].sort((a, b) => a.time - b.time)) {
+      const { items } = session.history;
+      for (const state of [draft.beforeLoss, draft].filter(Boolean))
+        session.become(patched(items, state));
+    }
     if (this.#isDirty) {
       this.#keepDraft();
       this.#session.notify(() => t("page.unsaved_are_back"));
@@ -192,12 +257,7 @@ export class AppStore {
     if (!this.#isDirty) return;
     this.#keepDraft();
     const { melody } = this.#session;
-    const body = {
-      base: this.#version,
-      document: asSaved(melody).sent,
-      checkpoint: this.#isSweeping,
-    };
-    if (melody.items.length > MOST_NOTES_ON_LEAVING) return;
-    request("notes", { method: "PUT", body, keepalive: true }).catch(() => undefined);
+    if (this.#beforeLoss || melody.items.length > MOST_NOTES_ON_LEAVING) return;
+    this.#send(melody, { keepalive: true }).catch(() => undefined);
   }
 }

@@ -3,31 +3,58 @@
 import { data, preferences, setPreference } from "./data.js";
 import { byId, element, setOptions, setText } from "./dom.js";
 import { reasonName } from "./findings.js";
+import { columnOf, isComplete } from "./layers.js";
 import { LANGUAGES, language, setLanguage, t } from "./messages.js";
 import { deviation, extent, isDoubtful } from "./notes.js";
 import { clock, signed } from "./numbers.js";
-import { degreeName, guitar, hzOf, naming, noteName, rowToHz, tuning, voice } from "./pitch.js";
+import {
+  degreeName,
+  describeMode,
+  guitar,
+  hzOf,
+  naming,
+  noteName,
+  rowToHz,
+  voice,
+} from "./pitch.js";
 
 const joined = (parts) => parts.filter(Boolean).join(" · ");
 
 export const describeStretch = ({ start, end }, decimals) =>
   t("page.stretch", { start: clock(start, decimals), end: clock(end, decimals) });
 
-export function describeMode(piece) {
-  if (!piece.mode) return t("page.no_mode");
-  const final = noteName(piece.final, piece, { withOctave: false });
-  return t(`page.on_${piece.mode}`, { final });
+export const describeTuning = (cents) =>
+  t("page.tuned", { name: noteName(69, {}), hz: rowToHz(69, cents), cents: signed(cents) });
+
+/** What people have written in an item's own columns. */
+const describeOwnCells = ({ layer, cells }) =>
+  joined(
+    Object.entries(cells).map(
+      ([name, cell]) => columnOf(layer, name).isOwn && cell && `${name}: ${cell}`,
+    ),
+  );
+
+function describeRows({ lane, shownMelody: melody, selected, region }) {
+  const rows = lane.rows(melody).filter((row) => selected.has(row.id));
+  if (!rows.length)
+    return joined([lane.title, region ? describeStretch(region) : t("page.lane_hint")]);
+  const [row] = rows;
+  const isPoint = rows.length === 1 && lane.layer.points;
+  return joined([
+    lane.title,
+    rows.length > 1 ? t("page.rows", { count: rows.length }) : lane.caption(row, melody),
+    isPoint ? clock(row.onset) : describeStretch(extent(rows)),
+    !rows.every(isComplete) && t("page.row_is_incomplete"),
+    rows.length === 1 && describeOwnCells(row),
+  ]);
 }
 
-export const describeTuning = () =>
-  t("page.tuned", { name: noteName(69, {}), hz: rowToHz(69), cents: signed(tuning.cents) });
-
-function describeRecording({ notes, piece }) {
+function describeRecording({ notes, piece, melody }) {
   return joined([
     data.start ? describeStretch(data, 0) : clock(data.end, 0),
     t("page.notes", { count: notes.length }),
     piece.mode && describeMode(piece),
-    describeTuning(),
+    describeTuning(melody.tunings.ofNote(piece)),
   ]);
 }
 
@@ -41,6 +68,7 @@ function describeNote(note, piece) {
     isDoubtful(note) && t("page.is_doubtful"),
     note.confidence !== null && t("page.confidence", { confidence: note.confidence }),
     `${hzOf(note).toFixed(1)} Hz`,
+    describeOwnCells(note),
   ]);
 }
 
@@ -62,7 +90,7 @@ export function showStatus(session, store) {
     const { state } = store;
     setText(byId("facts"), describeRecording(session));
     byId("facts").title = byId("facts").textContent;
-    setText(byId("selection"), describeSelection(session));
+    setText(byId("selection"), (session.lane ? describeRows : describeSelection)(session));
     setText(saveState, state === "untouched" ? "" : t(`page.state_${state}`));
     const advice = state === "failed" ? t("page.still_trying") : "";
     setText(failure, store.failure ? joined([store.failure, advice]) : "");

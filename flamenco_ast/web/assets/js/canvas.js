@@ -2,7 +2,7 @@
 
 const style = getComputedStyle(document.documentElement);
 const NAMES =
-  "ground panel raised line text muted note doubtful selected contour rejected aside tercio reference mistake cursor";
+  "ground panel raised line text muted note doubtful selected contour rejected aside tercio lane reference mistake cursor";
 
 export const colours = Object.fromEntries(
   NAMES.split(" ").map((name) => [name, style.getPropertyValue(`--${name}`).trim()]),

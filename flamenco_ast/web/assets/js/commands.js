@@ -6,10 +6,13 @@ import { data } from "./data.js";
 import { originalItems } from "./document.js";
 import { byId } from "./dom.js";
 import * as edits from "./edits.js";
+import { NUDGE_S } from "./edits.js";
+import { stepLane } from "./lane-commands.js";
+import { laneOf } from "./lanes.js";
+import { TERCIOS } from "./layers.js";
 import { extent, middle } from "./notes.js";
 
 const AROUND_NOTES_S = 0.15;
-const NUDGE_S = 0.01;
 const CURSOR_STEP = 0.01; // of the width in sight
 const ZOOM_STEP = 1.5;
 const WIDEST_FOR_FINDING_S = 20;
@@ -158,6 +161,8 @@ export function moveCommands(session, player) {
     alsoPrevious: command(["Shift+←"], () => step(-1, { extend: true })),
     nextTercio: command(["Ctrl+→"], () => stepTercio(1), hasTercios),
     previousTercio: command(["Ctrl+←"], () => stepTercio(-1), hasTercios),
+    laneAbove: command(["Ctrl+↑"], () => stepLane(session, -1, here())),
+    laneBelow: command(["Ctrl+↓"], () => stepLane(session, 1, here())),
     nextFinding: command(["N"], () => stepFinding(1), hasFindings),
     previousFinding: command(["P"], () => stepFinding(-1), hasFindings),
     cursorOn: command(["K"], () => stepCursor(1)),
@@ -255,7 +260,7 @@ export function editCommands(session, player) {
     ornament: mark("O", "ornament"),
     syllable: mark("Y", "opens"),
     tercio: {
-      ...onChosen(["B"], ([note]) => edits.toggleTercio(session.melody, note)),
+      ...onChosen(["B"], ([note]) => laneOf(TERCIOS).toggle(session.melody, note)),
       pressed: () => hasChosen() && session.melody.beginsTercio(session.chosen[0]),
     },
     setAside: onChosen(["X"], edits.setAside),
@@ -284,7 +289,7 @@ export function panelCommands(session, store) {
     exportPanel: panel("I", "export"),
   };
   return {
-    modePanel: panel("F", "mode"),
+    rowPanel: panel("F", "row"),
     lyricsPanel: panel("T", "lyrics"),
     ...inApp,
     [data.app ? "saveNow" : "save"]: command(["Ctrl+S"], () => store.save()),

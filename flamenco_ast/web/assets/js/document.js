@@ -1,38 +1,70 @@
-// What a person can change, as a document (see web/document.py) and as the page holds it: one
-// list of items in order of onset. Undo, drafts and merging then treat everything alike.
+// What a person can change, as a document (see web/document.py) and as the page holds it: one list
+// of items in order of onset. Undo, drafts and merging then treat every layer alike.
 //
-//   a note          see notes.js; it has no `kind`
-//   kind "aside"    a note that is not part of the melody, with its `reason`
-//   kind "tercio"   the moment between two tercios
-//   kind "mode"     a person's choice of `mode` and `final`, from `onset` to `offset`
-//   kind "tuning"   `cents`; there is always one
+// An item is {id, layer, onset, offset, cells}, and is never changed in place. `cells` holds its
+// columns by name, a person's own too. There are two special cases:
+//
+//   a note, in the melody or set aside, has the columns that the page works with as fields (notes.js)
+//   a grouping, such as the tercios, has an item at the border where each group begins; one that
+//   `isGap` begins notes that are in no group
 
 import { data } from "./data.js";
-import { byOnset, extent, middle, overlapping, uniqueId } from "./notes.js";
-import { countUpTo } from "./numbers.js";
+import {
+  ASIDE,
+  cellOf,
+  columnsOf,
+  groupings,
+  isComplete,
+  NOTES,
+  PIECES,
+  plainLayers,
+} from "./layers.js";
+import { byOnset, middle, overlapping, uniqueId } from "./notes.js";
 import { hzOf, hzToRow } from "./pitch.js";
+import { Tunings } from "./tuning.js";
 
-export const ofKind = (items, kind) => items.filter((item) => item.kind === kind);
+export const inLayer = (items, layer) => items.filter((item) => item.layer === layer);
 
-const fromColumns = (columns) =>
-  columns.onset.map((_, at) =>
+export const fromColumns = (columns) =>
+  (columns?.onset ?? []).map((_, at) =>
     Object.fromEntries(Object.entries(columns).map(([name, column]) => [name, column[at]])),
   );
 
-/** A note from a row that gives its pitch as `hz`. */
-export function toNote({ hz, phrase, syllable, ...note }, cents) {
-  return { ...note, bend: hzToRow(hz, cents) - note.midi };
+export const rowsOf = (layer, columns) =>
+  fromColumns(columns).map(({ onset, offset, ...cells }) => ({ layer, onset, offset, cells }));
+
+function toNote(row, tunings) {
+  const { midi, pitch_hz, sung_hz, velocity, confidence = null, ...further } = row.cells;
+  const { label = "", ornament, syllable, ...cells } = further;
+  for (const { groups } of groupings) delete cells[groups];
+  const bend = hzToRow(pitch_hz, tunings.ofNote(row)) - midi;
+  return { ...row, midi, bend, sungHz: sung_hz, velocity, confidence, label, ornament, cells };
 }
+
+/** In its table, the label says why it was set aside, and the syllable has columns of its own. */
+function toAside(note) {
+  const { lyric = "", begins_syllable: opens, ...cells } = note.cells;
+  return { ...note, reason: note.label, label: lyric, opens: opens || undefined, cells };
+}
+
+export const border = (layer, onset) => ({
+  id: uniqueId(),
+  layer,
+  onset,
+  offset: onset,
+  cells: {},
+});
 
 /** It lies in the middle of the rest, so that moving either note a little leaves it between them. */
-export function borderBetween(before, after) {
+export function borderBetween(layer, before, after) {
+  if (!before) return border(layer, 0);
   const isApart = before.offset <= after.onset;
   const sum = isApart ? before.offset + after.onset : middle(before) + middle(after);
-  return { id: uniqueId(), kind: "tercio", onset: sum / 2 };
+  return border(layer, sum / 2);
 }
 
-/** Whether each row begins a group. A row without a number stays in the group before it. */
-function beginnings(numbers) {
+/** Whether each row begins a syllable. A row without a number stays in the one before it. */
+export function beginnings(numbers) {
   let last;
   return numbers.map((number, at) => {
     const begins = at === 0 || (number !== 0 && number !== last);
@@ -41,131 +73,81 @@ function beginnings(numbers) {
   });
 }
 
+const bordersIn = (layer, numbers, notes) =>
+  numbers.flatMap((number, at) =>
+    at && number === numbers[at - 1]
+      ? []
+      : { ...borderBetween(layer, notes[at - 1], notes[at]), isGap: !number },
+  );
+
 /** A note's id is its row, or a new one if the document is `foreign`: not the page's own. */
-export function itemsOf({ tuning, notes: columns, setAside, pieces = [] }, { foreign } = {}) {
-  const prefix = foreign ? uniqueId() : "";
-  const notes = fromColumns(columns).map((row, at) => ({
-    ...toNote(row, tuning),
-    id: foreign ? `${prefix}${at}` : at,
-  }));
+export function itemsOf({ layers: tables, doubtful = [] }, { foreign } = {}) {
+  const [prefix, columns] = [foreign ? uniqueId() : "", tables[NOTES]];
+  const tunings = new Tunings(rowsOf(PIECES, tables[PIECES]));
+  const notesOf = (layer) => rowsOf(layer, tables[layer]).map((row) => toNote(row, tunings));
+  const notes = notesOf(NOTES);
+  for (const [at, note] of notes.entries()) note.id = foreign ? `${prefix}${at}` : at;
   for (const [at, opens] of beginnings(columns.syllable ?? []).entries()) notes[at].opens = opens;
-  const borders = beginnings(columns.phrase ?? []).flatMap((begins, at) => {
-    if (!begins) return [];
-    return at ? borderBetween(notes[at - 1], notes[at]) : { kind: "tercio", onset: 0 };
-  });
-  const aside = (setAside ? fromColumns(setAside) : []).map((row) => ({
-    ...toNote(row, tuning),
-    kind: "aside",
-    reason: row.label,
-    label: "",
-  }));
-  const choices = pieces.filter((piece) => piece.chosen).map((piece) => choiceOf(piece, piece));
-  const others = [{ kind: "tuning", onset: 0, cents: tuning }, ...borders, ...aside, ...choices];
-  const named = others.map((item, at) => ({ ...item, id: `${prefix}-${at}` }));
-  return [...named, ...notes].sort(byOnset);
+  for (const at of doubtful) notes[at].doubtful = true;
+  const others = [
+    ...groupings.map(({ name, groups }) => bordersIn(name, columns[groups] ?? [], notes)),
+    ...plainLayers.map(({ name }) => rowsOf(name, tables[name])),
+    notesOf(ASIDE).map(toAside),
+  ].flatMap((rows) => rows.map((row, at) => ({ ...row, id: `${prefix}${row.layer}-${at}` })));
+  return [...others, ...notes].sort(byOnset);
 }
 
-export function choiceOf({ start, end }, { mode, final }) {
-  return { id: uniqueId(), kind: "mode", onset: start, offset: end, mode, final };
+/** A declared column is left out if no row has it. */
+function toColumns(layer, rows) {
+  const isThere = (column) => rows.some(({ cells }) => Object.hasOwn(cells, column.name));
+  const present = columnsOf(layer, rows).filter((column) => !rows.length || isThere(column));
+  return Object.fromEntries([
+    ...["onset", "offset"].map((time) => [time, rows.map((row) => row[time])]),
+    ...present.map((column) => [column.name, rows.map((row) => cellOf(row, column))]),
+  ]);
 }
 
-/** Items sorted out, with what follows from them. `estimates` are the pieces as last analysed. */
-export class Melody {
-  constructor(items, estimates) {
-    this.items = items;
-    this.estimates = estimates;
-    this.tuning = items.findLast((item) => item.kind === "tuning");
-    this.borders = ofKind(items, "tercio");
-    /** With those outside the page's stretch of the recording, which are saved as they came. */
-    this.allNotes = ofKind(items, undefined);
-    this.notes = overlapping(this.allNotes, data);
-    this.aside = overlapping(ofKind(items, "aside"), data);
-    this.hasSyllables = this.allNotes.some((note) => note.opens !== undefined);
-    this.tercios = this.#findTercios();
-    this.#firsts = new Set(this.tercios.map((tercio) => tercio.notes[0].id));
-    this.pieces = estimates.map((estimate) => {
-      const choice = overlapping(ofKind(items, "mode"), estimate).at(-1);
-      const chosen = choice && { mode: choice.mode, final: choice.final, confidence: 1 };
-      return { ...estimate, ...chosen, estimate, choice, chosen: Boolean(choice) };
-    });
-    this.#pieceBorders = estimates.slice(1).map(({ start }, at) => (estimates[at].end + start) / 2);
-  }
-
-  #firsts;
-  #pieceBorders;
-
-  /** Each is {number, notes, start, end}. There are none until the notes have a border. */
-  #findTercios() {
-    const times = this.borders.map((border) => border.onset);
-    const groups = [];
-    let last = -1;
-    for (const note of times.length ? this.allNotes : []) {
-      const passed = countUpTo(times, middle(note));
-      if (passed > last) groups.push([]);
-      last = Math.max(last, passed);
-      groups.at(-1).push(note);
-    }
-    return groups.map((notes, at) => ({ number: at + 1, notes, ...extent(notes) }));
-  }
-
-  pieceAt(time) {
-    return this.pieces[countUpTo(this.#pieceBorders, time)];
-  }
-
-  /** The tercio that is sung at some time or, in a rest, was sung last. */
-  tercioAt(time) {
-    return this.tercios.findLast((tercio) => tercio.start <= time) ?? this.tercios[0];
-  }
-
-  beginsTercio(note) {
-    return this.#firsts.has(note.id);
-  }
-
-  beginsSyllable(note) {
-    return Boolean(note.opens) || this.beginsTercio(note);
-  }
-
-  /** `allNotes`, each with the `hz`, `phrase` and `syllable` that files give it. */
-  get rows() {
-    let [phrase, syllable] = [0, 0];
-    return this.allNotes.map((note, at) => {
-      phrase += this.beginsTercio(note);
-      syllable += this.hasSyllables && (at === 0 || this.beginsSyllable(note));
-      return { ...note, hz: hzOf(note, this.tuning.cents), phrase, syllable };
-    });
-  }
-
-  /** The document, or one of some `rows` only. */
-  toDocument(rows = this.rows, pieces = this.pieces) {
-    const { cents } = this.tuning;
-    const analysis = [
-      this.tercios.length && "phrase",
-      this.hasSyllables && "syllable",
-      this.allNotes.some((note) => note.ornament !== undefined) && "ornament",
-    ];
-    const aside = ofKind(this.items, "aside").map((note) => ({
-      ...note,
-      hz: hzOf(note, cents),
-      label: note.reason,
-    }));
-    return {
-      tuning: cents,
-      notes: toColumns(rows, analysis.filter(Boolean)),
-      setAside: toColumns(aside, []),
-      pieces: pieces.map(({ estimate, choice, ...piece }) => piece),
-    };
-  }
+/** A note with its fields among its cells again, and those of `more` that are defined. */
+function asRow(note, tunings, more) {
+  const { midi, sungHz: sung_hz, velocity, confidence, label, ornament } = note;
+  const pitch_hz = Number(hzOf(note, tunings.ofNote(note)).toFixed(3));
+  const own = { midi, pitch_hz, sung_hz, velocity, confidence, label, ornament, ...more };
+  const cells = { ...note.cells };
+  for (const name in own) if (own[name] !== undefined) cells[name] = own[name];
+  return { onset: note.onset, offset: note.offset, cells };
 }
 
-const COLUMNS = ["onset", "offset", "midi", "hz", "sungHz", "velocity", "confidence", "label"];
+const asideCells = ({ reason, label, opens, ornament }) => ({
+  label: reason,
+  lyric: label || undefined,
+  begins_syllable: opens || undefined,
+  ornament: ornament || undefined,
+});
 
-function toColumns(rows, optional) {
-  const exact = { hz: (hz) => Number(hz.toFixed(3)), ornament: Boolean };
-  const column = (name) => rows.map((row) => (exact[name] ? exact[name](row[name]) : row[name]));
-  return Object.fromEntries([...COLUMNS, ...optional].map((name) => [name, column(name)]));
+/** For each layer with a table, the items that are its rows, in their order. */
+export const savedItems = (melody) => ({
+  [NOTES]: melody.allNotes,
+  [ASIDE]: melody.inLayer(ASIDE),
+  ...Object.fromEntries(
+    plainLayers.map(({ name }) => [name, melody.inLayer(name).filter(isComplete)]),
+  ),
+});
+
+/** The document of a `Melody`, or of only `some` of its `savedItems`. */
+export function toDocument(melody, some = savedItems(melody)) {
+  const rowIn = {
+    [NOTES]: (note) => asRow(note, melody.tunings, melody.numbersOf(note)),
+    [ASIDE]: (note) => asRow(note, melody.tunings, asideCells(note)),
+    [PIECES]: (row) => melody.pieceOf(row),
+  };
+  const table = ([name, items]) => [
+    name,
+    toColumns(name, items.map(rowIn[name] ?? ((row) => row))),
+  ];
+  return { layers: Object.fromEntries(Object.entries(some).map(table)) };
 }
 
 export const originalItems = itemsOf(data.document);
-export const originalNotes = overlapping(ofKind(originalItems, undefined), data);
+export const originalNotes = overlapping(inLayer(originalItems, NOTES), data);
 /** They keep their pitch in hertz, whatever the tuning. */
-export const referenceNotes = data.reference ? fromColumns(data.reference) : [];
+export const referenceNotes = fromColumns(data.reference);

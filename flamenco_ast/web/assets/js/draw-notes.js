@@ -3,9 +3,10 @@
 import { colours, faded, Marks } from "./canvas.js";
 import { preferences } from "./data.js";
 import { reasonName, runsOf } from "./findings.js";
+import { ASIDE } from "./layers.js";
 import { isDoubtful } from "./notes.js";
 import { clamp } from "./numbers.js";
-import { degreeName, hzToRow, noteName, rowOf } from "./pitch.js";
+import { degreeName, hzToRow, noteName, rowOf, tuning } from "./pitch.js";
 import { GUTTER, TOP } from "./viewport.js";
 
 // Narrower notes are plain marks, which keeps thousands of them smooth.
@@ -21,7 +22,8 @@ export function noteBox(view, note, share = 0.72) {
   const height = Math.max(3, share * view.rowHeight);
   const x = view.x(note.onset);
   const width = Math.max(1, view.x(note.offset) - x);
-  return { x, y: view.y(note.hz ? hzToRow(note.hz) : rowOf(note)) - height / 2, width, height };
+  const row = note.hz ? hzToRow(note.hz, tuning.rows.ofNote(note)) : rowOf(note);
+  return { x, y: view.y(row) - height / 2, width, height };
 }
 
 function drawBox(
@@ -50,7 +52,7 @@ function drawBoxes(context, boxes, look) {
 }
 
 export function colourOf(note) {
-  if (note.kind === "aside") return colours.aside;
+  if (note.layer === ASIDE) return colours.aside;
   return isDoubtful(note) ? colours.doubtful : colours.note;
 }
 

@@ -1,37 +1,59 @@
 // The corrections. Each returns a change, {removed, added, focus}, or null if it would do nothing;
-// `focus` is what to select afterwards, if anything else. A voice sings one note at a time, so a note that is put
-// over others trims them.
+// `focus` is what to select afterwards, if anything else. A voice sings one note at a time, so a note
+// that is put over others trims them. Placing, resizing and splitting serve the lanes' rows too.
 
 import { data } from "./data.js";
-import { borderBetween, choiceOf } from "./document.js";
-import { byOnset, extent, inside, middle, overlapping, uniqueId } from "./notes.js";
+import { withChange } from "./history.js";
+import { ASIDE, cellOf, columnsOf, isFreeText, layers, NOTES, PIECES } from "./layers.js";
+import { extent, isNote, length, overlapping, tick, uniqueId } from "./notes.js";
 import { clamp } from "./numbers.js";
-import { drift, HIGHEST_MIDI, hzToRow, LOWEST_MIDI, rowToHz, voice } from "./pitch.js";
+import { drift, HIGHEST_MIDI, hzToRow, LOWEST_MIDI, rowToHz, tuning, voice } from "./pitch.js";
+import { Tunings } from "./tuning.js";
 
-const SHORTEST_S = 0.02;
+export const SHORTEST_S = 0.02;
+export const NUDGE_S = 0.01;
+export const NEW_NOTE_S = 0.25;
 const TOUCHING_S = 0.002;
-const NEW_NOTE_S = 0.25;
 const NEW_VELOCITY = 80;
 
-const length = (note) => note.offset - note.onset;
-const tick = (time) => Math.round(time * 1e4) / 1e4;
 const replacing = (removed, added) => ({ removed, added, focus: added });
-const checked = (note) => ({ ...note, edited: true, confidence: 1 });
+const checked = (item) =>
+  isNote(item) ? { ...item, edited: true, confidence: 1, doubtful: false } : item;
 
-/** The note at other times, with its sung pitch measured again. */
-function retimed(note, onset, offset) {
-  const row = voice.medianRow(onset, offset);
-  const sungHz = row === undefined ? note.sungHz : rowToHz(row);
-  return { ...note, edited: true, onset: tick(onset), offset: tick(offset), sungHz };
+/** The item at other times. A note's sung pitch is measured again. */
+export function retimed(item, onset, offset) {
+  const moved = { ...item, onset: tick(onset), offset: tick(offset) };
+  if (!isNote(item)) return moved;
+  const midi = voice.medianRow(onset, offset, 0);
+  return { ...moved, edited: true, sungHz: midi === undefined ? item.sungHz : rowToHz(midi, 0) };
+}
+
+/** Those of a layer's rows that must make way for one that is put over them. */
+export function rivals(layer, rows) {
+  const { overlaps, points, groups } = layers.get(layer);
+  return layer === NOTES || !(overlaps || points || groups) ? rows : [];
+}
+
+/** What people have written in the cells of some rows, for the one row that they become. */
+export function joinedTexts(rows) {
+  const texts = (column) => [...new Set(rows.map((row) => cellOf(row, column)))].filter(Boolean);
+  const written = columnsOf(rows[0].layer, rows).filter(
+    (c) => c.editable && isFreeText(c) && texts(c).length,
+  );
+  return Object.fromEntries(written.map((column) => [column.name, texts(column).join(" / ")]));
 }
 
 const shifted = (note, semitones) => ({ ...note, midi: note.midi + semitones });
 
 /** A part cut from a note, which goes on with the same syllable. */
-const continuation = (note) => ({ ...note, id: uniqueId(), label: "", opens: note.opens && false });
+const continuation = (item) => ({
+  ...item,
+  id: uniqueId(),
+  ...(isNote(item) && { label: "", opens: item.opens && false }),
+});
 
 /** What is left of a note around those that cover it, which are in order of onset. */
-function remains(note, covering) {
+export function remains(note, covering) {
   const starts = [note.onset, ...covering.map((each) => each.offset)];
   const ends = [...covering.map((each) => each.onset), note.offset];
   return starts
@@ -107,6 +129,7 @@ export function merge(notes, chosen) {
   const merged = {
     ...checked(retimed(main, start, end)),
     label: labels.join(" "),
+    cells: { ...main.cells, ...joinedTexts(chosen) },
     opens: chosen.some((note) => note.opens) || chosen[0].opens,
     ornament: main.ornament && chosen.every((note) => note.ornament),
   };
@@ -123,8 +146,9 @@ export function add(notes, { start, end, row, fallbackRow }) {
   if (offset - start < SHORTEST_S) return null;
   const wanted = row ?? voice.medianRow(start, offset) ?? fallbackRow;
   const midi = clamp(Math.round(wanted - drift(start)), LOWEST_MIDI, HIGHEST_MIDI);
-  const [bend, sungHz] = [drift(start), rowToHz(midi + drift(start))];
-  const note = { id: uniqueId(), midi, bend, sungHz, velocity: NEW_VELOCITY, label: "" };
+  const [bend, sungHz] = [drift(start), rowToHz(midi + drift(start), tuning.rows.at(start))];
+  const pitch = { midi, bend, sungHz, velocity: NEW_VELOCITY };
+  const note = { id: uniqueId(), layer: NOTES, ...pitch, label: "", cells: {} };
   return placing(notes, [], [checked(retimed(note, start, offset))]);
 }
 
@@ -157,74 +181,33 @@ export function toggle(chosen, mark) {
   return replacing(chosen, marked);
 }
 
-/** Begin a tercio at a note, or join the one that begins there to the one before. */
-export function toggleTercio(melody, note) {
-  const { allNotes, borders } = melody;
-  const before = allNotes[allNotes.indexOf(note) - 1];
-  if (!before) return null;
-  const between = borders.filter(({ onset }) => onset > middle(before) && onset <= middle(note));
-  const first = borders.length ? [] : [{ id: uniqueId(), kind: "tercio", onset: 0 }];
-  const added = between.length ? [] : [...first, borderBetween(before, note)];
-  return { removed: between, added, focus: [note] };
-}
-
 export function setAside(chosen) {
   const aside = chosen.map((note) => ({
     ...note,
     edited: true,
-    kind: "aside",
-    reason: note.reason ?? "jaleo",
+    layer: ASIDE,
+    reason: "jaleo",
   }));
   return replacing(chosen, aside);
 }
 
 export function takeBack(notes, aside) {
-  const back = aside.map(({ kind, ...note }) => checked(note));
+  const back = aside.map(({ reason, ...note }) => checked({ ...note, layer: NOTES }));
   return placing(notes, aside, back);
 }
 
-/** Overrule a piece's mode with {mode, final}, or with null leave it to the analysis again. */
-export function chooseMode(piece, wanted) {
-  const removed = piece.choice ? [piece.choice] : [];
-  return { removed, added: wanted ? [choiceOf(piece, wanted)] : [] };
-}
-
 /**
- * Move the rows to another tuning. Notes keep their names unless `renaming`: then an uncorrected
- * one changes by as many rows as the row nearest to what was sung does.
+ * A change of the pieces' tuning, with each uncorrected note renamed by as many rows as the row
+ * nearest to what was sung moves.
  */
-export function retune(melody, cents, { renaming }) {
-  const { tuning } = melody;
-  if (cents === tuning.cents) return null;
-  const nearest = (note, at) => Math.round(hzToRow(note.sungHz, at) - note.bend);
-  const steps = (note) => nearest(note, cents) - nearest(note, tuning.cents);
-  const isRenamed = (note) => renaming && note.sungHz && note.confidence !== 1 && steps(note) !== 0;
+export function renaming(melody, change) {
+  const after = new Tunings(withChange(melody.inLayer(PIECES), change));
+  const row = (note, tunings) => Math.round(hzToRow(note.sungHz, tunings.ofNote(note)) - note.bend);
+  const steps = (note) => row(note, after) - row(note, melody.tunings);
+  const isRenamed = (note) => note.sungHz && note.confidence !== 1 && steps(note) !== 0;
   const renamed = [...melody.allNotes, ...melody.aside].filter(isRenamed);
   return {
-    removed: [tuning, ...renamed],
-    added: [{ ...tuning, cents }, ...renamed.map((note) => shifted(note, steps(note)))],
+    removed: [...change.removed, ...renamed],
+    added: [...change.added, ...renamed.map((note) => shifted(note, steps(note)))],
   };
-}
-
-/** Put `fresh` notes in place of those in a stretch, around all that `isPersonal` is true of. */
-export function redo(melody, stretch, fresh, isPersonal) {
-  const stale = inside(melody.notes, stretch).filter((note) => !isPersonal(note));
-  const gone = new Set(stale);
-  const kept = [
-    ...melody.notes.filter((note) => !gone.has(note)),
-    ...melody.aside.filter(isPersonal),
-  ];
-  const added = inside(fresh, stretch).flatMap((note) => {
-    const covering = overlapping(kept, { start: note.onset, end: note.offset }).sort(byOnset);
-    // A sliver that is left beside a corrected note is that note's old edge.
-    const parts = covering.length ? remains(note, covering) : [note];
-    return parts
-      .filter((part) => length(part) >= Math.min(length(note) / 2, NEW_NOTE_S))
-      .map((part) => ({ ...part, edited: false, redone: true }));
-  });
-  const isSungNow = ({ onset, offset }) => inside(added, { start: onset, end: offset }).length > 0;
-  const overruled = inside(melody.aside, stretch).filter(
-    (note) => !isPersonal(note) && isSungNow(note),
-  );
-  return { removed: [...stale, ...overruled], added, focus: added };
 }

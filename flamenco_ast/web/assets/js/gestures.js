@@ -4,9 +4,11 @@ import { data, preferences } from "./data.js";
 import { onDrag, pointIn } from "./dom.js";
 import { noteBox } from "./draw-notes.js";
 import * as edits from "./edits.js";
+import { doubleClickLane, editing, hitLane, pressLane } from "./lane-gestures.js";
+import { ASIDE } from "./layers.js";
 import { extent, overlapping } from "./notes.js";
 import { clamp } from "./numbers.js";
-import { GUTTER, RULER, TOP } from "./viewport.js";
+import { GUTTER, TOP } from "./viewport.js";
 
 const EDGE = 5;
 // Transposing by hand wobbles sideways, which must not move the note in time.
@@ -27,26 +29,10 @@ function hit({ viewport: view, melody }, { x, y }) {
   const found = near.find(({ box }) => x >= box.x && x < box.x + box.width) ?? near[0];
   if (!found) return {};
   const { note, box } = found;
-  if (note.kind === "aside") return { note };
+  if (note.layer === ASIDE) return { note };
   const grip = Math.min(EDGE, box.width / 4);
   if (x < box.x + grip) return { note, edge: "onset" };
   return x > box.x + box.width - grip ? { note, edge: "offset" } : { note };
-}
-
-/** A drag that shows `changeAt(point)` as it goes, and makes it on release. */
-function editing(session, changeAt) {
-  let change = null;
-  return {
-    move(point) {
-      change = changeAt(point);
-      session.preview(change);
-    },
-    drop() {
-      session.preview(null);
-      session.apply(change);
-    },
-    cancel: () => session.preview(null),
-  };
 }
 
 function moving(session, player, note, from) {
@@ -73,7 +59,7 @@ function resizing(session, note, edge, from) {
 
 function pressNote(session, player, { note, edge }, from) {
   const { selected } = session;
-  const isAside = note.kind === "aside";
+  const isAside = note.layer === ASIDE;
   const notes = isAside ? session.melody.aside : session.notes;
   const chosen = notes.filter((each) => selected.has(each.id));
   if (from.shift) {
@@ -84,7 +70,7 @@ function pressNote(session, player, { note, edge }, from) {
     session.select(selected.has(note.id) ? chosen.filter((n) => n !== note) : [...chosen, note]);
     return {};
   }
-  if (edge || !selected.has(note.id)) session.select([note]);
+  session.select(edge || !selected.has(note.id) ? [note] : chosen);
   const click = () => {
     session.select([note]);
     if (!player.isPlaying) session.setCursor(session.viewport.timeAt(from.x));
@@ -122,17 +108,6 @@ function pressBackground(session, player, from) {
   };
 }
 
-function pressTercios(session, player, from) {
-  const background = pressBackground(session, player, from);
-  const time = session.viewport.timeAt(from.x);
-  const tercio = session.melody.tercios.find(({ start, end }) => start <= time && time <= end);
-  const click = () => {
-    session.selectRegion(tercio);
-    player.seek(tercio.start);
-  };
-  return tercio ? { ...background, click } : background;
-}
-
 function pressLyrics(session, from) {
   const time = session.viewport.timeAt(from.x + EDGE);
   const { notes, melody } = session;
@@ -161,10 +136,12 @@ function pressNames(session, player, from) {
 
 function doubleClick(session, point) {
   const { viewport: view, notes } = session;
+  const inLane = hitLane(session, point);
+  if (inLane.lane) return doubleClickLane(session, inLane, point);
   if (!isOnRows(view, point)) return;
   const { note } = hit(session, point);
   const [start, row] = [view.timeAt(point.x), view.rowAt(point.y)];
-  if (note?.kind === "aside") session.apply(edits.takeBack(notes, [note]));
+  if (note?.layer === ASIDE) session.apply(edits.takeBack(notes, [note]));
   else session.apply(note ? edits.split(note, start) : edits.add(notes, { start, row }));
 }
 
@@ -182,9 +159,10 @@ function wheel(view, { x, y, control }, event) {
 function press(session, player, from) {
   const target = hit(session, from);
   if (target.note) return pressNote(session, player, target, from);
+  const [inLane, background] = [hitLane(session, from), pressBackground(session, player, from)];
+  if (inLane.lane) return pressLane(session, player, inLane, from, background);
   if (from.x < GUTTER) return pressNames(session, player, from);
-  if (from.y > session.viewport.height) return pressLyrics(session, from);
-  return (from.y > RULER && from.y < TOP ? pressTercios : pressBackground)(session, player, from);
+  return from.y > session.viewport.height ? pressLyrics(session, from) : background;
 }
 
 export function attachGestures(roll, session, player) {
@@ -195,8 +173,9 @@ export function attachGestures(roll, session, player) {
   roll.addEventListener("dblclick", (event) => doubleClick(session, pointIn(roll, event)));
   roll.addEventListener("pointermove", (event) => {
     if (event.buttons) return;
-    const { note, edge } = hit(session, pointIn(roll, event));
-    roll.style.cursor = (edge && "ew-resize") || (note && "grab") || "";
+    const point = pointIn(roll, event);
+    const { note, row, edge } = { ...hitLane(session, point), ...hit(session, point) };
+    roll.style.cursor = (edge && "ew-resize") || (note && "grab") || (row && "pointer") || "";
   });
   const onWheel = (event) => {
     event.preventDefault();

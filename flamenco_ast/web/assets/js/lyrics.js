@@ -155,7 +155,8 @@ function attachVerse(session, typist) {
   function lay(text) {
     const { melody, chosen } = session;
     const start = Math.max(melody.allNotes.indexOf(chosen[0]), 0);
-    const labels = layVerse(melody.rows, text, start);
+    const numbered = melody.allNotes.map((note) => ({ ...note, ...melody.numbersOf(note) }));
+    const labels = layVerse(numbered, text, start);
     setText(problem, labels ? "" : t("page.verse_is_too_long"));
     if (!labels?.length) return;
     session.apply(layLabels(melody, melody.allNotes.slice(start), labels), { isSweeping: true });

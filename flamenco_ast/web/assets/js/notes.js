@@ -1,18 +1,23 @@
-// Notes are never changed in place: {id, onset, offset, midi, bend, sungHz, velocity, confidence,
-// label}. `bend` is how many semitones its pitch lies above its row, so that it follows the tuning.
-// Analysed notes have `opens` (it begins a syllable) and `ornament`, and those that a person has
-// made or touched have `edited`.
+// A note is an item (see document.js) that has `midi`, `bend`, `sungHz`, `velocity`, `confidence` and
+// `label` too. `bend` is how many semitones its pitch lies above its row, so that it follows the
+// tuning. Analysed notes have `opens` (it begins a syllable) and `ornament`. One that Python found
+// `doubtful` is so until a person corrects or confirms it, and one that was touched has `edited`.
+// One that is set aside has its `reason`.
 
-import { hzToRow, rowOf } from "./pitch.js";
+import { hzToRow, rowOf, tuning } from "./pitch.js";
 
-const DOUBTFUL_CONFIDENCE = 0.5;
-const DOUBTFUL_SEMITONES = 0.5;
+export const isNote = (item) => item.midi !== undefined;
 
 export const uniqueId = () => Math.random().toString(36).slice(2);
 
 export const byOnset = (a, b) => a.onset - b.onset;
 
 export const middle = (note) => (note.onset + note.offset) / 2;
+
+export const length = (note) => note.offset - note.onset;
+
+/** A time as precise as files keep it. */
+export const tick = (time) => Math.round(time * 1e4) / 1e4;
 
 export const overlapping = (notes, { start, end }) =>
   notes.filter((note) => note.offset > start && note.onset < end);
@@ -28,13 +33,10 @@ export const extent = (notes) => ({
 });
 
 /** How many semitones above its assigned pitch a note was sung. */
-export const deviation = (note) => (note.sungHz ? hzToRow(note.sungHz) - rowOf(note) : 0);
+export const deviation = (note) =>
+  note.sungHz ? hzToRow(note.sungHz, tuning.rows.ofNote(note)) - rowOf(note) : 0;
 
-/** A note without a confidence is in doubt if it was sung nearer to another semitone. */
-export const isDoubtful = (note) =>
-  note.confidence === null
-    ? Math.abs(deviation(note)) > DOUBTFUL_SEMITONES
-    : note.confidence < DOUBTFUL_CONFIDENCE;
+export const isDoubtful = (note) => Boolean(note.doubtful);
 
 /** Whether a note shows a person's hand, even after it has been through a file. */
 export const isCorrected = (note) => note.confidence === 1 || note.label !== "";

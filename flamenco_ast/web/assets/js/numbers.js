@@ -30,3 +30,16 @@ export function countUpTo(sorted, value) {
   }
   return low;
 }
+
+/** The seconds of a time that is written as `clock` does, or of a plain number; else NaN. */
+export function parseClock(text) {
+  if (!/^\s*(\d+:){0,2}\d+([.,]\d*)?\s*$/.test(text)) return Number.NaN;
+  return text
+    .replace(",", ".")
+    .split(":")
+    .reduce((sum, part) => 60 * sum + Number(part), 0);
+}
+
+/** The row that begins nearest to a time, or undefined if there is none. */
+export const nearest = (rows, time) =>
+  rows.reduce((a, b) => (Math.abs(b.onset - time) < Math.abs(a.onset - time) ? b : a), rows[0]);

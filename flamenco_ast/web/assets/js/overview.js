@@ -1,9 +1,11 @@
 // Where one is: the strip that shows the whole recording, its window, and the cursor.
 
-import { blankContext, colours, Marks } from "./canvas.js";
+import { blankContext, colours, faded, Marks } from "./canvas.js";
 import { data } from "./data.js";
 import { byId, changeDetector, onDrag, setText } from "./dom.js";
 import { colourOf } from "./draw-notes.js";
+import { laneOf } from "./lanes.js";
+import { PIECES } from "./layers.js";
 import { t } from "./messages.js";
 import { clamp, clock } from "./numbers.js";
 
@@ -27,6 +29,12 @@ function draw(canvas, session, spectrogram, { low, rows }) {
   for (const note of [...session.melody.aside, ...session.notes]) {
     const y = clamp(view.y(note.midi) - MARK / 2, 0, height - MARK);
     mark(note.onset, note.offset, y, colourOf(note));
+  }
+  const { pieces } = session.melody;
+  for (const piece of pieces.length > 1 ? pieces : []) {
+    context.fillStyle = faded(colours[laneOf(PIECES).colour(piece)], 0.6);
+    const [left, right] = [view.x(piece.start), view.x(piece.end)];
+    context.fillRect(left, height - MARK, Math.max(right - left - 2, 1), MARK);
   }
   if (session.findings.areMistakes) {
     for (const { start, end } of session.findings.in(session.melody)) {

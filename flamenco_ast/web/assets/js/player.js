@@ -3,6 +3,7 @@
 
 import { data, preferences } from "./data.js";
 import { t } from "./messages.js";
+import { middle } from "./notes.js";
 import { GRAIN, ORIGIN, playNotes, RATE, Recording, Stretcher } from "./sound.js";
 
 const HEADROOM = 0.7;
@@ -133,11 +134,11 @@ export class Player {
     else this.#session.setCursor(time);
   }
 
-  /** Sound one pitch briefly, unless something is playing. */
-  audition({ midi, bend = 0 }) {
+  /** Sound one pitch briefly, in the tuning at its `onset`, unless something is playing. */
+  audition({ midi, bend = 0, onset = middle(this.#session.piece) }) {
     if (this.isPlaying) return;
-    const note = { onset: 0, offset: AUDITION_S, midi, bend, velocity: 80 };
-    const samples = playNotes([note], 0, Math.round(AUDITION_S * RATE));
+    const note = { onset, offset: onset + AUDITION_S, midi, bend, velocity: 80 };
+    const samples = playNotes([note], onset, Math.round(AUDITION_S * RATE));
     this.#open().sound(samples.map((value) => value * preferences.volume));
   }
 

@@ -4,6 +4,7 @@ import {
   attachExports,
   attachHistory,
   attachLibraryLink,
+  attachPieceActions,
   attachRedo,
   attachSearch,
 } from "./app-panels.js";
@@ -15,12 +16,15 @@ import { data, preferences } from "./data.js";
 import { byId } from "./dom.js";
 import { FileStore } from "./file-store.js";
 import { attachGestures } from "./gestures.js";
+import { withLanes } from "./lane-commands.js";
 import { attachLyrics } from "./lyrics.js";
 import { say, t, translatePage } from "./messages.js";
 import { showCursor, showOverview } from "./overview.js";
-import { attachMode, attachPanels, attachTuning } from "./panels.js";
+import { attachPanels } from "./panels.js";
+import { attachPieceTools } from "./piece-tools.js";
 import { Player } from "./player.js";
 import { showRoll } from "./roll.js";
+import { attachRowPanel } from "./row-panel.js";
 import { Session } from "./session.js";
 import { Spectrogram } from "./spectrogram.js";
 import { attachStaff } from "./staff.js";
@@ -44,8 +48,8 @@ const roll = byId("roll");
 const commands = {
   listen: listenCommands(session, player),
   tools: panelCommands(session, store),
-  move: moveCommands(session, player),
-  correct: editCommands(session, player),
+  move: withLanes(moveCommands(session, player), session, player),
+  correct: withLanes(editCommands(session, player), session, player),
 };
 
 showRoll(roll, session, spectrogram);
@@ -56,8 +60,8 @@ attachGestures(roll, session, player);
 attachControls(commands, session, roll);
 attachSettings(session, player);
 attachPanels(session, roll);
-attachMode(session);
-attachTuning(session);
+attachRowPanel(session);
+attachPieceTools(session);
 attachLyrics(session, player, roll);
 
 if (data.app) {
@@ -67,6 +71,7 @@ if (data.app) {
   attachSearch(session, player, store);
   attachHistory(session, store);
   attachExports(session, store);
+  attachPieceActions(session, player);
   // Whoever works with the score open finds it open in the next recording.
   if (preferences.staff) session.showPanel("score");
 }

@@ -1,8 +1,9 @@
-// The piano roll: its axes, its lanes of tercios and lyrics, and all its layers from back to front.
+// The piano roll: its axes, its lanes and lyrics, and all that it shows from back to front.
 
 import { blankContext, colours, faded, Marks } from "./canvas.js";
 import { preferences } from "./data.js";
 import { referenceNotes } from "./document.js";
+import { drawLaneName, drawLanes } from "./draw-lanes.js";
 import {
   drawAside,
   drawCaptions,
@@ -47,10 +48,9 @@ function drawGrid(context, view, melody) {
   }
   for (const { x } of ticks(view)) context.fillRect(x, TOP, 1, view.height);
   context.fillStyle = faded(colours.tercio, 0.13);
-  for (const [at, piece] of melody.pieces.entries()) {
-    const [before, after] = [melody.pieces[at - 1], melody.pieces[at + 1]];
-    const left = before ? view.x((before.end + piece.start) / 2) : 0;
-    const right = after ? view.x((piece.end + after.start) / 2) : view.width;
+  for (const { piece, start, end } of melody.sungSpans) {
+    const [left, right] = [Math.max(view.x(start), 0), Math.min(view.x(end), view.width)];
+    if (right <= left) continue;
     for (const row of visibleRows(view).filter((each) => isFinal(each, piece))) {
       context.fillRect(left, view.y(row + 0.5), right - left, view.rowHeight);
     }
@@ -85,31 +85,6 @@ function drawRuler(context, view) {
     context.fillRect(x, RULER - 7, 1, 7);
     context.fillText(text, x + 5, RULER / 2 + 1);
   }
-}
-
-function drawLaneName(context, text, top, height) {
-  context.fillStyle = colours.panel;
-  context.fillRect(0, top, GUTTER, height);
-  context.fillStyle = colours.muted;
-  context.fillText(text, 8, top + height / 2 + 1);
-}
-
-function drawTercios(context, view, tercios) {
-  const height = TOP - RULER;
-  for (const { number, start, end } of tercios) {
-    if (end < view.start || start > view.end) continue;
-    const left = Math.max(view.x(start), GUTTER);
-    const width = Math.max(view.x(end) - left - 2, 1);
-    context.fillStyle = faded(colours.tercio, 0.3);
-    context.fillRect(left, RULER + 2, width, height - 4);
-    context.fillStyle = colours.tercio;
-    if (start >= view.start && width > 6) context.fillRect(left, RULER + 2, 2, height - 4);
-    context.fillStyle = colours.text;
-    if (context.measureText(number).width + 8 < width) {
-      context.fillText(number, left + 6, RULER + height / 2 + 1);
-    }
-  }
-  drawLaneName(context, t("page.tercios"), RULER, height);
 }
 
 /** Each syllable's text at its first note or, until it has one, a dot; a line under its melisma. */
@@ -186,7 +161,7 @@ function draw(context, session, spectrogram) {
   drawCaptions(context, view, notes, melody);
   drawNames(context, view, session.piece, new Set(chosen.map((note) => note.midi)));
   drawRuler(context, view);
-  drawTercios(context, view, melody.tercios);
+  drawLanes(context, session);
   drawLyrics(context, view, notes, melody);
 }
 

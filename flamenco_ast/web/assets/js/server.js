@@ -2,6 +2,9 @@
 
 import { language, t } from "./messages.js";
 
+/** Without this parameter, a route gives the document of release 0.2. */
+export const AS_LAYERS = { layers: 1 };
+
 /** An address with these parameters and the page's language. */
 export function address(path, parameters = {}) {
   const url = new URL(path, location.href);

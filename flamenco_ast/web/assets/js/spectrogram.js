@@ -2,7 +2,7 @@
 
 import { data } from "./data.js";
 import { range } from "./numbers.js";
-import { midiToRow } from "./pitch.js";
+import { midiToRow, tuning } from "./pitch.js";
 import { ORIGIN, PIECE_COUNT } from "./sound.js";
 
 const MOST_TILES = data.app ? 15 : 8;
@@ -50,14 +50,25 @@ export class Spectrogram {
     if (this.hasWhole) this.#place(context, view, this.#whole, 0, PIECE_COUNT);
   }
 
+  /** Each piece's part of the picture is shifted by that piece's tuning. */
   #place(context, view, image, firstTile, tileCount) {
     const { pieceSeconds, lowest, highest } = data.layout;
-    // On whole pixels, or a seam shows between tiles.
-    const [left, right] = [firstTile, firstTile + tileCount].map((tile) =>
-      Math.round(view.x(ORIGIN + tile * pieceSeconds)),
+    const [start, end] = [firstTile, firstTile + tileCount].map(
+      (tile) => ORIGIN + tile * pieceSeconds,
     );
-    const [top, bottom] = [highest, lowest].map((midi) => view.y(midiToRow(midi)));
-    context.drawImage(image, left, top, right - left, bottom - top);
+    const column = (time) => (image.naturalWidth * (time - start)) / (end - start);
+    for (const span of tuning.rows.spans({ start, end })) {
+      // On whole pixels, or a seam shows between tiles.
+      const [left, right] = [span.start, span.end].map((time) => Math.round(view.x(time)));
+      const [top, bottom] = [highest, lowest].map((midi) => view.y(midiToRow(midi, span.cents)));
+      const part = [
+        column(span.start),
+        0,
+        column(span.end) - column(span.start),
+        image.naturalHeight,
+      ];
+      context.drawImage(image, ...part, left, top, right - left, bottom - top);
+    }
   }
 
   #tile(index) {

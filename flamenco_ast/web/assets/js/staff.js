@@ -2,7 +2,9 @@
 // cursor, again after each correction.
 
 import { preferences } from "./data.js";
+import { toDocument } from "./document.js";
 import { byId, changeDetector, setText } from "./dom.js";
+import { NOTES, PIECES } from "./layers.js";
 import { language, t } from "./messages.js";
 import { countUpTo, range } from "./numbers.js";
 import { whileOpen } from "./panels.js";
@@ -50,9 +52,9 @@ export function attachStaff(session, player, roll) {
   async function engrave(melody, { first, last, piece }) {
     isEngraving = true;
     try {
-      const rows = melody.rows.slice(first, last);
+      const rows = melody.allNotes.slice(first, last);
       const body = {
-        document: melody.toDocument(rows, [piece]),
+        document: toDocument(melody, { [NOTES]: rows, [PIECES]: [piece] }),
         tonic: preferences.tonic || null,
         width: paper.clientWidth,
       };

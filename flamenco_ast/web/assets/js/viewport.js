@@ -1,13 +1,15 @@
 // Which times and rows the roll shows, and where they lie in CSS pixels.
 
 import { data } from "./data.js";
+import { groupings, plainLayers } from "./layers.js";
 import { clamp, quantile } from "./numbers.js";
 import { HIGHEST_MIDI, LOWEST_MIDI } from "./pitch.js";
 
 export const GUTTER = 68;
-/** Above the rows lie the ruler and the tercios, and below them the lyrics. */
+/** Above the rows lie the ruler and the lanes, and below them the lyrics. */
 export const RULER = 20;
-export const TOP = RULER + 20;
+export const LANE = 20;
+export const TOP = RULER + LANE * (plainLayers.length + groupings.length);
 export const LYRICS = 28;
 
 const SHORTEST_S = 0.4;
