@@ -35,7 +35,7 @@ def main(corpus: str) -> None:
     def transcribed(preset: str, longest_whole_s: float) -> Notes:
         with patch.object(cutting, "LONGEST_WHOLE_S", longest_whole_s):
             return flamenco_ast.transcribe(
-                signal.samples, rate=RATE, config=preset, cache=False
+                signal.samples, rate=RATE, config=preset, overrides={"pieces": None}, cache=False
             ).notes
 
     print(f"{signal.duration_s / 60:.1f} minutes\n")

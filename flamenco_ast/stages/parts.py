@@ -131,7 +131,8 @@ def join_samples(sounds: Mapping[Span, Samples], start_s: float = 0.0) -> Sample
     """From `start_s` in the file, with silence where there is no part."""
     if not sounds:
         return None
-    last, like = list(sounds.items())[-1]
+    last = list(sounds)[-1]
+    like = sounds[last]
     length = round((last.end_s - start_s) * like.rate)
     samples = np.zeros((*like.samples.shape[:-1], length), np.float32)
     for part, sound in sounds.items():
