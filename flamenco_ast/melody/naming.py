@@ -10,8 +10,15 @@ A note's measured level is weighed against what the melody leads one to expect:
 3. Forward-backward over the notes' nearest semitones adds the steps.
 
 Nothing is decided until the last line, so a small change in the sound makes a small change in the
-probabilities. Pitches are in semitones, with the tuning taken out. scripts/fit_melody.py fits the
-idioms.
+probabilities. Pitches are in semitones, with the tuning taken out, and times in seconds.
+scripts/fit_melody.py fits the idioms. The method is this project's own.
+
+The equations in the docstrings use these symbols:
+
+    i, j      notes, with level x[i], doubt d[i] and heldness h[i] from 0 to 1 (see `Sung`)
+    m, n      semitones; each note has the five candidates nearest to its level
+    k         a key: one idiom on one of 24 finals
+    L(e, d)   the `likelihood` of an error e
 """
 
 from dataclasses import dataclass
@@ -71,6 +78,10 @@ class Sung:
 
         A level strays more if the note is brief, or if it swings widely. A vibrato of more than a
         tone covers several degrees, and in cante it tends to hang below the one that is meant.
+        With w the swing, b = clip(w - 0.9, 0, 1) and t the duration, at least 0.05:
+
+            x = level + b / 2
+            d^2 = 0.14^2 + 0.012 / t + min(0.3 w + 0.7 b, 1)^2
         """
         # Pieces of one vibrato share its width.
         rests_s = (segments.onset[1:] - segments.offset[:-1]).clip(0)
@@ -111,12 +122,27 @@ def name_notes(sung: Sung) -> Names:
 
 
 def likelihood(error: Array, doubt: Array) -> Array:
-    """Nearly a bell, with the longer tails of Student's t."""
+    """Nearly a bell: Student's t with 16 degrees of freedom, scaled to a peak of 1.
+
+    L(e, d) = (1 + (e / d)^2 / 16)^(-17 / 2)
+    """
     return (1 + (error / doubt) ** 2 / 16) ** -8.5
 
 
 def _expectations(sung: Sung, candidates: Array) -> tuple[Array, Array, Array]:
-    """Each candidate's share, its sharpness and the odds of each step to it, over all idioms."""
+    """Each candidate's share, its sharpness and the odds of each step to it, over all idioms.
+
+    A stretch runs from one rest of 1.5 s to the next. Each note weighs w[i] in it, from 0.35 if
+    brief to 0.55 if held, and r[i] is the rest before the note:
+
+        share(i, m | k) = (1 - h[i]) passing[k, m] + h[i] held[k, m]
+        fit(stretch, k) = sum_i w[i] log sum_m L(x[i] - m, d[i]) share(i, m | k)
+        share(i, m) = sum_k P(k | stretch of i) share(i, m | k), and likewise sharpness(i, m)
+        step(i, m, n) = (sum_k P(k | stretch of i) steps[k, m, n - m])^(0.7 exp(-r[i + 1] / 0.5))
+
+    Returns:
+        Arrays of shape (notes, 5), (notes, 5) and (notes - 1, 5, 5).
+    """
     tables, held = idioms(), sung.held[:, None]
     pitches = np.arange(candidates.min(), candidates.max() + 1)
     finals = int(np.median(sung.level).round()) + np.arange(-15, 9)
@@ -147,7 +173,13 @@ def _expectations(sung: Sung, candidates: Array) -> tuple[Array, Array, Array]:
 
 
 def _key_chances(fits: Array) -> Array:
-    """For each stretch, the probability of each idiom on each final, given all the stretches."""
+    """For each stretch, the probability of each idiom on each final, given all the stretches.
+
+    With a[s] what the earlier stretches say, and b[s] the same from the end backwards:
+
+        a[s + 1] = normalised(a[s] exp(fit[s])) + 0.0001 / keys
+        P(k | s) is proportional to a[s, k] exp(fit[s, k]) b[s, k]
+    """
     odds = np.exp(fits - fits.max(axis=1, keepdims=True))
 
     def carried(rows: Array) -> Array:
@@ -161,7 +193,20 @@ def _key_chances(fits: Array) -> Array:
 
 
 def _with_own_habits(sung: Sung, candidates: Array, shares: Array, sharpness: Array) -> Array:
-    """The odds of each candidate, from its level and from what the other notes do."""
+    """The odds of each candidate, from its level and from what the other notes do.
+
+    Note j speaks for note i by A = exp(-t / 45) for a habit and B = exp(-t / 1.5) + A / 2 for the
+    moment, where t is the time between their middles, and not at all for itself. With the error
+    e = x - m - sharpness, start from odds = (share + 0.002) L(e, d) and repeat three times:
+
+        q = the odds of each note, normalised;  u = q / d^2
+        own(i, m) = sum_j A u[j, m] (e[j, m] - passing[j]) / (sum_j A u[j, m] + 1 / 0.07^2)
+        passing[i] = sum_jm B u[j, m] (e[j, m] - own(j, m)) / (sum_jm B u[j, m] + 1 / 0.15^2)
+        used(i, m) = (sum_j A q[j, m] + 100 share(i, m)) / (sum_j A + 100)
+        odds(i, m) = (used(i, m) + 0.002) L(e[i, m] - own(i, m) - passing[i], d[i])
+
+    `own` and `passing` are the posterior means of a Gaussian offset with a prior around 0.
+    """
     middles_s = ((sung.onset + sung.offset) / 2).astype(np.float32)
     apart_s = np.abs(middles_s[:, None] - middles_s)
     np.fill_diagonal(apart_s, np.inf)  # A note is no witness for itself.
@@ -192,7 +237,10 @@ def _with_own_habits(sung: Sung, candidates: Array, shares: Array, sharpness: Ar
 
 
 def _forward_backward(odds: Array, steps: Array) -> Array:
-    """The probability of each note's candidates, given all the notes."""
+    """The probability of each note's candidates, given all the notes.
+
+    These are the marginals of P(m) proportional to prod_i odds(i, m[i]) step(i, m[i], m[i + 1]).
+    """
     onward = steps * _normalised(odds)[1:, None, :]
     forward, backward = _normalised(odds), np.ones(odds.shape)
     for index, step in enumerate(onward):
