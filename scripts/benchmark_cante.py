@@ -8,7 +8,7 @@ It prints a table of docs/benchmark.md, which describes the corpus.
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,9 +21,9 @@ from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.model import Array, Notes, Signal
 from scripts.processes import FLAMENCO_AST, machine, measure
 from scripts.sections import covered, notes_in, sections
+from scripts.singers import MEASURED_EVERY, is_kept_out
 
 _RATE = 22050
-_EVERY = 8
 _PAIRS = 21
 
 
@@ -47,7 +47,8 @@ def transcribed(folder: Path, preset: str) -> list[tuple[Path, Notes]]:
 
 def stray_a_minute(folder: Path, preset: str) -> float:
     """In recordings that hold no singing."""
-    results = [flamenco_ast.transcribe(p, config=preset, cache=False) for p in folder.glob("*.mp3")]
+    paths = [*folder.glob("*.mp3"), *folder.glob("*.wav")]
+    results = [flamenco_ast.transcribe(path, config=preset, cache=False) for path in paths]
     return 60 * sum(len(each.notes) for each in results) / sum(each.duration_s for each in results)
 
 
@@ -62,10 +63,10 @@ def jaleo_scores(folder: Path, preset: str) -> tuple[float, float]:
     return float(np.mean(shouts)), float(np.mean(descents))
 
 
-def steadiness(folder: Path, preset: str) -> tuple[Array, float]:
+def steadiness(paths: Sequence[Path], preset: str) -> tuple[Array, float]:
     """Mean FM-N against a recording's own notes when later, at another speed, and under noise."""
     rng, rows, count, minutes = np.random.default_rng(0), [], 0, 0.0
-    for path in sorted(folder.glob("*.mp3"))[::_EVERY]:
+    for path in paths:
         audio = read_audio(path)
         samples = Signal(audio.samples.mean(axis=0), audio.rate).resampled(_RATE).samples
         first, *others = _notes_of_changes(rng, samples, preset)
@@ -119,14 +120,17 @@ def main(corpus: Path, preset: str, against: Path | None) -> None:
     for name in ("pitch", "mir1k"):
         rpa, overall = pitch_scores(corpus / name, preset)
         click.echo(f"| `{name}` | raw pitch / overall accuracy | {rpa:.3f} / {overall:.3f} |")
-    for name in ("speech", "solo"):
+    for name in ("speech", "spoken", "solo"):
         click.echo(f"| `{name}` | notes a minute | {stray_a_minute(corpus / name, preset):.1f} |")
     shout, sung = jaleo_scores(corpus / "jaleos", preset)
     click.echo(f"| `jaleos` | notes a shout / sung covered | {shout:.2f} / {sung:.3f} |")
-    scores, rate = steadiness(corpus / "archive", preset)
-    listed = " / ".join(f"{score:.3f}" for score in scores)
-    click.echo(f"| `archive` | steadiness: later / speed / noise | {listed} |")
-    click.echo(f"| `archive` | notes a minute | {rate:.0f} |")
+    excerpts = sorted(corpus.glob("archive/*.mp3"))
+    unheard = [path for path in excerpts if is_kept_out(path.name)]
+    for name, paths in (("`archive`", excerpts[::MEASURED_EVERY]), ("kept-out singers", unheard)):
+        scores, rate = steadiness(paths, preset)
+        listed = " / ".join(f"{score:.3f}" for score in scores)
+        click.echo(f"| {name} | steadiness: later / speed / noise | {listed} |")
+        click.echo(f"| {name} | notes a minute | {rate:.0f} |")
 
 
 if __name__ == "__main__":

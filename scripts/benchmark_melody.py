@@ -26,6 +26,7 @@ from flamenco_ast.stages.labelling.neural import named
 from scripts.melody.corpus import Solea, annotated, soleares, transcriptions
 from scripts.melody.idioms import fit_idiom, free_idiom, stacked
 from scripts.melody.modes import fit_modes, from_solea, other_examples
+from scripts.singers import is_kept_out
 
 Rows = Iterator[tuple[str, str]]
 
@@ -58,6 +59,15 @@ def archive_modes(corpus: Path, archive: Sequence[Solea]) -> Rows:
     yield "archive: the flamenco mode", share(mode.name == "flamenco" for mode in found)
     yield "archive: the listed final", share(final == each.listed_final for final, each in finals)
     yield "the same, or its other name at a quarter tone", share(f == e.final for f, e in finals)
+
+
+def cadences(name: str, archive: Sequence[Solea]) -> Rows:
+    """By the shipped model, in the excerpts whose final is listed."""
+    listed = [(each, each.heard.mode.tonic_midi) for each in archive if each.final is not None]
+    right = (found is not None and found % 12 == each.final for each, found in listed)
+    yield f"{name}: the final, by the shipped model", share(right)
+    ends = (found and (each.heard.notes.midi[-1] - found) % 12 == 0 for each, found in listed)
+    yield f"{name}: the last note is that final", share(ends)
 
 
 def concerts(archive: Sequence[Solea]) -> Rows:
@@ -94,8 +104,8 @@ def fandango(corpus: Path) -> Rows:
     yield "fandango: mode", f"{summary['mode']} on {summary['final']}, {summary['pieces']} piece"
     yield "fandango: sections that are exactly one tercio", share(own)
     lows = (notes[rows & (notes.midi <= final + 1)] for rows in inside)
-    cadences = (low.midi[low.duration.argmax()] for low in lows if low.duration.sum() >= 0.4)
-    yield "fandango: low cadences held on the final", share(midi == final for midi in cadences)
+    held = (low.midi[low.duration.argmax()] for low in lows if low.duration.sum() >= 0.4)
+    yield "fandango: low cadences held on the final", share(midi == final for midi in held)
 
 
 def other_singing(folder: Path) -> Rows:
@@ -147,10 +157,12 @@ def _column(column: Array | None) -> Array:
 
 def main(folder: str, styles: str) -> None:
     corpus = Path(folder)
-    archive = soleares(corpus, Path(styles))
+    archive = soleares(sorted(corpus.glob("archive/*.mp3")), Path(styles))
     print("| Melody | Measured |\n| --- | --- |")
     for rows in (
         archive_modes(corpus, archive),
+        cadences("archive", archive),
+        cadences("kept-out singers", [each for each in archive if is_kept_out(each.heard.title)]),
         concerts(archive),
         syllables(archive),
         fandango(corpus),

@@ -3,8 +3,9 @@
     python -m scripts.fit_melody CORPUS STYLES --part idioms|modes
 
 It reads archive, tonas_notes, ssvd and mir1k_train in CORPUS, and the table of the archive's
-singers and finals. The notes of recordings come from `neural` as it is installed, so fit the idioms
-first and the modes after them. See docs/melody.md.
+singers and finals, and leaves out the files that the networks do not learn from. The notes of
+recordings come from `neural` as it is installed, so fit the idioms first and the modes after them.
+See docs/melody.md.
 """
 
 import io
@@ -25,11 +26,12 @@ from flamenco_ast.stages.labelling._notes import swing
 from scripts.melody.corpus import annotated, soleares
 from scripts.melody.idioms import fit_idiom, free_idiom, stacked
 from scripts.melody.modes import as_fandango, fit_modes, from_solea, other_examples
+from scripts.singers import archive_to_learn_from
 
 
 def _idioms(corpus: Path, styles: Path) -> dict[str, Array]:
     rng, real, fandangos = np.random.default_rng(0), [], []
-    for heard in (each.heard for each in soleares(corpus, styles)):
+    for heard in (each.heard for each in soleares(archive_to_learn_from(corpus), styles)):
         if heard.mode.name == "flamenco" and (final := heard.mode.tonic_midi):
             real.append(sung := _above_final(heard, final))
             if moved := as_fandango(rng, heard.notes, final):
@@ -59,7 +61,7 @@ def _above_final(heard: Transcription, final: int) -> Sung:
 def _modes(corpus: Path, styles: Path) -> dict[str, Array]:
     rng = np.random.default_rng(0)
     examples = other_examples(rng, corpus)
-    for solea in soleares(corpus, styles):
+    for solea in soleares(archive_to_learn_from(corpus), styles):
         examples += from_solea(rng, solea.heard.notes, solea.final)
     return fit_modes(examples)
 

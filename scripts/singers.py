@@ -14,10 +14,14 @@ KEPT_OUT = (
     "perrate",
     "rafael_romero",
 )
+#: Of `mir1k_train`.
+VALIDATION_SINGERS = ("bobon", "tammy")
 
 # An excerpt of the archive is named STYLE_SINGER_YEAR, and a style may bear a singer's name too.
 _IN_ARCHIVE = re.compile(rf"_({'|'.join(KEPT_OUT)})_(\d{{4}}|unknown)\b")
 _IN_TONAS = re.compile("_(AMairena|AntonioMairena|RafaelRomero)")
+#: The excerpts on which the benchmark measures steadiness.
+MEASURED_EVERY = 8
 
 
 def is_kept_out(name: str) -> bool:
@@ -27,3 +31,12 @@ def is_kept_out(name: str) -> bool:
 
 def to_learn_from(paths: Iterable[Path]) -> list[Path]:
     return [path for path in paths if not is_kept_out(path.name)]
+
+
+def archive_to_learn_from(corpus: Path) -> list[Path]:
+    """Also without the excerpts on which jaleos and steadiness are measured."""
+    excerpts = sorted(corpus.glob("archive/*.mp3"))
+    measured = {path.name for path in [*excerpts[::MEASURED_EVERY], *corpus.glob("jaleos/*.mp3")]}
+    if found := to_learn_from(path for path in excerpts if path.name not in measured):
+        return found
+    raise FileNotFoundError(f"{corpus / 'archive'} holds no excerpts to learn from")

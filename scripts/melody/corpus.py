@@ -4,7 +4,7 @@ Recordings are transcribed by `neural` through the usual cache, so a second run 
 """
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -17,6 +17,8 @@ from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.melody.naming import Sung
 from flamenco_ast.model import Notes, Segments, Transcription
 from flamenco_ast.stages.tuning.drifting import DriftingParams, follow
+from scripts.singers import VALIDATION_SINGERS, to_learn_from
+from scripts.training.takes import files, training
 
 _CLIPS_IN_A_SONG = 4
 _TRUE_PITCH = {"pitch": {"use": "file", "suffix": ".ref.f0.csv"}, "postprocess": None}
@@ -43,11 +45,11 @@ class Solea:
         return max(either, key=lambda final: held_s[final])
 
 
-def soleares(corpus: Path, styles: Path) -> list[Solea]:
+def soleares(paths: Iterable[Path], styles: Path) -> list[Solea]:
     with styles.open(encoding="utf-8", newline="") as file:
         rows = {row["recording"]: row for row in csv.DictReader(file)}
     found = []
-    for heard in transcriptions(corpus / "archive"):
+    for heard in (transcribe(path, config="neural") for path in paths):
         row = rows.get(heard.title, {})
         final = int(row["tonic_class"]) if row.get("tonic_class") else None
         found.append(Solea(heard, row.get("singer", ""), final))
@@ -60,9 +62,9 @@ def transcriptions(folder: Path) -> list[Transcription]:
 
 
 def annotated(folder: Path, pattern: str = "*") -> list[Sung]:
-    """People's notes, with their tuning and drift taken out."""
-    melodies = []
-    for path in sorted(folder.glob(f"{pattern}.ref.csv")):
+    """People's notes in the networks' training share, with their tuning and drift taken out."""
+    melodies, paths = [], training(to_learn_from(files(folder, "*.ref.csv")))
+    for path in (each for each in paths if each.match(f"{pattern}.ref.csv")):
         notes = read_notes(path)
         level, segments = hz_to_midi(notes.pitch_hz), Segments(notes.onset, notes.offset)
         tuning = follow(level, segments, DriftingParams())
@@ -79,7 +81,9 @@ def as_notes(sung: Sung) -> Notes:
 
 def pop_songs(folder: Path) -> Iterator[Notes]:
     """MIR-1K's karaoke, from its true pitch, with a few clips of one song after another."""
-    paths = sorted(folder.glob("*.wav"))
+    paths = [
+        path for path in files(folder, "*.wav") if not path.name.startswith(VALIDATION_SINGERS)
+    ]
     for _, song in groupby(paths, key=lambda path: path.stem.rpartition("_")[0]):
         clips = list(song)[:_CLIPS_IN_A_SONG]
         parts, start_s = [], 0.0
