@@ -10,6 +10,7 @@ from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._neural.inputs import bridged
+from flamenco_ast.stages._neural.spectra import HOP, HOP_S
 from flamenco_ast.stages._neural.tracking import Voice, track_voice
 from scripts.training.networks import PitchNetwork, predict
 from scripts.training.scenes import Backing
@@ -17,6 +18,8 @@ from scripts.training.takes import Take
 
 #: A contour this steady may be a guitar's: its spread, and its usual move in a frame.
 _STRING_SEMITONES, _STRING_STEP_SEMITONES = 0.15, 0.09
+#: A phrase goes on over a breath, lasts so long at least, and may close on something else.
+_BREATH_FRAMES, _PHRASE_FRAMES, _CLOSE_FRAMES = 15, 110, 60
 
 
 def label(network: PitchNetwork, samples: Array) -> Take:
@@ -56,12 +59,27 @@ def _sure_voicing(voice: Voice) -> Array:
     return voicing
 
 
+def surely_sung(take: Take) -> Take:
+    """Without the labels that may be a shout's or a string's: scraps, and how each phrase ends.
+
+    The last second of a phrase counts only as long as it holds the pitch that came before.
+    """
+    sung = np.zeros(len(take.midi), bool)
+    level = ndimage.median_filter(take.midi, 13)
+    for run in true_runs(ndimage.binary_closing(take.voicing == 1, np.ones(_BREATH_FRAMES))):
+        if run.stop - run.start >= _PHRASE_FRAMES:
+            close = run.stop - _CLOSE_FRAMES
+            held = np.abs(level[close : run.stop] - level[close]) < 0.7
+            sung[run.start : close + held.cumprod().sum()] = True
+    return replace(take, voicing=np.where(sung | (take.voicing == 0), take.voicing, np.nan))
+
+
+def solos(take: Take) -> list[Array]:
+    """The real flamenco guitar that is heard where the singer rests."""
+    rests = (run for run in true_runs(take.voicing == 0) if (run.stop - run.start) * HOP_S > 1)
+    return [spectra.levelled(take.samples[run.start * HOP : run.stop * HOP]) for run in rests]
+
+
 def with_guitar(backing: Backing, archive: Sequence[Take]) -> Backing:
-    """Add the real flamenco guitar that is heard where the archive's singers rest."""
-    solos = []
-    for take in archive:
-        for run in true_runs(take.voicing == 0):
-            if (run.stop - run.start) * spectra.HOP_S > 1:
-                solo = take.samples[run.start * spectra.HOP : run.stop * spectra.HOP]
-                solos.append(spectra.levelled(solo))
-    return replace(backing, guitars=[*backing.guitars, solos, solos]) if solos else backing
+    found = [solo for take in archive for solo in solos(take)]
+    return replace(backing, guitars=[*backing.guitars, found, found]) if found else backing

@@ -75,7 +75,7 @@ def train_onsets(
     def losses() -> Tensor:
         rows, start = rng.integers(len(inputs), size=_BATCH), rng.integers(_SCENE_FRAMES - _FRAMES)
         x, y = (torch.from_numpy(each[rows, start : start + _FRAMES]).float() for each in examples)
-        logits = forward(network, _recoloured(x))
+        logits = forward(network, recoloured(x))
         known = weights * torch.stack([binary_loss(logits[..., i], y[..., i]) for i in range(3)])
         if not recordings:
             return known
@@ -86,7 +86,7 @@ def train_onsets(
     return network
 
 
-def _recoloured(inputs: Tensor) -> Tensor:
+def recoloured(inputs: Tensor) -> Tensor:
     """Another timbre at no cost: the mel bands stretched, tilted and partly hidden."""
     bands = torch.arange(spectra.MEL_BANDS).float()
     a, b, c, d, e = torch.rand(5, len(inputs), 1, 1)

@@ -29,6 +29,7 @@ from scripts.training import (
     resinging,
     shouts,
     sources,
+    speaking,
     talk,
     validation,
     views,
@@ -85,13 +86,14 @@ class Recipe:
 
     @phase
     def synthetic(self, rng: np.random.Generator) -> sources.Synthetic:
-        return sources.make_synthetic(rng, self.recordings())
+        return sources.make_synthetic(rng, self.recordings(), self.scaled)
 
     @phase
     def jaleos(self, rng: np.random.Generator) -> list[Take]:
         real = self.recordings()
         donors = [resinging.analyse_donor(take) for take in training(real.solfege)[::4]]
-        return [shouts.shout(rng, choose(rng, donors)) for _ in range(_SHOUTS)] + 6 * real.jaleos
+        made = [shouts.shout(rng, choose(rng, donors)) for _ in range(self.scaled(_SHOUTS))]
+        return made + 6 * real.jaleos
 
     def backing(self, labelled: Sequence[Take] = ()) -> Backing:
         backing = archive.with_guitar(self.synthetic().backing, labelled)
@@ -248,30 +250,59 @@ class Recipe:
         return notes.train_notes(rng, shares, steps=steps, checkpoint=self.checkpoint(rng))
 
     @phase
+    def calls(self, rng: np.random.Generator) -> list[Take]:
+        spoken = training(self.recordings().talk)
+        return [speaking.call(rng, choose(rng, spoken)) for _ in range(self.scaled(900))]
+
+    @phase
+    def drawls(self, rng: np.random.Generator) -> list[Take]:
+        spoken = training(self.recordings().talk)
+        return [speaking.drawl(rng, choose(rng, spoken)) for _ in range(self.scaled(700))]
+
+    @phase
     def talk_material(self, rng: np.random.Generator) -> talk.Material:
-        real, network = self.recordings(), self.final_pitch()
-        backing = replace(self.backing(), shouts=())
-
-        def lines(takes: list[Take], kind: tuple[float, float], frames: int) -> list[talk.Line]:
-            staged = [Source(takes, 1, tempo=(1, 1), accompanied=0.4, worn=0.25)]
-            count = self.scaled(500)
-            return talk.tracked(rng, network, staged, backing, kind, count=count, frames=frames)
-
-        cante = [*real.archive.values(), *4 * [*real.festive.values()]]
+        real, labelled = self.recordings(), self.labelled_archive()
+        # Not the festive cantes, whose long calls would pass for phrases.
+        cante = [archive.surely_sung(take) for take in labelled[: len(real.archive)]]
+        solfege = training(real.solfege)
+        backing = replace(self.backing(labelled), shouts=())
+        listener = talk.Listener(rng, self.final_pitch(), backing)
+        songs = [
+            Source(real.karaoke, 0.5, tempo=(0.9, 1.7), accompanied=0.3, worn=0.2),
+            Source(solfege, 0.17, tempo=(1, 2), accompanied=0.3, worn=0.2),
+            Source(real.lyrics, 0.08, tempo=(0.9, 1.5), accompanied=0.2, worn=0.1),
+            Source(real.makam, 0.05, accompanied=0.3),
+            Source(self.synthetic().songs, 0.08, accompanied=0.2),  # or the vocoder would mean talk
+            Source(cante, 0.2, tempo=(0.9, 1.5), accompanied=0.2, worn=0.1),
+        ]
+        speech = [
+            Source(training(real.talk), 0.5, tempo=(0.6, 1.15), accompanied=0.2, worn=0.2),
+            Source(self.drawls(), 0.5, tempo=(0.85, 1.15), accompanied=0.15, worn=0.2),
+        ]
+        # A cantaor's own guitarist plays the chords that the tracker really has to tell him from.
+        singers = 3 * [[(take, archive.solos(take)) for take in cante]]
+        for takes in (real.karaoke, real.makam, self.synthetic().cantes):
+            singers.append([(take, []) for take in takes])
+        jaleos = [self.jaleos(), self.calls()]
+        called = [Source(self.calls(), 1, tempo=(0.85, 1.1), accompanied=1, worn=0.2)]
         return talk.Material(
-            cante=[talk.Line.of(views.hear(network, each), talk.SUNG) for each in cante],
-            songs=lines([*real.karaoke, *real.makam, *training(real.solfege)], talk.SUNG, 400),
-            speech=lines(real.talk, talk.SPOKEN, 400),
-            shouts=lines(self.jaleos(), talk.SHOUTED, 128),
+            cante=[listener.recording(take) for take in cante],
+            songs=[listener.alone(songs, talk.SUNG) for _ in range(self.scaled(1500))],
+            speech=[listener.alone(speech, talk.SPEECH) for _ in range(self.scaled(1500))],
+            jaleos=[listener.alone(called, talk.JALEO) for _ in range(self.scaled(700))],
+            endings=[
+                listener.ending(*choose(rng, choose(rng, singers)), choose(rng, jaleos))
+                for _ in range(self.scaled(4000))
+            ],
         )
 
     @phase
     def first_talk(self, rng: np.random.Generator) -> CurveNetwork:
-        return talk.train_talk(rng, self.talk_material(), steps=self.scaled(1200))
+        return talk.train_talk(rng, self.talk_material(), steps=self.scaled(1500))
 
     @phase
     def talk_network(self, rng: np.random.Generator) -> CurveNetwork:
-        material, steps = self.talk_material(), self.scaled(3000)
+        material, steps = self.talk_material(), self.scaled(4000)
         cante = [talk.relabelled(self.first_talk(), line) for line in material.cante]
         material = replace(material, cante=cante)
         return talk.train_talk(rng, material, steps=steps, checkpoint=self.checkpoint(rng))

@@ -1,7 +1,7 @@
-"""The talk network: which stretches of a pitch contour are speech, and which are shouts.
+"""The talk network: whether the tracker follows singing, speech, a shout, a string or a release.
 
-It never hears the audio, so it cannot learn the few speakers that there are to learn from. Its
-examples are spliced from contours as the pitch network tracks them.
+Its examples are scenes as the pitch network hears them, errors included. Every kind passes through
+the same rooms and equipment, so that the sound of a collection gives nothing away.
 """
 
 from collections.abc import Sequence
@@ -12,41 +12,37 @@ import numpy as np
 import torch
 from scipy import ndimage
 from torch import Tensor
+from torch.nn import functional
 
-from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.model import Array
-from flamenco_ast.stages._neural.contour import at_network_hop
-from flamenco_ast.stages._neural.inputs import contour_inputs
-from flamenco_ast.stages._neural.tracking import sigmoid
-from scripts.training.fitting import binary_loss, fit
+from flamenco_ast.stages._neural import spectra
+from flamenco_ast.stages._neural.inputs import MOTION, ONSET_INPUTS, onset_inputs
+from flamenco_ast.stages._neural.talk import KINDS, softmax
+from flamenco_ast.stages._neural.tracking import Voice, track_voice
+from scripts.training import endings
+from scripts.training.fitting import fit
 from scripts.training.networks import CurveNetwork, PitchNetwork, forward, predict
+from scripts.training.onsets import recoloured
 from scripts.training.pitch import Source, draw
-from scripts.training.scenes import Backing
-from scripts.training.takes import choose
-from scripts.training.views import View, hear
+from scripts.training.scenes import Backing, Scene, stage_scene
+from scripts.training.takes import Take, choose
 
-SUNG, SPOKEN, SHOUTED = (0.0, 0.0), (1.0, 0.0), (0.0, 1.0)
+SUNG, SPEECH, JALEO, STRING, RELEASE = range(len(KINDS))
+UNKNOWN = -1
 
-_FRAMES, _BATCH = 640, 8
+_SCENE_FRAMES, _FRAMES, _BATCH = 256, 448, 12
+#: Where a voice is less likely than this there is no note, and so nothing to tell.
+_LEAST_VOICING = 0.3
+#: The shares of examples that lack the mel bands, and that have only the contour.
+_WITHOUT_MEL, _WITHOUT_SOUND = 0.25, 0.15
 
 
 @dataclass(frozen=True)
 class Line:
-    """A contour, and for each frame whether it is speech and whether a shout (NaN if unknown)."""
+    """A row a frame: the network's inputs, and the kind of what is tracked, or `UNKNOWN`."""
 
-    midi: Array
-    voiced: Array
-    targets: Array
-
-    @classmethod
-    def of(cls, view: View, kind: tuple[float, float]) -> "Line":
-        midi, voiced = at_network_hop(view.track(np.zeros(len(view.times))))
-        return cls(midi, voiced, np.tile(kind, (len(midi), 1)))
-
-    def played(self, frames: Array) -> "Line":
-        nearest = frames.round().astype(int).clip(max=len(self.midi) - 1)
-        midi = np.interp(frames, np.arange(len(self.midi)), self.midi)
-        return Line(midi, self.voiced[nearest], self.targets[nearest])
+    inputs: Array
+    kinds: Array
 
 
 @dataclass(frozen=True)
@@ -54,91 +50,117 @@ class Material:
     cante: Sequence[Line]
     songs: Sequence[Line]
     speech: Sequence[Line]
-    shouts: Sequence[Line]
+    jaleos: Sequence[Line]
+    endings: Sequence[Line]
 
 
-def tracked(
-    rng: np.random.Generator,
-    network: PitchNetwork,
-    sources: Sequence[Source],
-    backing: Backing,
-    kind: tuple[float, float],
-    *,
-    count: int,
-    frames: int,
-) -> list[Line]:
-    """The contours of `count` scenes, but those in which the network lost the voice."""
-    scenes = (draw(rng, sources, backing, frames=frames)[1] for _ in range(count))
-    lines = (Line.of(hear(network, scene.samples), kind) for scene in scenes)
-    return [line for line in lines if line.voiced.sum() > 12]
+@dataclass(frozen=True)
+class Listener:
+    """Stages each kind of example and labels what the pitch network follows in it."""
+
+    rng: np.random.Generator
+    network: PitchNetwork
+    backing: Backing
+
+    def recording(self, take: Take) -> Line:
+        inputs, voice = self._hear(take.samples, spectra.HOP)
+        return _line(inputs, voice, np.where(take.voicing == 1, SUNG, UNKNOWN))
+
+    def alone(self, sources: Sequence[Source], kind: int) -> Line:
+        """One voice of this kind."""
+        scene = draw(self.rng, sources, self.backing, frames=_SCENE_FRAMES)[1]
+        inputs, voice = self._hear(scene.samples, scene.hop)
+        return _line(inputs, voice, np.where(scene.voicing == 1, kind, UNKNOWN))
+
+    def ending(self, take: Take, guitars: Sequence[Array], shouts: Sequence[Take]) -> Line:
+        """A phrase's end, over one of these `guitars` or else the backing's.
+
+        The tracker is made eager, as it is on real records, which are new to it.
+        """
+        rng = self.rng
+        guitar = choose(rng, guitars or choose(rng, self.backing.guitars))
+        made = endings.ending(rng, take, guitar, shouts)
+        scene = stage_scene(
+            rng, made.take, self.backing, frames=_SCENE_FRAMES, accompanied=0.1, worn=0.25
+        )
+        inputs, voice = self._hear(scene.samples, scene.hop, eagerness=rng.uniform(0, 2.5))
+        rows = (scene.times / spectra.HOP_S).round().astype(int).clip(max=len(made.shouted) - 1)
+        return _line(
+            inputs, voice, followed(voice.midi, scene, made.released[rows], made.shouted[rows])
+        )
+
+    def _hear(self, samples: Array, hop: int, eagerness: float = 0.0) -> tuple[Array, Voice]:
+        heard = spectra.analyse(samples, hop=hop)
+        logits = predict(self.network, heard.fine)
+        logits[:, -1] += eagerness
+        voice = track_voice(logits)
+        return onset_inputs(heard, voice), voice
+
+
+def _line(inputs: Array, voice: Voice, kinds: Array) -> Line:
+    kinds = np.where(voice.voicing > _LEAST_VOICING, kinds, UNKNOWN)
+    return Line(inputs.astype(np.float16), kinds.astype(np.int8))
+
+
+def followed(tracked_midi: Array, scene: Scene, released: Array, shouted: Array) -> Array:
+    """The kind of each frame of a track. An octave slip, or the voice's own echo, is unknown."""
+    voiced, frames = scene.voicing == 1, np.arange(len(tracked_midi))
+    last_sung = scene.midi[np.maximum.accumulate(frames * voiced)]
+    astray = np.abs(tracked_midi - last_sung)
+    echoes = ndimage.maximum_filter1d(voiced, 25) & (astray < 0.7)
+    elsewhere = (scene.voicing == 0) & ~echoes & ~ndimage.maximum_filter1d(scene.voicing != 0, 3)
+    elsewhere |= voiced & (astray > 1.5) & (np.abs(astray - 12) > 1)
+    cases = [voiced & (astray < 1), elsewhere]
+    return np.select(
+        cases, [np.where(released, RELEASE, SUNG), np.where(shouted, JALEO, STRING)], UNKNOWN
+    )
 
 
 def relabelled(network: CurveNetwork, line: Line) -> Line:
-    """Real cante has jaleos in it. Those that a first network finds are no longer called sung."""
-    shouted = sigmoid(predict(network, contour_inputs(line.midi, line.voiced)))[:, 1] * line.voiced
-    targets = line.targets.copy()
-    targets[ndimage.maximum_filter1d(ndimage.uniform_filter1d(shouted, 15), 31) > 0.3] = np.nan
-    for run in true_runs(shouted > 0.3):
-        if run.stop - run.start >= 16 and shouted[run].mean() > 0.65:
-            targets[run] = SHOUTED
-    return replace(line, targets=targets)
+    """Real cante has jaleos and strings in it. Those that a first network finds are called so."""
+    chances = ndimage.uniform_filter1d(softmax(predict(network, line.inputs)), 9, axis=0)
+    tracked = line.inputs[:, -1] > _LEAST_VOICING
+    kinds = np.where(chances[:, SUNG] < 0.3, UNKNOWN, line.kinds)
+    other = tracked & (kinds == UNKNOWN) & (chances[:, SUNG] < 0.3)
+    return replace(line, kinds=np.where(other, JALEO + chances[:, JALEO:].argmax(axis=1), kinds))
 
 
 def splice(rng: np.random.Generator, material: Material) -> Line:
-    """Singing and speech by turns, with shouts after and over the singing."""
-    parts: list[Line] = []
-    while sum(len(part.midi) for part in parts) < _FRAMES:
-        kind = rng.choice(3, p=[0.42, 0.3, 0.28])
-        line = choose(rng, (material.cante, material.songs, material.speech)[kind])
-        tempo = rng.uniform(*((0.85, 1.4), (0.9, 1.9), (0.65, 1.3))[kind])
-        part = _excerpt(rng, line, tempo, int(rng.integers(200, 900)))
-        parts.append(_scaled(part, rng.uniform(0.45, 1.3) if kind == 2 else 1.0))
-        if kind != 2 and rng.random() < 0.55:
-            parts[-1] = _with_shout(rng, parts[-1], choose(rng, material.shouts))
-        rest = int(rng.integers(8, 70) if rng.random() < 0.8 else rng.integers(250))
-        parts.append(Line(np.zeros(rest), np.zeros(rest, bool), np.zeros((rest, 2))))
-    columns = zip(*((part.midi, part.voiced, part.targets) for part in parts), strict=True)
-    return Line(*(np.concatenate(column)[:_FRAMES] for column in columns))
+    """Excerpts of any kind, one after another."""
+    sets = material.cante, material.songs, material.speech, material.jaleos, material.endings
+    inputs, kinds = [], []
+    while sum(map(len, kinds)) < _FRAMES:
+        if not kinds or rng.random() < 0.5:
+            lines = sets[rng.choice(len(sets), p=[0.16, 0.2, 0.19, 0.07, 0.38])]
+        line, frames = choose(rng, lines), int(rng.integers(190, 400))
+        start = rng.integers(max(1, len(line.kinds) - frames))
+        inputs.append(line.inputs[start : start + frames])
+        kinds.append(line.kinds[start : start + frames])
+    return Line(np.concatenate(inputs)[-_FRAMES:], np.concatenate(kinds)[-_FRAMES:])
 
 
-def _excerpt(rng: np.random.Generator, line: Line, tempo: float, frames: int) -> Line:
-    start = rng.uniform(0, max(0, len(line.midi) - frames * tempo))
-    return line.played(np.arange(start, len(line.midi) - 1, tempo)[:frames])
-
-
-def _scaled(line: Line, factor: float) -> Line:
-    """Around 0, and with its intervals wider or narrower."""
-    middle = np.median(line.midi[line.voiced]) if line.voiced.any() else 0
-    return replace(line, midi=(line.midi - middle) * factor)
-
-
-def _with_shout(rng: np.random.Generator, line: Line, shout: Line) -> Line:
-    """A shout where a phrase ends, as most are, and at times anywhere."""
-    first, last = np.flatnonzero(shout.voiced)[[0, -1]]
-    shout = shout.played(np.arange(first, last, rng.uniform(0.7, 1.25)))
-    shout = _scaled(shout, rng.uniform(0.75, 1.2))
-    ends = [run.start for run in true_runs(~line.voiced) if run.stop - run.start > 25]
-    start = choose(rng, ends) + rng.integers(-30, 30) if ends else rng.integers(len(line.midi))
-    rows = slice(max(start, 0), max(start, 0) + len(shout.midi))
-    midi, voiced, targets = line.midi.copy(), line.voiced.copy(), line.targets.copy()
-    room = len(midi[rows])
-    midi[rows] = shout.midi[:room] + rng.normal(-2, 3.5)
-    voiced[rows], targets[rows] = shout.voiced[:room], shout.targets[:room]
-    return Line(midi, voiced, targets)
+def _deprived(inputs: Tensor) -> Tensor:
+    """Some examples lose the mel bands, and some all but the contour, as after another tracker."""
+    luck, kept = torch.rand(len(inputs), 1, 1), torch.ones(len(inputs), 1, ONSET_INPUTS)
+    kept *= luck > _WITHOUT_SOUND
+    kept[..., : spectra.MEL_BANDS] *= luck > _WITHOUT_SOUND + _WITHOUT_MEL
+    kept[..., MOTION] = 1
+    return inputs * kept
 
 
 def train_talk(
     rng: np.random.Generator, material: Material, *, steps: int, checkpoint: Path | None = None
 ) -> CurveNetwork:
     dilations = (1, 2, 4, 8, 16, 32, 64, 1, 2)
-    network = CurveNetwork(6, 2, channels=40, dilations=dilations, dropout=0.05)
+    network = CurveNetwork(ONSET_INPUTS, len(KINDS), channels=48, dilations=dilations, dropout=0.05)
 
     def losses() -> Tensor:
         lines = [splice(rng, material) for _ in range(_BATCH)]
-        x = np.stack([contour_inputs(line.midi, line.voiced) for line in lines])
-        y = np.stack([np.where(line.voiced[:, None], line.targets, np.nan) for line in lines])
-        logits, targets = forward(network, torch.from_numpy(x)), torch.from_numpy(y).float()
-        return torch.stack([binary_loss(logits[..., i], targets[..., i]) for i in range(2)])
+        inputs = torch.from_numpy(np.stack([line.inputs for line in lines])).float()
+        kinds = torch.from_numpy(np.concatenate([line.kinds for line in lines])).long()
+        logits = forward(network, _deprived(recoloured(inputs))).flatten(0, 1)
+        loss = functional.cross_entropy(logits, kinds, ignore_index=UNKNOWN, reduction="sum")
+        return loss[None] / (kinds != UNKNOWN).sum().clamp(min=1)
 
     fit(network, losses, steps=steps, rate=4e-3, checkpoint=checkpoint)
     return network

@@ -6,6 +6,7 @@ from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.spectra import (
     BINS_PER_SEMITONE,
     FINE_BINS_MIDI,
+    MEL_BANDS,
     Spectra,
 )
 from flamenco_ast.stages._neural.tracking import Voice
@@ -14,6 +15,9 @@ from flamenco_ast.stages._neural.tracking import Voice
 _PARTIALS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 0.5, 1.5, 2.5, 3.5])
 #: About one, three and nine cycles of vibrato.
 _TREND_FRAMES = (11, 33, 99)
+#: The columns of `onset_inputs` that are the `contour_inputs`, and how many there are in all.
+MOTION = slice(MEL_BANDS + len(_PARTIALS), -2)
+ONSET_INPUTS = MOTION.start + 8
 
 
 def onset_inputs(spectra: Spectra, voice: Voice) -> Array:

@@ -1,20 +1,23 @@
-"""The singer's pitch and syllables, by two small networks. docs/neural.md has the model card."""
+"""The singer's pitch and syllables, by three small networks. docs/neural.md has the model card."""
 
 from typing import NamedTuple, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.model import Features, PitchTrack, Signal
 from flamenco_ast.stages._checks import require_order
-from flamenco_ast.stages._neural import networks, spectra
+from flamenco_ast.stages._neural import networks, spectra, talk
 from flamenco_ast.stages._neural.inputs import onset_inputs
 from flamenco_ast.stages._neural.tracking import sigmoid, track_voice
 from flamenco_ast.stages._neural.voicing import string_track, voiced_track
 from flamenco_ast.stages.base import Params, param, progress, stage
 
 #: Probabilities that a note of the melody's outline sounds, begins and ends.
-CURVES = ("sounding", "onset", "offset")
+_OUTLINE = ("sounding", "onset", "offset")
+#: With them, the probabilities that the track follows singing, speech, a shout and so on.
+CURVES = (*_OUTLINE, *talk.KINDS)
 
 #: Where a voice is less likely than this, the onset network is not asked.
 _LEAST_VOICING = 0.15
@@ -44,10 +47,10 @@ class Heard(NamedTuple):
 
 
 @stage(
-    version=5,
+    version=6,
     gives=Heard._fields,
     libraries=("onnxruntime",),
-    files=(networks.PITCH, networks.ONSETS),
+    files=(networks.PITCH, networks.ONSETS, networks.TALK),
     features=CURVES,
 )
 def neural(signal: Signal, params: NeuralPitchParams) -> Heard:
@@ -58,7 +61,8 @@ def neural(signal: Signal, params: NeuralPitchParams) -> Heard:
     logits[:, :-1][:, (bins_hz < params.min_hz) | (bins_hz > params.max_hz)] = _OUT_OF_RANGE_LOGIT
     voice = track_voice(logits)
     audible = voice.voicing > min(_LEAST_VOICING, params.voicing_threshold)
-    curves = sigmoid(networks.run(networks.ONSETS, onset_inputs(heard, voice), near=audible))
+    inputs = onset_inputs(heard, voice)
+    curves = sigmoid(networks.run(networks.ONSETS, inputs, near=audible))
     curves *= networks.around(audible)[:, None]
     track = voiced_track(
         voice,
@@ -68,4 +72,5 @@ def neural(signal: Signal, params: NeuralPitchParams) -> Heard:
         contour=params.contour_threshold,
     )
     track = track.where((track.hz >= params.min_hz) & (track.hz <= params.max_hz))
+    curves = np.hstack([curves, talk.kinds(inputs, track.voiced)])
     return Heard(track, string_track(voice, track.voiced), Features(curves, CURVES, spectra.HOP_S))

@@ -7,12 +7,10 @@ import numpy as np
 
 from flamenco_ast.dsp.viterbi import banded_viterbi
 from flamenco_ast.model import Array, Features, Notes, PitchTrack
-from flamenco_ast.stages._neural import networks
+from flamenco_ast.stages._neural import networks, talk
 from flamenco_ast.stages._neural.contour import at_network_hop, weighted_median
 from flamenco_ast.stages._neural.decoder import log_odds
-from flamenco_ast.stages._neural.inputs import contour_inputs
 from flamenco_ast.stages._neural.spectra import HOP_S
-from flamenco_ast.stages._neural.tracking import sigmoid
 from flamenco_ast.stages.base import Params, param, stage
 
 #: What a change between singing and speech costs, in seconds times log odds.
@@ -31,6 +29,12 @@ class SingingParams(Params):
     speech_threshold: float = param(
         0.5, "Probability of speech from which a passage is set aside; 1 keeps it.", gt=0, le=1
     )
+    string_threshold: float = param(
+        0.5, "The same for a string that the tracker takes up; 1 keeps them.", gt=0, le=1
+    )
+    release_threshold: float = param(
+        0.5, "The same for the voice's slide as it lets go of a phrase; 1 keeps them.", gt=0, le=1
+    )
     string_semitones: float = param(
         13.0, "A note this far under the middle of the singer's range is a bass string.", gt=0
     )
@@ -44,33 +48,54 @@ class Sorted(NamedTuple):
     set_aside: Notes
 
 
-@stage(version=2, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
+@stage(version=3, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
 def singing(
     notes: Notes, pitch: PitchTrack, params: SingingParams, features: Features | None = None
 ) -> Sorted:
-    """Set aside the notes of jaleos, speech and strings, each labelled with the reason."""
-    reasons = np.full(len(notes), "", "U6")
+    """Set aside the notes of jaleos, speech, strings and releases, each with its reason."""
+    reasons = np.full(len(notes), "", "U7")
     if params.set_aside and len(notes):
-        spoken, shouted = _talk(notes, pitch)
-        reasons[shouted > params.jaleo_threshold] = "jaleo"
-        reasons[in_speech(spoken, notes.duration, params.speech_threshold)] = "speech"
+        chances = note_kinds(notes, pitch, features)
+        reasons[:] = _interruptions(chances, params)
+        voice = (chances["sung"] + chances["speech"]).clip(1e-6)
+        spoken = chances["speech"] / voice
+        reasons[in_speech(spoken, voice * notes.duration, params.speech_threshold)] = "speech"
         low = notes.midi < singers_middle(notes, reasons == "") - params.string_semitones
         reasons[low & (reasons == "")] = "string"
         # Other trackers give no such features, and mean something else by their confidence.
         if params.clear_voice_s and features is not None and "sounding" in features.names:
-            reasons[from_clear_voice_s(notes, pitch) > params.clear_voice_s] = "string"
+            unclear = from_clear_voice_s(notes, pitch) > params.clear_voice_s
+            reasons[unclear & (reasons != "speech")] = "string"
     return Sorted(notes[reasons == ""], replace(notes, label=reasons)[reasons != ""])
 
 
-def _talk(notes: Notes, pitch: PitchTrack) -> Array:
-    """For each note, the probability of speech and that of a shout: of shape (2, notes)."""
+def note_kinds(notes: Notes, pitch: PitchTrack, features: Features | None) -> dict[str, Array]:
+    """For each of the `talk.KINDS`, its mean probability over each note's voiced frames."""
     midi, voiced = at_network_hop(pitch)
-    curves = sigmoid(networks.run(networks.TALK, contour_inputs(midi, voiced), near=voiced))
+    if features is not None and set(talk.KINDS) <= set(features.names):
+        times = features.start_s + features.hop_s * np.arange(len(features.values))
+        frames_s = HOP_S * np.arange(len(midi))
+        curves = np.column_stack([np.interp(frames_s, times, features[k]) for k in talk.KINDS])
+    else:
+        curves = talk.kinds_by_contour(midi, voiced)
     sums = np.column_stack([curves * voiced[:, None], voiced]).cumsum(axis=0, dtype=float)
     first, last = np.round(notes.intervals.T / HOP_S).astype(int).clip(0, len(midi))
     sums = np.pad(sums, ((1, 0), (0, 0)))
     totals = (sums[last] - sums[first]).T
-    return totals[:2] / totals[2].clip(1)
+    return dict(zip(talk.KINDS, totals[:-1] / totals[-1].clip(1), strict=True))
+
+
+def _interruptions(chances: dict[str, Array], params: SingingParams) -> Array:
+    """The likeliest of the three reasons, where together they pass its threshold; or else ""."""
+    thresholds = {
+        "jaleo": params.jaleo_threshold,
+        "string": params.string_threshold,
+        "release": params.release_threshold,
+    }
+    each = np.array([chances[reason] for reason in thresholds])
+    likeliest = each.argmax(axis=0)
+    passed = each.sum(axis=0).clip(max=1) > np.take(list(thresholds.values()), likeliest)
+    return np.where(passed, np.take(list(thresholds), likeliest), "")
 
 
 def in_speech(spoken: Array, duration_s: Array, threshold: float) -> Array:
