@@ -14,6 +14,7 @@ from torch.nn import functional
 from flamenco_ast.files import write_atomically
 from flamenco_ast.model import Array
 from flamenco_ast.stages._neural.decoder import EVENT_FRAMES
+from scripts.training.muon import Muon
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,7 @@ def fit(
     hidden = {p: p.ndim == 2 and min(p.shape) >= 16 for p in network.parameters()}
     matrices, others = ([p for p in hidden if hidden[p] == kind] for kind in (True, False))
     optimisers = [
-        torch.optim.Muon(matrices, rate, weight_decay=decay, adjust_lr_fn="match_rms_adamw"),
+        Muon(matrices, rate, weight_decay=decay),
         torch.optim.AdamW(others, rate, weight_decay=0),
     ]
     states: list[Any] = [network, *optimisers]
