@@ -161,7 +161,7 @@ def _units(layer: Layer, names: Iterable[str]) -> list[tuple[str, ...]]:
 def _merged_row(
     base: _Row, ours: _Row, theirs: _Row, units: Iterable[tuple[str, ...]], silent: Collection[str]
 ) -> _Row:
-    merged = {}
+    merged: _Row = {}
     for unit in units:
         # Within a unit the earlier cell weighs more: a new note outweighs a new tuning of the old.
         mine = [_differs(ours, base, [name]) for name in unit]
