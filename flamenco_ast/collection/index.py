@@ -166,7 +166,8 @@ class _Index:
         if entry := cache.get(key, {"files": _Stored, "joined": Melody}):
             files = entry.values["files"]
             self._melodies = Melodies(entry.values["joined"], files.note_edges, files.frame_edges)
-            held = [*starmap(range, pairwise(files.piece_edges.tolist())), *entry.warnings]
+            rows = starmap(range, pairwise(files.piece_edges.tolist()))
+            held: list[range | str] = [*rows, *entry.warnings]
             self._items = dict(
                 zip(files.paths, map(_Item, files.stamps, held, files.recordings), strict=True)
             )
