@@ -26,6 +26,8 @@ from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.results import Results
 
 _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
+#: Beside its notes, the files that a melody depends on.
+_BEARING = (_RUN, FORMATS["pieces"].suffix)
 _EXPORTS = tuple(each.suffix for each in FORMATS.values())
 _OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv", "labels.csv"}
 _DOWNLOAD = re.compile(r"\.notes ?\(\d+\)\.csv\Z", re.IGNORECASE)
@@ -61,9 +63,9 @@ def find_sources(roots: Sequence[Path], admits: Admits | None) -> Sources:
     known = {source.path for source in (*found.notes, *found.recordings)}
     for file in (root for root in roots if root not in folders and str(root) not in known):
         if admits is None or admits(file):
-            run = file.with_name(recording_name(file) + _RUN)
+            others = (str(file.with_name(recording_name(file) + suffix)) for suffix in _BEARING)
             kind = found.recordings if is_recording(file.name) else found.notes
-            kind.append(_source(recording_name(file), str(file), str(run)))
+            kind.append(_source(recording_name(file), str(file), *others))
     return found
 
 
@@ -75,7 +77,8 @@ def read_source(path: Path) -> Transcription:
     """The notes of a file, analysed, with the mode that its run found or a person chose."""
     results = Results.of(path)
     record = results.files.record()
-    if results.has_run() and path.name == results.files.path("csv").name:
+    has_layers = results.has_run() or results.files.path("pieces").exists()
+    if has_layers and path.name == results.files.path("csv").name:
         source = record.outcome.source if record.outcome else None
         return replace(results.load(contour=False), source=source)
     return loading.with_other_notes(loading.known_run(results.files, record), read_notes(path))
@@ -106,8 +109,8 @@ def _add_folder(found: Sources, folder: str, under: str, files: list[str]) -> No
     for name in sorted(ours | set(rivals)):
         own = [name + _NOTES] if name in ours else []
         file = _best(folder, [*own, *rivals[name]]) if name in rivals else own[0]
-        run = [folder + name + _RUN] if name + _RUN in present else []
-        found.notes.append(_source(under + name, folder + file, *run))
+        others = [folder + name + suffix for suffix in _BEARING if name + suffix in present]
+        found.notes.append(_source(under + name, folder + file, *others))
 
 
 def _common_exports(files: list[str]) -> list[str]:
@@ -147,7 +150,8 @@ def _add_run(found: Sources, ledger: Ledger, under: str) -> None:
         stem, hidden = str(ledger.output / outcome.name), ledger.path(outcome.name, "notes")
         traces = [stem + FORMATS[name].suffix for name in record.files if name in FORMATS]
         if hidden.name in copies and any(map(os.path.exists, traces)):
-            source = _source(under + outcome.name, stem + _NOTES, stem + _RUN, str(hidden))
+            others = (stem + suffix for suffix in _BEARING)
+            source = _source(under + outcome.name, stem + _NOTES, *others, str(hidden))
             if source.name not in rows:
                 found.notes.append(source)
             elif found.notes[rows[source.name]].path in traces:

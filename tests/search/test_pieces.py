@@ -76,3 +76,14 @@ def test_an_alignment_draws_the_piece(archive, tape):
     other = archive / "cádiz_ana.notes.csv"
     picture = fa.draw_alignment(other, tape, pieces=(None, 4), format="svg").decode()
     assert "moved by -2.0 semitones" in picture
+
+
+def test_the_index_follows_a_corrected_table_of_pieces(archive, tape, monkeypatch):
+    def pieces():
+        matches = fa.similar(archive / "alcalá_ana.notes.csv", archive, limit=20)
+        return {match.piece for match in matches if match.recording == "tape"}
+
+    monkeypatch.setattr("flamenco_ast.collection.index._SETTLED_NS", 0)
+    assert pieces() == {2, 3, 4}
+    (archive / "tape.pieces.csv").write_text("onset,offset,kind\n100,150,cante\n200,350,cante\n")
+    assert pieces() == {1, 2}
