@@ -20,7 +20,7 @@ from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options, render
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
 from flamenco_ast.web import document, document_0_2
-from flamenco_ast.web.page import render_served
+from flamenco_ast.web.page import page_text, render_served
 from flamenco_ast.web.stream import Stream
 
 _LONGEST_CLIP_S = 120
@@ -185,8 +185,12 @@ def _is_large_loss(before: Transcription, after: Transcription) -> bool:
 
 def _on_disk(call: Call, results: Results) -> dict[str, Any]:
     revision, current = call.library.opened.current(results)
-    outside = results.was_changed_outside()
-    return {"version": revision, "document": _document(call, current), "outside": outside}
+    return {
+        "version": revision,
+        "document": _document(call, current),
+        "outside": results.was_changed_outside(),
+        "warnings": [page_text(text) for text in current.warnings],
+    }
 
 
 def _known(call: Call, results: Results) -> Transcription:

@@ -36,7 +36,12 @@ Columns: TypeAlias = dict[str, list[Any]]
 _TIMES = {name: Column(name, float, decimals=TIME_DECIMALS) for name in ("onset", "offset")}
 #: Columns of the notes that only repeat what their pieces say.
 FROM_PIECES = ("degree", "chosen_mode")
-_JSON_TYPES = {float: {float, int, type(None)}, int: {int, float}, bool: {bool, int}, str: {str}}
+_JSON_TYPES: dict[type, set[type]] = {
+    float: {float, int, type(None)},
+    int: {int, float},
+    bool: {bool, int},
+    str: {str},
+}
 
 _MOST_ROWS, _MOST_COLUMNS = 200_000, 500
 #: In memory, every text of a column is as long as its longest.
@@ -215,7 +220,7 @@ def _to_array(layer: Layer, name: str, cells: list[Any]) -> Array:
     if kind is str:
         return np.array([text and printable(text) for text in cells], dtype=str)
     try:
-        array = np.array(cells, dtype=kind)
+        array: Array = np.array(cells, dtype=kind)
     except (OverflowError, ValueError):
         raise not_a_document(layer.name, name) from None
     if kind is not float and array.tolist() != cells:  # a fraction, or a 2 for a truth

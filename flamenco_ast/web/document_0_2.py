@@ -108,7 +108,7 @@ def from_document(known: Transcription, document: object) -> Transcription:
 
 def _renamed(columns: Columns) -> Columns:
     count = len(columns["onset"])
-    complete = {"confidence": [None] * count, "label": [""] * count} | columns
+    complete: Columns = {"confidence": [None] * count, "label": [""] * count, **columns}
     return {old: complete[name] for old, name in _NAMES.items() if name in complete}
 
 

@@ -57,8 +57,8 @@ def render(
     if reference is not None:
         notes, reference = (_within(each, data) for each in (transcription.notes, reference))
         drawn = {"onset": reference.onset, "offset": reference.offset, "hz": reference.pitch_hz}
+        drawn["midi"] = reference.midi
         data["reference"] = {name: rounded(cells, 4) for name, cells in drawn.items()}
-        data["reference"]["midi"] = reference.midi.tolist()
         data["mistakes"] = mistakes(reference, notes)
     return _assemble(data)
 
@@ -108,7 +108,7 @@ def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
         "end": shown.offset.max(initial=max(stop_s, start_s + drafts.SHORTEST_PAGE_S)),
         "layers": declarations(),
         "document": to_document(transcription),
-        "warnings": [_in_languages(text) for text in transcription.warnings],
+        "warnings": [page_text(text) for text in transcription.warnings],
         "drift": _drift(transcription),
         "contour": _contour(transcription.pitch),
         "rejected": _contour(transcription.rejected),
@@ -131,7 +131,8 @@ def _within(notes: Notes, stretch: dict[str, Any]) -> Notes:
     return notes[(notes.offset > stretch["start"]) & (notes.onset < stretch["end"])]
 
 
-def _in_languages(text: str) -> dict[str, str]:
+def page_text(text: str) -> dict[str, str]:
+    """In every language, since a page lets its reader switch."""
     return {language: printable(words) for language, words in in_languages(text).items()}
 
 

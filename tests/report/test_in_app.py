@@ -80,7 +80,7 @@ def desk(browser, transcribed, tmp_path, monkeypatch):
     with ExitStack() as stack:
         app = stack.enter_context(serving(folder))
         context = stack.enter_context(browser.new_context(viewport=LAPTOP, locale="en-GB"))
-        context.set_default_timeout(90_000)
+        context.set_default_timeout(25_000)
         context.on("weberror", lambda error: faults.append(error.error))
         yield Desk(folder, app, context)
     assert not faults
@@ -108,11 +108,11 @@ def test_a_spreadsheet_that_was_open_all_along_does_not_undo_corrections(desk):
         editor.press("ArrowRight", "ArrowUp")
         editor.saved()
     desk.edit_in_a_spreadsheet(-1, desk.automatic[-1] + 2, opened=opened)
-    editor.page.get_by_text("an older copy").wait_for()
+    editor.page.get_by_text("an older version").wait_for()
     editor.saved()
     assert desk.on_disk() == desk.transposed(first=1, second=1, last=2)
     editor.press("Control+z")
-    assert editor.pitches() == desk.transposed(last=2)
+    assert editor.pitches() == desk.transposed(first=1, last=2)
 
 
 def test_of_two_changes_to_one_note_the_other_is_in_the_history(desk):
@@ -163,7 +163,9 @@ def test_a_save_whose_answer_was_lost_can_still_be_undone(desk):
 def test_mode_tuning_tercios_lyrics_and_jaleos_are_there_after_a_reload(desk):
     editor = desk.open()
     editor.select(2)
-    editor.press("x", "Escape")
+    editor.press("t")
+    editor.type("mi")
+    editor.press("Escape", "x", "Escape")
     editor.select(1)
     editor.press("b", "t")
     editor.type("ay ")
@@ -176,7 +178,8 @@ def test_mode_tuning_tercios_lyrics_and_jaleos_are_there_after_a_reload(desk):
     assert "A minor · A4 = 445.4 Hz (+21 cents)" in editor.text("#facts")
     assert editor.ask("session.melody.tercios[0].notes.length") == 1
     assert editor.labels()[1] == "ay"
-    assert editor.ask("session.melody.aside.map((note) => note.midi)") == [desk.automatic[2]]
+    aside = editor.ask("session.melody.aside.map((note) => [note.midi, note.label])")
+    assert aside == [[desk.automatic[2], "mi"]]
 
 
 def test_redoing_a_stretch_leaves_corrected_notes_alone(desk):

@@ -7,8 +7,8 @@
 import { data, storage } from "./data.js";
 import { inLayer, itemsOf, rowsOf, savedItems, toDocument } from "./document.js";
 import { groupings, isComplete, PIECES, plainLayers } from "./layers.js";
-import { difference, isEmpty, overwritten, patched, without } from "./merging.js";
-import { t } from "./messages.js";
+import { difference, isEmpty, patched, without } from "./merging.js";
+import { say, t } from "./messages.js";
 import { uniqueId } from "./notes.js";
 import { upgradedDifference } from "./old-drafts.js";
 import { AS_LAYERS, request } from "./server.js";
@@ -49,8 +49,6 @@ export class AppStore {
   /** What saves since then added and left out. Without an answer, they may or may not be on disk. */
   #unconfirmed = [];
   #missing = [];
-  /** The changes on disk since the page opened, or since another program last wrote the file. */
-  #saves = [];
   /** The session's items when it last had nothing to save. */
   #clean;
   #isSweeping = false;
@@ -148,7 +146,6 @@ export class AppStore {
     // Corrections can change what the analysis makes of the mode.
     this.#session.estimates = rowsOf(PIECES, answer.document.layers[PIECES]);
     this.#clean = melody.items;
-    this.#saves.push(difference(this.#base, mine));
     this.#session.changed();
     this.#buildOn(answer.version, mine);
   }
@@ -183,32 +180,25 @@ export class AppStore {
   }
 
   /** Take in a version that was saved elsewhere, under what was done here and it does not have. */
-  #merge({ version, document, outside }) {
+  #merge({ version, document, warnings }) {
     const session = this.#session;
     if (session.isDragging) return;
     const [before, theirs] = [session.history.items, itemsOf(document, { foreign: true })];
     const unsaved = this.#unsaved();
-    const lost = overwritten(outside ? this.#saves : [], this.#base, theirs);
-    const unfinished = before.filter(isUnfinished);
-    const merged = patched(patched(theirs, lost), unsaved);
-    const theirWork = without(theirs, [...this.#base, ...this.#unconfirmed, ...lost.removed]);
+    const merged = patched(theirs, unsaved);
+    const theirWork = without(theirs, [...this.#base, ...this.#unconfirmed]);
     const isOverruled = without(theirWork, merged).some((item) => !isBorder(item));
 
     session.estimates = rowsOf(PIECES, document.layers[PIECES]);
-    session.absorb([...patched(theirs, unsaved), ...unfinished]);
-    // A step of its own, so that Undo gives the file as it came, should the guess be wrong.
-    if (!isEmpty(lost)) session.become([...merged, ...unfinished]);
+    session.absorb([...merged, ...before.filter(isUnfinished)]);
     this.#beforeLoss = null;
-    if (isEmpty(unsaved) && isEmpty(lost))
-      [this.#clean, this.#isSweeping] = [session.history.items, false];
-    // The spreadsheet is now at this version, and may be saved again later.
-    if (outside) this.#saves = [];
-    else this.#saves.push(difference(this.#base, theirs));
+    if (isEmpty(unsaved)) [this.#clean, this.#isSweeping] = [session.history.items, false];
     this.#buildOn(version, theirs);
 
     if (isOverruled) session.notify(() => t("page.both_changed"));
-    if (!isEmpty(lost)) session.notify(() => t("page.overwritten"));
-    else if (before !== session.history.items) session.notify(() => t("page.changed_elsewhere"));
+    if (before !== session.history.items) session.notify(() => t("page.changed_elsewhere"));
+    const isNew = ({ en }) => !data.warnings.some((shown) => shown.en === en);
+    session.notify(...warnings.filter(isNew).map((warning) => () => say(warning)));
   }
 
   #buildOn(version, items) {

@@ -112,22 +112,3 @@ export function patched(items, { removed, added }) {
     patchedLayer(layer, ...[items, removed, added].map((all) => inLayer(all, layer)));
   return [...layers.keys()].flatMap(inTurn).sort(byOnset);
 }
-
-/**
- * What `theirs` lack of the `saves` that led to `base`, because they were made from an older
- * version: a spreadsheet that was open all along. That version is taken to be the one most like them.
- */
-export function overwritten(saves, base, theirs) {
-  const known = new Set(theirs.map(contentOf));
-  const balance = (items) =>
-    items.reduce((sum, item) => sum + (known.has(contentOf(item)) ? 1 : -1), 0);
-  let [first, likeness, best] = [saves.length, 0, 0];
-  for (let at = saves.length - 1; at >= 0; at--) {
-    likeness += balance(saves[at].removed) - balance(saves[at].added);
-    if (likeness > best) [first, best] = [at, likeness];
-  }
-  const [removed, added] = ["removed", "added"].map((side) =>
-    saves.slice(first).flatMap((save) => save[side]),
-  );
-  return { removed: without(removed, base), added: without(base, without(base, added)) };
-}
