@@ -52,3 +52,16 @@ def browser():
         pytest.skip("chromium is not installed")
     with chromium() as launched:
         yield launched
+
+
+#: Every test of these starts workers, a server or the command.
+_STARTS_PROCESSES = ("app", "batch", "cli")
+
+
+def pytest_collection_modifyitems(items):
+    """Mark what `-m "not slow"` leaves out."""
+    for item in items:
+        uses_subprocess = "subprocess" in item.function.__code__.co_names
+        is_in_browser = "browser" in item.fixturenames
+        if uses_subprocess or is_in_browser or item.path.parent.name in _STARTS_PROCESSES:
+            item.add_marker("slow")

@@ -127,7 +127,7 @@ def matches(base: Events, rows: Events) -> Array:
     candidates = (exact.get(tuple(times)) for times in rows.intervals.round(TIME_DECIMALS).tolist())
     found = np.array([each.pop(0) if each else -1 for each in candidates], int)
     free = np.setdiff1d(np.arange(len(base)), found)
-    for index in np.flatnonzero(found < 0):
+    for index in np.flatnonzero(found < 0).tolist():
         onset, offset = base.onset[free], base.offset[free]
         shared = np.minimum(offset, rows.offset[index]) - np.maximum(onset, rows.onset[index])
         shorter = np.minimum(offset - onset, rows.offset[index] - rows.onset[index])

@@ -87,7 +87,8 @@ class CorrectableLayers(CurrentLayers):
         """The current layers, with the last that we saw for those that cannot be read."""
         with suppress(InputError):
             return self.load(contour=False), set()
-        record, layers, unreadable = self.files.record(), {}, set()
+        record, unreadable = self.files.record(), set()
+        layers: dict[str, Events] = {}
         for name, path in ({NOTES.name: self.notes_path()} | self._tables_of(None, record)).items():
             try:
                 layers |= self._read({name: path}, record)[0]

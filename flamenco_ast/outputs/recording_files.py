@@ -199,7 +199,9 @@ class RecordingFiles:
             states.append(
                 {name: table.path for name, table in self.tables.items() if name in names}
             )
-        version, files, last = None, {}, {}
+        version = None
+        files: dict[Path, bytes | None] = {}
+        last: dict[str, bytes] = {}
         for paths in states:
             contents = {name: content_of(path) or b"" for name, path in paths.items()}
             if contents and contents != last:

@@ -132,7 +132,7 @@ def join_samples(sounds: Mapping[Span, Samples], start_s: float = 0.0) -> Sample
     if not sounds:
         return None
     last = list(sounds)[-1]
-    like = sounds[last]
+    like: Samples = sounds[last]
     length = round((last.end_s - start_s) * like.rate)
     samples = np.zeros((*like.samples.shape[:-1], length), np.float32)
     for part, sound in sounds.items():

@@ -128,7 +128,8 @@ def relabelled(network: CurveNetwork, line: Line) -> Line:
 def splice(rng: np.random.Generator, material: Material) -> Line:
     """Excerpts of any kind, one after another."""
     sets = material.cante, material.songs, material.speech, material.jaleos, material.endings
-    inputs, kinds = [], []
+    inputs: list[Array] = []
+    kinds: list[Array] = []
     while sum(map(len, kinds)) < _FRAMES:
         if not kinds or rng.random() < 0.5:
             lines = sets[rng.choice(len(sets), p=[0.16, 0.2, 0.19, 0.07, 0.38])]
