@@ -11,7 +11,7 @@ from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
-from flamenco_ast.outputs.labels import FILE
+from flamenco_ast.outputs.labels import label_file
 from flamenco_ast.outputs.ledger import Ledger, Record
 from flamenco_ast.outputs.outcome import Outcome, Status
 from flamenco_ast.outputs.results import Results
@@ -46,7 +46,9 @@ class ConfinedResults(Results):
         return found if found and self._folder.may_read(found) else None
 
     def labels(self) -> dict[str, str]:
-        return super().labels() if self._folder.holds(self._folder.results / FILE) else {}
+        file = label_file(self.files.ledger)
+        is_inside = all(map(self._folder.holds, [file.path, *file.hidden_paths()]))
+        return super().labels() if is_inside else {}
 
     def unrecorded(self) -> Outcome:
         """The outcome of notes that no run made in this folder."""

@@ -11,9 +11,8 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.files import stamp
 from flamenco_ast.formats.label_table import Labels, LabelTable, read_label_table
 from flamenco_ast.messages import message
-from flamenco_ast.outputs.labels import FILE
+from flamenco_ast.outputs.labels import label_file
 from flamenco_ast.outputs.ledger import Ledger
-from flamenco_ast.outputs.named_rows import NamedRows
 from flamenco_ast.outputs.outcome import Outcome
 
 
@@ -26,9 +25,8 @@ class OwnColumns:
 
     def __init__(self, folder: Folder, rows: Rows, on_change: Callable[[str], None]) -> None:
         self._folder, self._rows, self._on_change = folder, rows, on_change
-        self._file = NamedRows(folder.results / FILE, read_label_table)
+        self._file = label_file(Ledger(folder.results))
         self._last: tuple[str, Labels] | None = None
-        self._merges: list[str] = []
 
     def version(self) -> str:
         """Changes whenever the file does. Empty without one."""
@@ -46,14 +44,15 @@ class OwnColumns:
             self._last = last
             return last[1]
         self._confine()
-        self._merges = (self._file.take_in() if version else []) or self._merges
+        if version:
+            self._file.take_in()
         self._last = read = self.version(), self._read(suggested)
         if last and last[0] != read[0]:
             self._tell_changes(last[1], read[1])
         return read[1]
 
     def problems(self, labels: Labels) -> Iterator[str]:
-        yield from self._merges
+        yield from self._file.notices()
         yield from labels.doubts(settled=False)
         yield from filter(None, map(labels.conflict, labels.table.columns))
 
@@ -61,7 +60,7 @@ class OwnColumns:
         def put(labels: Labels) -> None:
             labels.set(outcome.name, outcome.recording, title, text)
 
-        self._merges = self._change(put, suggested)
+        self._change(put, suggested)
 
     def add_column(self, title: str, suggested: Sequence[str]) -> list[str]:
         def add(labels: Labels) -> None:
@@ -133,6 +132,4 @@ class OwnColumns:
         return sorted({outcome.name for outcome in self._rows.all().values()})
 
     def _confine(self) -> None:
-        ledger = Ledger(self._folder.results)
-        hidden = self._file.history.folder, ledger.path(FILE, "saved"), *ledger.write_locks()
-        self._folder.confine(self._file.path, *hidden)
+        self._folder.confine(self._file.path, *self._file.hidden_paths())

@@ -1,5 +1,6 @@
 """`labels.csv` of a results folder: the user's own columns, such as palo and singer."""
 
+import logging
 import os
 from collections import defaultdict
 from contextlib import suppress
@@ -14,8 +15,15 @@ from flamenco_ast.formats.label_table.labels import filled_down
 from flamenco_ast.formats.label_table.names import Fit, file_keys
 from flamenco_ast.formats.label_table.table import LabelRow
 from flamenco_ast.outputs.ledger import Ledger, read_record
+from flamenco_ast.outputs.named_rows import NamedRows
+
+_log = logging.getLogger(__name__)
 
 FILE = "labels.csv"
+
+
+def label_file(ledger: Ledger) -> NamedRows:
+    return NamedRows(ledger.output / FILE, read_label_table)
 
 
 def labelled_metadata(ledger: Ledger, name: str) -> dict[str, str]:
@@ -42,6 +50,9 @@ def labelled_metadata(ledger: Ledger, name: str) -> dict[str, str]:
 
 @lru_cache(maxsize=4)
 def _indexed(path: Path, stamp: str) -> tuple[LabelTable, dict[str, list[LabelRow]]]:
+    file = label_file(Ledger(path.parent))
+    for text in file.take_in() if file.is_watched() else ():
+        _log.warning(text)
     table, rows_by_key = filled_down(read_label_table(path)), defaultdict(list)
     for row in table.rows:
         for key in file_keys(row.name):

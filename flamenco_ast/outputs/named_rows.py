@@ -22,8 +22,8 @@ from flamenco_ast.outputs.history import History, Kind, written_at
 from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
 from flamenco_ast.outputs.locking import locked
 
-#: The filled cells, by the row's name and the column's title. The header is the row "".
-#: A name is followed by a line with its count, since a recording may have several rows.
+#: The filled cells, by the row's name and the column's title. The header is the row "", and the
+#: names are the column "". A line with its count follows a name, which may have several rows.
 _Cells: TypeAlias = dict[tuple[str, str], str]
 
 _MOST_BASES = 200  # versions among which to look for the one that a sheet was opened at
@@ -40,6 +40,9 @@ class NamedRows:
     def history(self) -> History:
         return History(self._ledger, self.path.name)
 
+    def hidden_paths(self) -> list[Path]:
+        return [self.history.folder, self._last, self._last_merge, self._lock]
+
     def save(self, change: Callable[[], bytes]) -> list[str]:
         """Replace the file by what `change` gives, which reads it afresh. Returns what to tell.
 
@@ -47,7 +50,7 @@ class NamedRows:
         """
         with suppress(OSError):
             self.path.parent.mkdir()
-        with locked(self._ledger.write_lock(self.path.name)):
+        with locked(self._lock):
             told = self._take_in()
             self._put(change())
         return told
@@ -55,9 +58,20 @@ class NamedRows:
     def take_in(self) -> list[str]:
         """Take note of what another program saved, before reading it. Returns what to tell."""
         if hash_on_disk(self.path) != hash_on_disk(self._last):
-            with suppress(OutputError), locked(self._ledger.write_lock(self.path.name)):
+            with suppress(OutputError), locked(self._lock):
                 return self._take_in()
         return []
+
+    def is_watched(self) -> bool:
+        """Whether it has been saved or taken in, so that a later sheet may need merging."""
+        return self._last.exists()
+
+    def notices(self) -> list[str]:
+        """A word on a merge, whichever program made it, until the file is changed again."""
+        merged = hash_on_disk(self._last_merge)
+        if merged is None or merged != hash_on_disk(self.path):
+            return []
+        return [message("outputs.merged", file=self.path.name, folder=self.history.folder)]
 
     @property
     def _ledger(self) -> Ledger:
@@ -67,6 +81,14 @@ class NamedRows:
     def _last(self) -> Path:
         """A copy of the file as we last saw it."""
         return self._ledger.path(self.path.name, "saved")
+
+    @property
+    def _last_merge(self) -> Path:
+        return self._ledger.path(self.path.name, "merged")
+
+    @property
+    def _lock(self) -> Path:
+        return self._ledger.write_lock(self.path.name)
 
     def _take_in(self) -> list[str]:
         content, last = content_of(self.path), content_of(self._last)
@@ -84,10 +106,11 @@ class NamedRows:
         if merged is None:
             change_together({**kept, self._last: content})
             return []
-        self._put(merged, kept)
-        return [message("outputs.merged", file=self.path.name, folder=self.history.folder)]
+        self._put(merged, kept | {self._last_merge: merged})
+        return self.notices()
 
     def _put(self, content: bytes, kept: dict[Path, bytes] | None = None) -> None:
+        """`kept` is written first. Without it, a file that was not taken in goes to the history."""
         read_back(content, self.read, file=self.path.name)
         earlier = content_of(self.path)
         if content == earlier:
@@ -112,7 +135,7 @@ class NamedRows:
 
 
 def _cells(path: Path) -> _Cells:
-    """None of a file that is no table of labels."""
+    """Empty for a file that is no table of labels."""
     try:
         table = read_label_table(path)
     except InputError:
@@ -121,16 +144,17 @@ def _cells(path: Path) -> _Cells:
     for row in table.rows:
         seen[row.name] += 1
         key = f"{row.name}\n{seen[row.name]}"
-        cells |= {(key, title): text for title, text in row.cells.items() if text}
+        cells |= {(key, title): text for title, text in {"": row.name, **row.cells}.items() if text}
     return cells
 
 
 def _render(cells: _Cells, order: Iterable[tuple[str, str]]) -> bytes:
     keys = [key for key in order if key in cells]
-    names, titles = (dict.fromkeys(key[side] for key in keys) for side in (0, 1))
+    names = dict.fromkeys(name for name, _ in keys if name)
+    titles = dict.fromkeys(title for _, title in keys if title)
     rows = [
         LabelRow(name.rpartition("\n")[0], {t: cells.get((name, t), "") for t in titles})
-        for name in filter(None, names)
+        for name in names
     ]
     return LabelTable(list(titles), rows).render()
 

@@ -5,6 +5,8 @@ import threading
 import pytest
 
 from flamenco_ast import InputError, OutputError
+from flamenco_ast.outputs.labels import labelled_metadata
+from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.named_rows import NamedRows
 from tests.batch.studio import contents
 
@@ -72,3 +74,13 @@ def test_a_renamed_project_is_not_made_again(table, tmp_path):
     with pytest.raises(OutputError, match="renamed"):
         table.save(lambda: b"recording,palo\n")
     assert not (tmp_path / "project").exists()
+
+
+def test_a_command_merges_too_and_the_app_can_tell_of_it_later(table, caplog):
+    add(table, b"b,tientos\n")
+    table.path.write_bytes(b"recording;palo\r\na;tangos\r\nc;\r\n")
+    assert labelled_metadata(Ledger(table.path.parent), "b") == {"palo": "tientos"}
+    assert read(table.path) == ["a,tangos", "c,", "b,tientos"]
+    assert table.notices() == caplog.messages != []
+    add(table, b"d,polo\n")
+    assert table.notices() == []
