@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flamenco_ast.files import stamp
-from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.results import Results
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class Opened:
         key = source, stamp(source)
         with self._lock:
             if key not in self._streams:
-                self._streams[key] = Stream(Transcription(Notes.empty(), source=source))
+                self._streams[key] = Stream(source)
             self._streams.move_to_end(key)
             if len(self._streams) > _KEPT:
                 self._streams.popitem(last=False)[1].close()

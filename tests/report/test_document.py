@@ -95,7 +95,7 @@ def noise(tmp_path):
     samples = scipy.signal.lfilter(
         [0.02], [1, -0.9], np.random.default_rng(0).normal(size=25 * RATE)
     )
-    stream = Stream(Transcription(NOTES, source=write_wav(tmp_path / "a.wav", [samples, -samples])))
+    stream = Stream(write_wav(tmp_path / "a.wav", [samples, -samples]))
     yield samples, stream
     stream.close()
 
@@ -116,7 +116,7 @@ def test_there_is_no_piece_outside_the_recording(noise, index):
 
 
 def test_a_recording_that_cannot_be_read_says_why(tmp_path):
-    stream = Stream(Transcription(NOTES, source=tmp_path / "gone.wav"))
+    stream = Stream(tmp_path / "gone.wav")
     with pytest.raises(InputError, match=r"gone\.wav"):
         stream.tile(0)
     stream.close()
