@@ -12,13 +12,15 @@ import numpy as np
 
 from flamenco_ast.batch.staleness import stale_keys, wanted_keys
 from flamenco_ast.errors import InputError, OutputError
-from flamenco_ast.files import sha256, stamp
+from flamenco_ast.files import stamp
 from flamenco_ast.formats.audio import probe_duration
 from flamenco_ast.formats.exports import FORMATS, needs_voice
 from flamenco_ast.messages import code_of, message, without_subject
 from flamenco_ast.model import Events, Signal, Transcription
 from flamenco_ast.model.layers import NOTES
+from flamenco_ast.outputs.identity import has_sound_of, sound_of
 from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
+from flamenco_ast.outputs.linking import note_file
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
@@ -46,6 +48,7 @@ class Job:
     force: bool
     time_limit_s: float
     options: Options = field(default_factory=Options)
+    only_new: bool = False  #: Notes that are there stand, whichever settings made them.
 
     @property
     def results(self) -> Results:
@@ -98,8 +101,14 @@ def _standing(job: Job) -> _Standing | None:
     if job.force or not record.outcome or not results.has_run():
         return None
     audio_stamp = stamp(job.source)
-    audio_sha256 = record.audio_sha256 if audio_stamp == record.audio_stamp else sha256(job.source)
-    corrected, is_same_audio = results.files.corrected(record), audio_sha256 == record.audio_sha256
+    corrected, is_same_audio = results.files.corrected(record), has_sound_of(job.source, record)
+    if is_same_audio and (audio_stamp != record.audio_stamp or not record.sound):
+        with suppress(OutputError):
+            note_file(results, job.source)
+    is_wanted = not is_same_audio and record.outcome.config == job.config.name
+    if job.only_new and record.outcome.has_notes and not is_wanted:
+        return _Standing((), {}, [])
+    audio_sha256 = record.audio_sha256 if is_same_audio else ""
     keys = _keys(job, audio_sha256, corrected)
     stale, is_corrected = stale_keys(keys, record, corrected), NOTES.name in corrected
     is_same = digest(audio_sha256, _settings(job)) == record.recipe
@@ -124,6 +133,7 @@ def _standing(job: Job) -> _Standing | None:
             results.files.update(seen)
     is_held_back = not is_same and keys.get(NOTES.name) != record.keys.get(NOTES.name)
     warnings: list[str] = [message("batch.held_back", file=job.path("csv").name)] * is_held_back
+    warnings += [message("identity.replaced", file=job.source.name)] * (not is_same_audio)
     return _Standing(outdated, stale if is_same_audio else {}, warnings)
 
 
@@ -147,8 +157,8 @@ def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
 
 
 def _transcribed(job: Job, report: Progress) -> Outcome:
-    # Both are taken first, so that a file that changes meanwhile is noticed by the next run.
-    audio_stamp, settings = stamp(job.source), _settings(job)
+    # These are taken first, so that a file that changes meanwhile is noticed by the next run.
+    audio_stamp, sound, settings = stamp(job.source), sound_of(job.source), _settings(job)
     given = {} if job.force or not job.results.has_run() else _given(job)
     given = {} if NOTES.name in given else given  # this run is for the automatic notes
     hashes = job.results.files.corrected(job.results.files.record())
@@ -162,7 +172,7 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
         digest(result.audio_sha256, settings),
         {k: v for k, v in keys.items() if k not in given},
     )
-    run = Record(outcome, recipe, result.audio_sha256, audio_stamp, keys=keys)
+    run = Record(outcome, recipe, result.audio_sha256, audio_stamp, keys=keys, sound=sound)
     is_first = not job.results.files.record().recipe
     written = job.results.store(result, run, job.formats, job.options, force=job.force, given=given)
     if is_first and job.path("csv") in written.kept:

@@ -11,6 +11,7 @@ from flamenco_ast.batch.job import Job
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, default_formats
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.outputs.linking import follow
 from flamenco_ast.outputs.naming import assign_names
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.config import Config
@@ -30,11 +31,14 @@ class Plan:
     others: list[Outcome]
     #: By recording, the outputs that are left out since they are inputs.
     warnings: dict[str, list[str]] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)  #: On results that took a new name.
 
 
 def plan(found: Found, template: Job) -> Plan:
     """A job like `template` for each recording, with added time to hash its audio."""
-    earlier = ResultsFolder(template.ledger.output).earlier_runs()
+    folder = ResultsFolder(template.ledger.output)
+    records, remarks = follow(folder, found.recordings, found.may_read)
+    earlier = folder.lasting(records)
     names = assign_names(found.recordings, earlier)
     jobs = [
         replace(
@@ -47,7 +51,8 @@ def plan(found: Found, template: Job) -> Plan:
         for source, name in names.items()
     ]
     ours = set(names.values())
-    return _sparing_inputs(Plan(jobs, [each for each in earlier if each.name not in ours]))
+    others = [each for each in earlier if each.name not in ours]
+    return _sparing_inputs(Plan(jobs, others, remarks=remarks))
 
 
 def usual_formats(config: Config) -> tuple[str, ...]:

@@ -43,6 +43,7 @@ def run_found(
     end_s: float | None = None,
     options: Options | None = None,
     force: bool = False,
+    only_new: bool = False,
     time_limit: float = DEFAULT_TIME_LIMIT,
     scheduler: str | None = None,
 ) -> BatchResult:
@@ -61,6 +62,7 @@ def run_found(
         start_s=float(start_s),
         end_s=end_s and float(end_s),
         force=force,
+        only_new=only_new,
         options=options or Options(),
         time_limit_s=_CHECK_LIMIT_S * max(time_limit / DEFAULT_TIME_LIMIT, 1),
     )
@@ -82,6 +84,8 @@ class _Run:
         self._settled = 0
         self._errors: list[str] = []
         self._warnings: list[str] = []
+        for remark in plan.remarks:
+            reporter.say(remark)
 
     def note(self, errors: Iterable[str], warnings: Iterable[str]) -> None:
         """Say, once each, what concerns the whole run."""

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Self
 
 from flamenco_ast.errors import InputError, OutputError
-from flamenco_ast.files import sha256
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.audio import read_tags
 from flamenco_ast.messages import about, message
@@ -143,8 +142,8 @@ class CurrentLayers:
 
     def may_be_of(self, audio: Path) -> bool:
         """False if the run is known to have been of another recording."""
-        known = loading.known_run(self.files, self.files.record()).audio_sha256
-        return not known or known == sha256(audio)
+        known = loading.known_run(self.files, record := self.files.record())
+        return not known.audio_sha256 or loading.is_recording_of(known, record, audio)
 
     def outcome(self) -> Outcome | None:
         """The recorded outcome with the figures of the current notes. None if nothing was run.
@@ -197,7 +196,7 @@ class CurrentLayers:
     ) -> Transcription:
         if audio is None:
             return replace(known, source=self.find_recording(known, record))
-        return replace(known, source=loading.checked_recording(audio, known))
+        return replace(known, source=loading.checked_recording(audio, known, record))
 
     def _tables_of(self, version: str | None, record: Record) -> dict[str, Path]:
         """The files of the layers that are corrected in a version, or in the current one."""

@@ -1,7 +1,7 @@
 """A results folder as a whole: its recordings, its tables, and one run at a time."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
@@ -65,14 +65,17 @@ class ResultsFolder:
         self.ledger.create()
         return locked(self.ledger.run_lock, on_wait=on_wait)
 
-    def earlier_runs(self) -> dict[Outcome, str]:
-        """Each outcome with the hash of its audio. Those of which nothing is left are forgotten."""
-        found = {}
-        for record in self.ledger.records():
-            if record.outcome and self._has_traces(record.outcome, record):
-                found[record.outcome] = record.audio_sha256
-            elif record.outcome:
-                self.recording(record.outcome.name).files.forget()
+    def records(self) -> dict[Outcome, Record]:
+        return {record.outcome: record for record in self.ledger.records() if record.outcome}
+
+    def lasting(self, outcomes: Mapping[Outcome, Record]) -> list[Outcome]:
+        """Those of which anything is left. The others are forgotten."""
+        found = []
+        for outcome, record in outcomes.items():
+            if self._has_traces(outcome, record):
+                found.append(outcome)
+            else:
+                self.recording(outcome.name).files.forget()
         return found
 
     def remove_partial_files(self, names: Iterable[str]) -> None:

@@ -28,7 +28,7 @@ HIDDEN = ".flamenco-ast"
 
 _FORMAT_VERSION = 3  # 1 and 2 lack some fields, whose defaults are true of them
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()
-_OF_ONE_RUN = ("transcribed", "ran", "cached", "cpu_s")
+_OF_ONE_RUN = ("transcribed", "ran", "cached", "cpu_s", "audio_state")
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,9 @@ class Record:
     #: By layer, a hash of all that its automatic table depends on.
     keys: Mapping[str, str] = field(default_factory=dict)
     later_layers: str = ""  #: A hash of those that were made after the run of the notes.
+    #: The audio's fingerprint, which tags do not change. `audio_sha256` stays that of the file as
+    #: it was transcribed. Records of 0.1 and 0.2 gain it when their file is next seen.
+    sound: str = ""
 
 
 @dataclass(frozen=True)

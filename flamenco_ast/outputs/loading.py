@@ -7,13 +7,13 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.errors import InputError
-from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats import run_json
 from flamenco_ast.formats.annotations import read_pitch
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, measure_duration, probe_duration
@@ -22,6 +22,7 @@ from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
 from flamenco_ast.model import Events, Notes, Pieces, PitchTrack, Transcription, Tuning
 from flamenco_ast.model.layers import NOTES, PIECES
+from flamenco_ast.outputs.identity import has_sound_of
 from flamenco_ast.outputs.ledger import Record
 from flamenco_ast.outputs.recording_files import RecordingFiles
 
@@ -61,28 +62,28 @@ def with_contours(known: Transcription, files: RecordingFiles, record: Record) -
 
 
 def find_recording(known: Transcription, files: RecordingFiles, record: Record) -> Path | None:
-    """Where the run found it, or else beside the notes; never a file whose sound has changed."""
-    last_seen = record.outcome.source if record.outcome else None
-    with suppress(InputError):
-        is_that_run = known.audio_sha256 == record.audio_sha256
-        if last_seen and is_that_run and stamp(last_seen) == record.audio_stamp:
-            return last_seen
+    """In this project, where it was last seen, or beside the notes; never with another sound."""
     beside = _beside(files.ledger.output / files.name)
+    last_seen = record.outcome.source if record.outcome else None
     if not known.audio_sha256:
         found = list(beside)
         return found[0] if len(found) == 1 else None
-    for paths in (dict.fromkeys([last_seen, known.source]), beside):
-        for path in paths:
-            with suppress(InputError):
-                if path and path.is_file() and sha256(path) == known.audio_sha256:
-                    return path
-    return None
+    # A copy of a project has its own audio, which lies beside the results as the original's does.
+    own = record.outcome and files.ledger.output.parent / record.outcome.recording
+    paths = chain(dict.fromkeys([own, last_seen, known.source]), beside)
+    return next((path for path in paths if path and is_recording_of(known, record, path)), None)
 
 
-def checked_recording(audio: Path, known: Transcription) -> Path:
+def is_recording_of(known: Transcription, record: Record, audio: Path) -> bool:
+    """Whether a file has the sound of a run, of which the record may know more."""
+    is_that_run = known.audio_sha256 == record.audio_sha256
+    return has_sound_of(audio, record if is_that_run else Record(audio_sha256=known.audio_sha256))
+
+
+def checked_recording(audio: Path, known: Transcription, record: Record) -> Path:
     """The one that a person names is used, with a warning if it is another."""
     probe_duration(audio)  # refuses what is no recording
-    if known.audio_sha256 and sha256(audio) != known.audio_sha256:
+    if known.audio_sha256 and not is_recording_of(known, record, audio):
         _log.warning(message("outputs.another_recording", path=audio, title=known.title))
     return audio
 

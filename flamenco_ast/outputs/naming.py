@@ -1,15 +1,11 @@
 """Giving each recording a name for its outputs that no other has, and that it keeps."""
 
-import os
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
 from itertools import count, permutations
 from pathlib import Path, PurePosixPath
 
-from flamenco_ast.errors import InputError
-from flamenco_ast.files import sha256
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.outputs.outcome import Outcome, with_suffix
 
@@ -27,14 +23,14 @@ def folded(name: str) -> str:
 
 
 def assign_names(
-    recordings: Mapping[Path, PurePosixPath], earlier: Mapping[Outcome, str]
+    recordings: Mapping[Path, PurePosixPath], earlier: Collection[Outcome], *, anew: bool = False
 ) -> dict[Path, str]:
     """`a` if that is free and unambiguous, or else `a.wav`, or else `a-2`, `a-3` and so on.
 
-    `earlier` holds what the output folder has from earlier runs, with the hash of each one's audio.
-    Those names are never given to another recording.
+    `earlier` holds what the output folder has from earlier runs. Those names are never given to
+    another recording. A file keeps that of the last of them that names it, unless `anew`.
     """
-    names = _kept_names(recordings, earlier)
+    names = {each.source: each.name for each in earlier if each.source in recordings and not anew}
     taken = {key for each in earlier for key in _keys(each.name, each.source)}
     stems = Counter(folded(str(place.with_suffix(""))) for place in recordings.values())
     for source, place in recordings.items():
@@ -58,31 +54,3 @@ def _candidates(place: PurePosixPath, alone: bool) -> Iterator[str]:
         yield stem
     yield str(place)
     yield from (f"{stem}-{number}" for number in count(2))
-
-
-def _kept_names(
-    recordings: Mapping[Path, PurePosixPath], earlier: Mapping[Outcome, str]
-) -> dict[Path, str]:
-    """The names of recordings seen before: at the same path, or else moved with their content."""
-    names = {each.source: each.name for each in earlier if each.source in recordings}
-    absent: dict[str, list[Outcome]] = {}
-    for each, audio_sha256 in earlier.items():
-        if audio_sha256 and each.source not in recordings:
-            absent.setdefault(folded(each.source.name), []).append(each)
-    for source in (source for source in recordings if source not in names):
-        namesakes = absent.get(folded(source.name), [])
-        gone = [each for each in namesakes if _may_have_become(each.source, source)]
-        with suppress(InputError):
-            content = sha256(source) if gone and source.is_file() else None
-            if same := [each for each in gone if earlier[each] == content]:
-                names[source] = same[0].name
-                namesakes.remove(same[0])
-    return names
-
-
-def _may_have_become(old: Path, new: Path) -> bool:
-    """The old path is gone, or is another spelling of the new one."""
-    try:
-        return os.path.samestat(old.lstat(), new.lstat())
-    except OSError:
-        return True

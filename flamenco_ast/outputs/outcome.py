@@ -10,6 +10,8 @@ from flamenco_ast.model import Transcription
 
 #: `edited` is a recording of which someone has changed a layer; `pending` one still to be done.
 Status: TypeAlias = Literal["ok", "edited", "failed", "pending"]
+#: Whether the file at an outcome's `source` is there, and still has the sound of its notes.
+AudioState: TypeAlias = Literal["present", "missing", "replaced"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -36,6 +38,7 @@ class Outcome:
     ran: tuple[str, ...] = ()  #: The stages that this run computed.
     cached: tuple[str, ...] = ()  #: Those that it took from the cache.
     cpu_s: float = 0.0
+    audio_state: AudioState = "present"  #: As the app last saw it; no record keeps it.
 
     @property
     def recording(self) -> str:

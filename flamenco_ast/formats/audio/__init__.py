@@ -2,7 +2,7 @@
 
 `_structure` reads what FFmpeg overlooks in a file's bytes, `_opening` opens it and chooses a sound
 track, `_clock` places the decoded frames in time, and `_samples` gathers them into blocks.
-`_tags` reads what the file says of itself.
+`_tags` reads what the file says of itself, and `_fingerprint` hashes its sound alone.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from flamenco_ast.errors import InputError
+from flamenco_ast.formats.audio._fingerprint import fingerprint
 from flamenco_ast.formats.audio._opening import Track, opened, pieces_of
 from flamenco_ast.formats.audio._structure import starts_like_a_recording
 from flamenco_ast.formats.audio._tags import read_tags
@@ -26,6 +27,7 @@ __all__ = [
     "AUDIO_SUFFIXES",
     "DECODER_VERSION",
     "decode_blocks",
+    "fingerprint",
     "join_blocks",
     "measure_duration",
     "probe_duration",

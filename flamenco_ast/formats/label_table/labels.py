@@ -147,6 +147,13 @@ class Labels:
             row.name = row.name if self._fits[recording] == Fit.WHOLE else name
         return earlier
 
+    def rename(self, names: Mapping[str, str]) -> bool:
+        """Give the rows of these recordings their new names. Returns whether there were any."""
+        rows = [(row, new) for old, new in names.items() for row in self._rows.get(old, ())]
+        for row, new in rows:
+            row.name = new
+        return bool(rows)
+
     def _give(self, row: LabelRow, fit: Fit, fitting: Sequence[str]) -> None:
         if fit == Fit.NONE:
             self.unmatched.append(row.name)
