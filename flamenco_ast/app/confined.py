@@ -1,13 +1,10 @@
 """A recording's results as the app may use them."""
 
-from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 from flamenco_ast.app.folders import Folder
 from flamenco_ast.errors import InputError
-from flamenco_ast.files import sha256, stamp
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
@@ -37,13 +34,10 @@ class ConfinedResults(Results):
         folder.confine(*files.history.folder.glob("*"))
 
     def find_recording(self, known: Transcription, record: Record) -> Path | None:
-        with suppress(InputError):
-            if self._namesake and self._folder.may_read(self._namesake):
-                content = _content(self._namesake, stamp(self._namesake))
-                if known.audio_sha256 in (content, ""):
-                    return self._namesake
-        found = super().find_recording(known, record)
-        return found if found and self._folder.may_read(found) else None
+        namesake, may_read = self._namesake, self._folder.may_read
+        if namesake and may_read(namesake) and loading.may_be_of(known, record, namesake):
+            return namesake
+        return loading.find_recording(known, self.files, record, may_read)
 
     def labels(self) -> dict[str, str]:
         file = label_file(self.files.ledger)
@@ -62,8 +56,3 @@ class ConfinedResults(Results):
             return outcome.warned(str(error))
         length_s = current.duration_s or float(current.notes.offset.max(initial=0))
         return outcome.counting(replace(current, duration_s=length_s))
-
-
-@lru_cache(maxsize=256)
-def _content(path: Path, stamp: str) -> str:
-    return sha256(path)

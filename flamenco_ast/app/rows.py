@@ -1,9 +1,11 @@
 """The rows of the list, of which a window is told only those that changed since it last asked."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from flamenco_ast.app.folders import token
 from flamenco_ast.outputs.outcome import Outcome
 
 
@@ -49,3 +51,32 @@ class Rows:
     def _mark(self, ids: list[str]) -> None:
         self._clock += 1
         self._changed_at |= dict.fromkeys(ids, self._clock)
+
+
+class RowIds:
+    """A row keeps the token of the name that it first had, so an editor outlasts a rename."""
+
+    def __init__(self) -> None:
+        self._ids: dict[str, str] = {}
+        self._used: set[str] = set()
+        self._audio: dict[str, str] = {}
+
+    def of(self, name: str) -> str:
+        if name not in self._ids:
+            id = token(name)
+            while id in self._used:
+                id = token(id)
+            self._ids[name] = id
+            self._used.add(id)
+        return self._ids[name]
+
+    def follow(self, audio: Mapping[str, str]) -> None:
+        """`audio` has, by name, the hash of the file as it was transcribed."""
+        earlier, self._audio = self._audio, dict(audio)
+        left: dict[str, list[str]] = defaultdict(list)
+        for name, sha256 in earlier.items():
+            if sha256 and audio.get(name) != sha256 and name in self._ids:
+                left[sha256].append(name)
+        arrived = (name for name in audio if earlier.get(name) != audio[name])
+        renamed = {left[audio[name]].pop(0): name for name in arrived if left.get(audio[name])}
+        self._ids |= {new: self._ids.pop(old) for old, new in renamed.items()}

@@ -13,7 +13,7 @@ from flamenco_ast.collection.walking import walk
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.layer_files import table_formats
-from flamenco_ast.outputs.ledger import HIDDEN, Ledger
+from flamenco_ast.outputs.ledger import HIDDEN
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX
 
@@ -89,22 +89,16 @@ def recordings_in(folder: Folder) -> Found:
     return found
 
 
-def namesakes(found: Found, outcomes: Iterable[Outcome], ledger: Ledger) -> dict[str, Path]:
-    """By name, the recordings of results that were made elsewhere, as in a folder that was copied.
+def namesakes(found: Found, outcomes: Iterable[Outcome]) -> dict[str, Path]:
+    """By name, the recordings of notes that have no record here, as in a copy without it.
 
-    Their sizes stand in for their content, which is checked when one is opened.
+    Their sound is checked when one is opened.
     """
     strays = [each for each in outcomes if each.has_notes and each.source not in found.recordings]
     places = {str(place): source for source, place in found.recordings.items()} if strays else {}
     places |= {str(PurePosixPath(place).with_suffix("")): each for place, each in places.items()}
-    matched = {}
-    for outcome in strays:
-        if source := places.get(outcome.recording) or places.get(outcome.name):
-            size = ledger.read(outcome.name).audio_stamp.partition(" ")[0]
-            with suppress(OSError):
-                if size in ("", str(source.stat().st_size)):
-                    matched[outcome.name] = source
-    return matched
+    matched = {each.name: places.get(each.recording) or places.get(each.name) for each in strays}
+    return {name: source for name, source in matched.items() if source}
 
 
 def folders_elsewhere(folder: Folder, outcomes: Iterable[Outcome]) -> list[Path]:

@@ -15,12 +15,14 @@ from flamenco_ast.batch.planning import usual_formats
 from flamenco_ast.batch.pool import available_cores
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import run_found
+from flamenco_ast.errors import InputError
+from flamenco_ast.messages import message
 from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.locking import attempt
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import load_config
-from flamenco_ast.pipeline.presets import DEFAULT_PRESET
+from flamenco_ast.pipeline.presets import DEFAULT_PRESET, presets
 
 #: Recordings, each with its place in the folder.
 Places: TypeAlias = Mapping[Path, PurePosixPath]
@@ -43,6 +45,7 @@ class Transcriber:
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._urgent: set[Path] = set()
+        self._redone: dict[Path, str] = {}  # with the preset of each
         self.waiting: dict[Path, PurePosixPath] = {}  #: Those in hand too.
         self.in_hand: frozenset[Path] = frozenset()
         self.activity: Activity | None = None
@@ -64,11 +67,26 @@ class Transcriber:
                 )
                 self._thread.start()
 
+    def redo(self, outcome: Outcome) -> None:
+        """Transcribe a row again, with its own preset if it had one. Corrections go to the history.
+
+        Raises InputError if its file is gone, or has become the recording of another row.
+        """
+        source = self._inventory.namesakes.get(outcome.name, outcome.source)
+        rows = (each for each in self._inventory.rows.all().values() if each.name != outcome.name)
+        is_taken = any(each.source == source and each.audio_state == "present" for each in rows)
+        if is_taken or not (self._folder.may_read(source) and source.is_file()):
+            raise InputError(message("identity.cannot_redo", name=outcome.name))
+        self._redone[source] = outcome.config if outcome.config in presets() else DEFAULT_PRESET
+        place = self._inventory.places.get(source, PurePosixPath(outcome.recording))
+        self.add({source: place}, urgent=True)
+
     def cancel(self) -> None:
         """Returns once the workers are gone. What is finished stays."""
         with self._lock:
             activity, thread = self.activity, self._thread
             self.waiting, self._urgent, self.activity = {}, set(), None
+            self._redone = {}
             if activity:
                 activity.cancelled.set()
         if thread:
@@ -85,7 +103,9 @@ class Transcriber:
                 return {}
             if not self.waiting:
                 self.activity = None
-            return {source: self.waiting[source] for source in self._urgent or self.waiting}
+            sources = list(self._urgent or self.waiting)
+            alike = (s for s in sources if self._redone.get(s) == self._redone.get(sources[0]))
+            return {source: self.waiting[source] for source in alike}
 
     def _strike(self, *sources: Path) -> None:
         with self._lock:
@@ -93,6 +113,7 @@ class Transcriber:
             self.waiting = dict(self.waiting)  # others may be reading the old one
             for source in sources:
                 self.waiting.pop(source, None)
+                self._redone.pop(source, None)
 
     def _run(self, places: Places, activity: Activity) -> list[str]:
         """Each leaves the queue, whatever becomes of it, unless the batch is interrupted."""
@@ -114,12 +135,14 @@ class Transcriber:
             activity.done += 1
 
         def must_stop() -> bool:
-            return activity.cancelled.is_set() or not self._urgent.issubset(places)
+            return activity.cancelled.is_set() or (
+                bool(urgent := set(self._urgent)) and urgent.isdisjoint(places) and bool(left)
+            )
 
         try:
             self._inventory.confine()
             for outcome in self._done_meanwhile(activity):
-                if outcome.source in left:
+                if outcome.source in left and outcome.source not in self._redone:
                     on_outcome(outcome)
             found = {path: places[path] for path in sorted(left) if self._folder.may_read(path)}
             return self._batch(found, _Watcher(on_progress, on_outcome, must_stop)) if found else []
@@ -146,14 +169,18 @@ class Transcriber:
             return not held
 
     def _batch(self, places: Places, reporter: Reporter) -> list[str]:
-        config = load_config(DEFAULT_PRESET)
+        """Of recordings that are all new, or all to be redone with one preset."""
+        preset = self._redone.get(next(iter(places)))
+        config = load_config(preset or DEFAULT_PRESET)
         result = run_found(
-            Found(dict(places)),
+            Found(dict(places), may_read=self._folder.may_read),
             config,
             output=self._folder.results,
             formats=usual_formats(config),
             cache=Cache.at(),
             reporter=reporter,
+            force=bool(preset),
+            only_new=not preset,
             jobs=max(available_cores() - 1, 1),  # one is left for the person at the window
         )
         return [*result.errors, *result.warnings]

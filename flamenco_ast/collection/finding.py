@@ -33,7 +33,8 @@ def find_recordings(
     for root in folders:
         under = PurePosixPath(root.name if len(folders) > 1 else "")
         files = []
-        listed = walk(root, found.errors, admits)
+        listed = list(walk(root, found.errors, admits))
+        found.results_folders += [Path(each.folder) for each in listed if each.holds_results]
         for file in (Path(each.folder, name) for each in listed for name in each.files):
             if _is_named_like_a_recording(file):
                 files.append(file)

@@ -8,6 +8,7 @@ from flamenco_ast.batch.planning import usual_formats
 from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import DEFAULT_TIME_LIMIT, run_found
 from flamenco_ast.collection.finding import find_recordings
+from flamenco_ast.collection.projects import DEFAULT_OUTPUT, find_work, remember
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.exports import check_formats, check_stages
@@ -17,8 +18,6 @@ from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.pipeline.recording import check_span
-
-DEFAULT_OUTPUT = "transcriptions"
 
 
 def run(
@@ -46,7 +45,8 @@ def run(
     Args:
         inputs: Files, and folders to search. By default the config's.
         config: A preset's name, a YAML file or a loaded config.
-        output: The results folder. By default the config's, or `transcriptions`.
+        output: The results folder. By default the config's, or else `transcriptions`, with a
+            warning if the recordings have results in another folder.
         formats: Their names, as a list or with commas. By default the config's.
         jobs: The number of cores to use. By default all.
         cache: A folder, True for the user's own, or False for none.
@@ -72,10 +72,16 @@ def run(
     check_span(start_s, end_s)
     if not time_limit > 0 or (jobs is not None and jobs < 1):
         raise ConfigError("the time limit and the number of jobs must be above 0")
+    found = find_recordings(_input_paths(inputs, config))
+    folder = as_path(output or config.output or DEFAULT_OUTPUT)
+    if not (output or config.output):
+        elsewhere = find_work(found.recordings, below=found.results_folders, besides=folder)
+        found.warnings += [work.notice for work in elsewhere]
+        remember(folder, found.recordings)
     return run_found(
-        find_recordings(_input_paths(inputs, config)),
+        found,
         config,
-        output=as_path(output or config.output or DEFAULT_OUTPUT),
+        output=folder,
         formats=formats,
         cache=Cache.at(cache),
         reporter=Reporter(enabled=progress),

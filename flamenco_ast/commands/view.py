@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from flamenco_ast.collection.projects import find_work
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotations import read_notes
@@ -40,8 +41,8 @@ def view(
     Args:
         audio: The recording.
         output: The page, or a folder to put NAME.html in.
-        notes: The notes to show. By default those that a person has corrected in the folder of the
-            page, if it is a run's, or else a new transcription.
+        notes: The notes to show. By default those that a person has corrected, in the folder of the
+            page or in the recording's project, or else a new transcription.
         reference: Notes to compare them with.
         notes_format: As for `evaluate`, if the file of `notes` does not show its format.
         reference_format: The same for `reference`.
@@ -62,9 +63,8 @@ def view(
     refuse_overwriting(path, *map(as_path, inputs))
     config = config if config is None or isinstance(config, Config) else load_config(config)
     target = Results.at(path.with_suffix(""))
-    if notes is None and target.is_corrected() and target.has_run() and target.may_be_of(audio):
-        notes = target.notes_path()
-        _log.warning(message("convert.shows_corrected", path=notes))
+    if notes is None:
+        notes = _corrected_notes(audio, target, may_show_others=config is None)
     beside = Results.of(as_path(notes)) if isinstance(notes, str | Path) else None
     shown = _read(notes, notes_format, "--notes-format")
     reference = _read(reference, reference_format, "--reference-format")
@@ -87,6 +87,24 @@ def view(
     for warning in warnings:
         _log.warning(warning)
     return path
+
+
+def _corrected_notes(audio: Path, target: Results, *, may_show_others: bool) -> Path | None:
+    """Those to show, if any. Says where else the recording has results."""
+    source, shown = audio.parent.resolve() / audio.name, None
+    if target.is_corrected() and target.has_run() and target.may_be_of(audio):
+        shown = target.notes_path()
+    for work in find_work([source], besides=target.folder):
+        if not (results := work.results(source)).may_be_of(audio):
+            continue
+        if work.corrected and may_show_others and not shown:
+            shown = results.notes_path()
+        else:
+            code = "identity.corrected_elsewhere" if work.corrected else "identity.results_in"
+            _log.warning(about(audio, message(code, folder=work.folder)))
+    if shown:
+        _log.warning(message("convert.shows_corrected", path=shown))
+    return shown
 
 
 def _page_path(output: Path, audio: Path) -> Path:

@@ -143,7 +143,7 @@ class CurrentLayers:
     def may_be_of(self, audio: Path) -> bool:
         """False if the run is known to have been of another recording."""
         known = loading.known_run(self.files, record := self.files.record())
-        return not known.audio_sha256 or loading.is_recording_of(known, record, audio)
+        return loading.may_be_of(known, record, audio)
 
     def outcome(self) -> Outcome | None:
         """The recorded outcome with the figures of the current notes. None if nothing was run.

@@ -29,13 +29,13 @@ class ResultsFolder:
     def recording(self, name: str) -> Results:
         return Results(self.ledger, name)
 
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self, records: Iterable[Record] | None = None) -> list[Outcome]:
         """Every recording, by name, with the figures of its current notes.
 
         Only those whose files were touched after their record are read.
         """
         found = []
-        for record in self.ledger.records():
+        for record in self.ledger.records() if records is None else records:
             if (outcome := record.outcome) is None:
                 continue
             if outcome.has_notes and not self._is_as_recorded(outcome, record):
@@ -44,6 +44,12 @@ class ResultsFolder:
                 outcome = self.recording(outcome.name).outcome() or outcome
             found.append(outcome)
         return sorted(found, key=lambda outcome: outcome.name)
+
+    def is_corrected(self, outcome: Outcome, record: Record) -> bool:
+        """Without writing anything, and mostly without opening a file."""
+        if self._is_as_recorded(outcome, record):
+            return False
+        return bool(self.recording(outcome.name).files.corrected(record))
 
     def refresh_tables(self, *, renew: bool = True) -> list[str]:
         """Write the summary, the table of all notes and the index again. Returns what went wrong.

@@ -1,6 +1,5 @@
 """Keeping results with their recordings when those are renamed, moved, re-tagged or removed."""
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -159,7 +158,7 @@ def _remove(folder: ResultsFolder, name: str) -> Path:
             kept = files.version_of({}, "saved", datetime.now(UTC))[1]
         change_together(kept)
         ours = [f for f in FORMATS if files.table_in(f) or f in record.files]
-        paths = {format: files.path(format) for format in ours if os.path.isfile(files.path(format))}  # noqa: PTH113
+        paths = {name: files.path(name) for name in ours if hash_on_disk(files.path(name))}
         for format, path in paths.items():
             made = record.files.get(format)
             is_a_persons = is_foreign(hash_on_disk(path), None if made and made.origin else made)

@@ -22,7 +22,7 @@ from flamenco_ast.melody import analyse
 from flamenco_ast.messages import code_of, message
 from flamenco_ast.model import Events, Notes, Pieces, PitchTrack, Transcription, Tuning
 from flamenco_ast.model.layers import NOTES, PIECES
-from flamenco_ast.outputs.identity import has_sound_of
+from flamenco_ast.outputs.identity import MayRead, has_sound_of
 from flamenco_ast.outputs.ledger import Record
 from flamenco_ast.outputs.recording_files import RecordingFiles
 
@@ -61,21 +61,26 @@ def with_contours(known: Transcription, files: RecordingFiles, record: Record) -
     return known
 
 
-def find_recording(known: Transcription, files: RecordingFiles, record: Record) -> Path | None:
+def find_recording(
+    known: Transcription, files: RecordingFiles, record: Record, may_read: MayRead = lambda _: True
+) -> Path | None:
     """In this project, where it was last seen, or beside the notes; never with another sound."""
     beside = _beside(files.ledger.output / files.name)
     last_seen = record.outcome.source if record.outcome else None
     if not known.audio_sha256:
         found = list(beside)
-        return found[0] if len(found) == 1 else None
+        return found[0] if len(found) == 1 and may_read(found[0]) else None
     # A copy of a project has its own audio, which lies beside the results as the original's does.
     own = record.outcome and files.ledger.output.parent / record.outcome.recording
     paths = chain(dict.fromkeys([own, last_seen, known.source]), beside)
-    return next((path for path in paths if path and is_recording_of(known, record, path)), None)
+    readable = (path for path in paths if path and may_read(path))
+    return next((path for path in readable if may_be_of(known, record, path)), None)
 
 
-def is_recording_of(known: Transcription, record: Record, audio: Path) -> bool:
-    """Whether a file has the sound of a run, of which the record may know more."""
+def may_be_of(known: Transcription, record: Record, audio: Path) -> bool:
+    """False if a run is known to be of another sound. Its record knows re-tagged files too."""
+    if not known.audio_sha256:
+        return True
     is_that_run = known.audio_sha256 == record.audio_sha256
     return has_sound_of(audio, record if is_that_run else Record(audio_sha256=known.audio_sha256))
 
@@ -83,7 +88,7 @@ def is_recording_of(known: Transcription, record: Record, audio: Path) -> bool:
 def checked_recording(audio: Path, known: Transcription, record: Record) -> Path:
     """The one that a person names is used, with a warning if it is another."""
     probe_duration(audio)  # refuses what is no recording
-    if known.audio_sha256 and not is_recording_of(known, record, audio):
+    if not may_be_of(known, record, audio):
         _log.warning(message("outputs.another_recording", path=audio, title=known.title))
     return audio
 
