@@ -10,6 +10,7 @@ from flamenco_ast.app.folders import Folder, real
 from flamenco_ast.batch.inputs import Found
 from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.collection.walking import walk
+from flamenco_ast.formats.annotation_names import exported_pieces
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.layer_files import table_formats
@@ -39,7 +40,9 @@ class ResultsScan:
     def notes_files(self) -> Iterator[str]:
         """The names that have one."""
         visible = (path for path in self.stamps if not path.startswith(HIDDEN))
-        return (path.removesuffix(NOTES_SUFFIX) for path in visible if path.endswith(NOTES_SUFFIX))
+        names = [path.removesuffix(NOTES_SUFFIX) for path in visible if path.endswith(NOTES_SUFFIX)]
+        pieces = exported_pieces(names)
+        return (name for name in names if name not in pieces)
 
     def is_same(self, other: "ResultsScan", name: str) -> bool:
         """Whether both show the same files for a name."""

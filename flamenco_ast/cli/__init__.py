@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from flamenco_ast.cli._language import in_language
 from flamenco_ast.errors import ConfigError, FlamencoError
 from flamenco_ast.version import __version__
 
@@ -42,7 +43,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except FlamencoError as error:
-            click.echo(f"error: {error}", err=True)
+            click.echo(f"error: {in_language(error)}", err=True)
             ctx.exit(2 if isinstance(error, ConfigError) else 1)
 
 

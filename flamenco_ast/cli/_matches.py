@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flamenco_ast.cli import options
+from flamenco_ast.cli._language import words
 
 if TYPE_CHECKING:
     from flamenco_ast.commands.search import Match
@@ -79,14 +80,15 @@ def print_table(matches: Sequence["Match"], *, with_times: bool) -> None:
     from flamenco_ast.formats.text import printable
 
     if matches:
-        click.echo(f"distance  semitones  {'   from       to  ' if with_times else ''}recording")
+        click.echo(words("matches.headings_with_times" if with_times else "matches.headings"))
     tapes = {match.recording for match in matches if (match.piece or 1) > 1}
     for match in matches:
         times = f"{_time(match.start_s)}  {_time(match.end_s)}  " if with_times else ""
-        name = match.recording + (f", piece {match.piece}" if match.recording in tapes else "")
+        name = match.recording
+        name += f", {words('search.in_piece', number=match.piece)}" if name in tapes else ""
         name += f"  [{match.label}]" if match.label else ""
         line = f"{match.distance:8.2f}  {match.transposition:+9.1f}  {times}{printable(name)}"
-        click.echo(line if match.is_near else f"{line}  (not near)")
+        click.echo(line if match.is_near else f"{line}  ({words('matches.not_near')})")
 
 
 def write_pictures(
@@ -113,7 +115,7 @@ def write_pictures(
         for rank, match in enumerate(matches[:_MOST_PICTURES], start=1)
     }
     publish(folder, files)
-    click.echo(f"The pictures are in {folder}", err=True)
+    click.echo(words("matches.pictures", folder=folder), err=True)
 
 
 def _time(seconds: float) -> str:

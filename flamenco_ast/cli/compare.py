@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from flamenco_ast.cli import _matches, options
+from flamenco_ast.cli import _language, _matches, options
+from flamenco_ast.cli._language import words
 
 _SHOWN_STRAYS = 10
 
@@ -27,7 +28,7 @@ _SHOWN_STRAYS = 10
     metavar="COLUMN",
     help="For the accuracy, hide from each recording those that share this, such as the singer.",
 )
-@options.language
+@_language.language
 @_matches.config
 @options.jobs
 @options.caching
@@ -40,21 +41,20 @@ def command(output: Path, **settings: Any) -> None:
     """
     from flamenco_ast.commands.compare import compare
     from flamenco_ast.formats.text import printable
-    from flamenco_ast.messages import message
 
     reading = _matches.reading(settings)
     result = compare(output=output, progress=True, **settings, **reading)
-    left_out = f"; {len(result.left_out)} left out" if result.left_out else ""
-    click.echo(f"Compared {len(result.recordings)} recordings{left_out}.")
+    code = "matches.compared_some" if result.left_out else "matches.compared"
+    click.echo(words(code, count=len(result.recordings), left_out=len(result.left_out)))
     if result.column and (found := result.agreements[result.column]).accuracy is not None:
         figures = {"right": found.tested - len(found.strays), "tested": found.tested}
         percent = 100 * found.accuracy
-        click.echo(message("compare.accuracy", column=result.column, percent=percent, **figures))
+        click.echo(words("compare.accuracy", column=result.column, percent=percent, **figures))
         if found.strays:
-            click.echo(f"{message('compare.strays', count=len(found.strays))}:")
+            click.echo(f"{words('compare.strays', count=len(found.strays))}:")
         for stray in found.strays[:_SHOWN_STRAYS]:
-            among = message("compare.among", label=stray.label, other=stray.nearest_label)
+            among = words("compare.among", label=stray.label, other=stray.nearest_label)
             click.echo(printable(f"  {stray.recording}: {among}"))
         if len(found.strays) > _SHOWN_STRAYS:
-            click.echo("  and more, on the page")
-    click.echo(f"Open {output / 'compare.html'}")
+            click.echo(f"  {words('matches.more_strays')}")
+    click.echo(words("matches.open", path=output / "compare.html"))

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from flamenco_ast.cli import _matches, options
+from flamenco_ast.cli import _language, _matches, options
+from flamenco_ast.cli._language import words
 from flamenco_ast.cli.span import span
 from flamenco_ast.cli.starting import starting_up
 
@@ -26,7 +27,7 @@ _SHOWN_PLACES, _SHOWN_RECURRENCES = 30, 6
 )
 @_matches.as_json
 @_matches.pictures
-@options.language
+@_language.language
 @_matches.config
 @options.jobs
 @options.caching
@@ -63,7 +64,7 @@ def command(
         shown = matches[: settings["limit"] or _SHOWN_PLACES]
         _matches.print_table(shown, with_times=True)
         if more := len(matches) - len(shown):
-            click.echo(f"and {more} more; --limit {len(matches)} or --json lists them")
+            click.echo(words("matches.more", more=more, total=len(matches)))
     if pictures:
         drawing = {
             "first_span_s": stretch,
@@ -86,9 +87,9 @@ def _print_recurring(settings: dict[str, Any], reading: dict[str, Any], *, as_js
         return
     for number, places in enumerate(passages, start=1):
         count = len({place.recording for place in places})
-        where = f" in {count} recordings" if count > 1 else ""
-        click.echo(f"Passage {number}: sung {len(places)} times{where}")
+        code = "matches.passage_in_several" if count > 1 else "matches.passage"
+        click.echo(words(code, number=number, times=len(places), count=count))
         _matches.print_table(places[:_SHOWN_RECURRENCES], with_times=True)
         click.echo("...\n" if len(places) > _SHOWN_RECURRENCES else "")
     if not passages:
-        click.echo("No passage recurs.")
+        click.echo(words("matches.no_passage"))

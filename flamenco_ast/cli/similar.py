@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from flamenco_ast.cli import _matches, options
+from flamenco_ast.cli import _language, _matches, options
+from flamenco_ast.cli._language import words
 from flamenco_ast.cli.span import span
 from flamenco_ast.cli.starting import starting_up
 
@@ -24,7 +25,7 @@ _RUNNERS_UP = 3
 )
 @_matches.as_json
 @_matches.pictures
-@options.language
+@_language.language
 @_matches.config
 @options.jobs
 @options.caching
@@ -46,9 +47,8 @@ def command(
     else:
         _matches.print_table(matches, with_times=False)
     for rank, proposal in enumerate(matches.proposals[: 1 + _RUNNERS_UP]):
-        lines = [
-            f"{'Runner-up' if rank else 'Proposed'}: {proposal.label} ({proposal.distance:.2f})"
-        ]
+        title = words("matches.runner_up" if rank else "matches.proposed")
+        lines = [f"{title}: {proposal.label} ({proposal.distance:.2f})"]
         click.echo("\n  ".join([*lines, *proposal.recordings]), err=as_json)
     if pictures:
         stretch = settings["start_s"], settings["end_s"]

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from flamenco_ast.batch.inputs import Found
 from flamenco_ast.collection.walking import Admits, is_folder, walk
 from flamenco_ast.errors import ConfigError
+from flamenco_ast.formats.annotation_names import exported_pieces, recording_name
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
 from flamenco_ast.messages import about, message
@@ -60,7 +61,8 @@ def find_notes(root: Path, warnings: list[str]) -> list[Path]:
     for listed in walk(root, warnings):
         warnings += stray_copies(listed.folder, listed.files).values()
         found += [Path(listed.under, file) for file in listed.files if _NOTES.fullmatch(file)]
-    return sorted(found)
+    pieces = exported_pieces(set(map(recording_name, found)))
+    return sorted(path for path in found if recording_name(path) not in pieces)
 
 
 def stray_copies(folder: str, files: Sequence[str]) -> dict[str, str]:

@@ -36,7 +36,7 @@ _log = logging.getLogger(__name__)
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 
 #: Raise it whenever the same file would give another `Melody`.
-_VERSION = 2
+_VERSION = 3
 #: A file this young may change again within one tick of its disk's clock, so it is read again.
 _SETTLED_NS = 2 * 10**9
 _FILES_A_TASK = 100
@@ -104,20 +104,24 @@ class _Stored:
 
 
 def open_collection(
-    within: Paths, settings: IndexSettings, *, but: Path | None = None
+    within: Paths, settings: IndexSettings, *, but: Path | None = None, most: int | None = None
 ) -> Collection:
     """Every melody in these files and folders. Only what has changed is read again.
 
     Raises:
-        ConfigError: If a place is not there, or none holds a melody.
+        ConfigError: If a place is not there, or none holds a melody; or, before the work of
+            reading or transcribing them, if there are over `most`.
     """
     given = [within] if isinstance(within, str | os.PathLike) else within
     roots = list(dict.fromkeys(Path(os.path.abspath(as_path(each))) for each in given))
     found = find_sources(roots, settings.admits)
     index = _Index(digest("melodies", _VERSION, __version__, list(map(str, roots))), settings.cache)
     notes = [each for each in found.notes if not but or each.path != os.path.abspath(but)]
+    _check_count(sum(not each.path.endswith(".txt") for each in notes), most)  # those may be verses
     index.update(notes, lambda stale: _read(stale, settings))
     recordings = _untranscribed(found.recordings, notes, index) if settings.config else []
+    read = sum(not isinstance(index[each.path].melody, str) for each in notes) if most else 0
+    _check_count(read + len(recordings), most)
     if recordings:
         recipe = _recipe(settings)
         recordings = [each._replace(stamp=recipe and each.stamp + recipe) for each in recordings]
@@ -227,6 +231,11 @@ class _Index:
             return [self._melodies[row] for row in held]
         assert isinstance(held, list)
         return held
+
+
+def _check_count(count: int, most: int | None) -> None:
+    if most is not None and count > most:
+        raise ConfigError(message("search.too_many", count=count, most=most))
 
 
 def _read(sources: Sequence[Source], settings: IndexSettings) -> Iterator[_Item]:

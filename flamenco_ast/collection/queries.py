@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -23,6 +24,7 @@ from flamenco_ast.search.patterns import Pattern, parse_pattern
 Query: TypeAlias = PathLike | Notes | Transcription
 Span: TypeAlias = tuple[float, float | None]
 
+_LIKE_A_PATH = re.compile(r"\.\w+$|\\|^\S*/\S")
 _CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
 
 
@@ -37,12 +39,13 @@ def as_typed(query: Query | Pattern, collection: Collection | None = None) -> Qu
     """The notes that `query` spells, unless it names something. A mistyped path is no pattern."""
     if not isinstance(query, str) or os.path.lexists(as_path(query)):
         return query
-    is_named = collection is not None and query in collection.names
-    if is_named or set(query) & set("./\\"):
+    if collection is not None and query in collection.names:
         return query
     try:
         return parse_pattern(query)
     except InputError as error:
+        if _LIKE_A_PATH.search(query):
+            return query
         raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
 
 

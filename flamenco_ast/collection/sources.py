@@ -16,7 +16,7 @@ from typing import NamedTuple
 from flamenco_ast.collection.finding import stray_copies
 from flamenco_ast.collection.walking import Admits, is_folder, walk
 from flamenco_ast.errors import InputError
-from flamenco_ast.formats.annotation_names import Kind, parse_name, recording_name
+from flamenco_ast.formats.annotation_names import Kind, exported_pieces, parse_name, recording_name
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
@@ -30,6 +30,7 @@ _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
 _BEARING = (_RUN, FORMATS["pieces"].suffix)
 _EXPORTS = tuple(each.suffix for each in FORMATS.values())
 _OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv", "labels.csv"}
+_OUR_TABLES |= {table.replace(".csv", ".xlsx") for table in _OUR_TABLES}
 _DOWNLOAD = re.compile(r"\.notes ?\(\d+\)\.csv\Z", re.IGNORECASE)
 
 
@@ -60,6 +61,8 @@ def find_sources(roots: Sequence[Path], admits: Admits | None) -> Sources:
             runs += [(Ledger(Path(folder)), prefix + under)] if holds_results else []
     for ledger, under in runs:
         _add_run(found, ledger, under)
+    pieces = exported_pieces({source.name for source in (*found.notes, *found.recordings)})
+    found.notes = [source for source in found.notes if source.name not in pieces]
     known = {source.path for source in (*found.notes, *found.recordings)}
     for file in (root for root in roots if root not in folders and str(root) not in known):
         if admits is None or admits(file):

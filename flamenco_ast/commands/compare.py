@@ -78,12 +78,10 @@ def compare(
     if language not in LANGUAGES:
         raise ConfigError(about(language, suggest(language, LANGUAGES)))
     settings = IndexSettings(config, Cache.at(cache), jobs, progress)
-    collection = open_collection(folders, settings, but=table_path(labels))
+    collection = open_collection(folders, settings, but=table_path(labels), most=MOST_RECORDINGS)
     names, warnings = collection.names, list[str]()
     if len(names) < 2:
         raise ConfigError(message("search.only_one", name=names[0]))
-    if len(names) > MOST_RECORDINGS:
-        raise ConfigError(message("search.too_many", count=len(names), most=MOST_RECORDINGS))
     table = load_labels(labels, collection.names, by or apart, warnings)
     columns, column = (table.columns, table.title(by)) if table else ({}, None)
     groups = columns[table.title(apart)] if table and apart else ()

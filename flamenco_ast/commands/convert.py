@@ -11,8 +11,8 @@ from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputEr
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format, read_notes
+from flamenco_ast.formats.document import read_words
 from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
-from flamenco_ast.formats.text import read_text
 from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import about, message
@@ -203,7 +203,7 @@ class _Job:
 def _with_verse(known: Transcription, rows: slice, verse: Path) -> Transcription:
     from flamenco_ast.melody.verse import lay_verse
 
-    text, notes = read_text(verse), analyse(known).notes
+    text, notes = read_words(verse), analyse(known).notes
     try:
         laid = lay_verse(notes[rows], text)
     except InputError as error:

@@ -1,6 +1,7 @@
 """What the name of an annotation file says: whose it is, what it holds, and in which format."""
 
 import re
+from collections.abc import Collection
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
@@ -28,7 +29,7 @@ class AnnotationName(NamedTuple):
         return bool(re.search("ref|corrected|groundtruth|notesa", self.suffix.lower()))
 
 
-_TABLE = r"\.(csv|tsv|txt)"
+_TABLE = r"\.(csv|tsv|txt|xlsx)"
 _SUFFIXES = (
     (rf"[._](ref|reference){_TABLE}", Kind.NOTES, "csv"),
     (r"\.notes\.corrected", Kind.NOTES, "tonas"),
@@ -43,9 +44,10 @@ _SUFFIXES = (
     (r"\.svl", Kind.NOTES, "svl"),
     (r"\.(midi?|smf|rmi|kar)", Kind.NOTES, "midi"),
     (r"\.textgrid", Kind.NOTES, "textgrid"),
+    (r"\.eaf", Kind.NOTES, "elan"),
     (r"\.labels\.txt", Kind.NOTES, "csv"),
     (r"\.cante\.csv", Kind.NOTES, "cante"),
-    (r"\.(txt|lab)", Kind.UNKNOWN, "csv"),
+    (r"\.(txt|lab|xlsx)", Kind.UNKNOWN, "csv"),
     (r"\.(ton|sv)", Kind.NOTES, "svl"),  # A session may have been left before any notes were made.
     (r"\.f0\.corrected", Kind.TRACK, "tonas-f0"),
     (rf"[._](f0|pitch)[._]corrected{_TABLE}", Kind.TRACK, "f0"),
@@ -53,11 +55,13 @@ _SUFFIXES = (
     (rf"\.(regions|sections){_TABLE}", Kind.REGIONS, "csv"),
 )
 _PATTERNS = [re.compile(rf"(?<=.)(?:{suffix})\Z", re.IGNORECASE) for suffix, _, _ in _SUFFIXES]
+_PIECE = re.compile(r"(.+)\.piece-\d+")
 
 
 def parse_name(path: Path) -> AnnotationName | None:
     """By the longest suffix that we know, or None if the name is not that of an annotation."""
-    of_other_layers = tuple(f".{name}.csv" for name in declared_layers() if name != "notes")
+    layers = (name for name in declared_layers() if name != "notes")
+    of_other_layers = tuple(f".{name}.{kind}" for name in layers for kind in ("csv", "xlsx"))
     if path.name.lower().endswith(of_other_layers):
         return None
     found = ((pattern.search(path.name), rank) for rank, pattern in enumerate(_PATTERNS))
@@ -73,3 +77,10 @@ def recording_name(path: Path) -> str:
     """The name without its annotation suffix: "soleá" for soleá.notes.csv or soleá.mid."""
     name = parse_name(path)
     return name.recording if name else path.stem
+
+
+def exported_pieces(recordings: Collection[str]) -> set[str]:
+    """Of names with or without folders, each NAME.piece-N whose whole recording is among them."""
+    pieces = [found for name in recordings if (found := _PIECE.fullmatch(name))]
+    wholes = {name.rpartition("/")[2] for name in recordings} if pieces else set()
+    return {piece[0] for piece in pieces if piece[1].rpartition("/")[2] in wholes}

@@ -32,6 +32,7 @@ FORMATS: dict[str, str | None] = {
     "jams": None,
     "svl": None,
     "textgrid": None,
+    "elan": None,
     "audacity": "onset,offset,label",
     "cante": "onset,duration,midi",
     "tonas": "onset,duration,midi",
@@ -44,11 +45,19 @@ FORMATS: dict[str, str | None] = {
 
 #: What the first bytes show: of binary formats, and then of text.
 _BY_BYTES = {rb"MThd|RIFF....RMID|\0.{64}Midi.{59}MThd": "midi", rb"BZh[1-9]": "svl"}
-_BY_TEXT = {rb"\{": "jams", rb"<": "svl", rb'(File type *= *)?"ooTextFile': "textgrid"}
+_BY_TEXT = {
+    rb"\{": "jams",
+    rb"<.*\bANNOTATION_DOCUMENT": "elan",
+    rb"<": "svl",
+    rb'(File type *= *)?"ooTextFile': "textgrid",
+    # ELAN's tab-delimited text: a header, or else a tier, perhaps a participant, times and a text.
+    rb'("?#[^\n]*\s+)*"?Begin Time - ': "elan",
+    rb'("?#[^\n]*\s+)*[^\d#\s.+-][^\t\n.,;]*(\t[^\d\t\n][^\t\n]*|\t)?(\t[\d:.]+){2,}\t\D': "elan",
+}
 #: Files that people bring by mistake, and what to tell them.
 _MISTAKES = {
     rb"PK\x03\x04.*(container\.xml|\.msc|\.mss|musicxml)": "annotations.is_score",
-    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "annotations.is_workbook",
+    rb"\xd0\xcf\x11\xe0": "office.save_as",
     rb"\x1f\x8b|\xfd7zXZ|7z\xbc\xaf|Rar!": "annotations.is_compressed",
     rb"SQLite format 3\0": "annotations.is_project",
     rb"ooBinaryFile": "annotations.textgrid_broken",
@@ -132,7 +141,7 @@ def check_format(format: str) -> str:
         or len(set(roles)) < len(roles)
         or "onset" not in roles
         or not {*PITCHES, "label"} & set(roles)
-        or any(title.endswith("ms") for title in titles)
+        or any(title.endswith(("ms", "milliseconds", "milisegundos")) for title in titles)
     ):
         raise ConfigError(message("annotations.not_columns", name=format))
     return format
@@ -151,15 +160,15 @@ def _layout(format: str) -> tuple[str, ...] | None:
 
 def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) -> Notes | PitchTrack:
     # Loaded late, since most runs read no annotation.
-    from flamenco_ast.formats.readers import delimited, jams, midi, svl, textgrid
+    from flamenco_ast.formats.readers import delimited, elan, jams, midi, svl, textgrid
 
     name = format and check_format(format)
     head = checked_head(path)
     name = name or _recognise(path, head)
     if name in ("jams", "svl"):
         return (jams if name == "jams" else svl).read(path, prefer_track=prefer_track)
-    if name in ("midi", "textgrid"):
-        return (midi if name == "midi" else textgrid).read(path)
+    if read := {"midi": midi.read, "textgrid": textgrid.read, "elan": elan.read}.get(name):
+        return read(path)
     layout = _layout(name)
     try:
         return (

@@ -2,10 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, count
 
 from flamenco_ast.formats.text import printable, spreadsheet_text
 from flamenco_ast.model import Array
+
+#: SplitsTree ends a name at a doubled apostrophe, and refuses the punctuation of a Newick tree.
+_FOR_SPLITSTREE = str.maketrans("'\\():;", "\N{RIGHT SINGLE QUOTATION MARK}/{}--")
 
 
 def render_csv(names: Sequence[str], distances: Array) -> bytes:
@@ -26,7 +30,7 @@ def render_table(rows: Iterable[Iterable[str | float]]) -> bytes:
 
 def render_nexus(names: Sequence[str], distances: Array) -> bytes:
     """The TAXA and DISTANCES blocks of Maddison et al. (1997), which SplitsTree opens."""
-    taxa = ["'" + printable(name).replace("'", "''") + "'" for name in names]
+    taxa = [f"'{taxon}'" for taxon in _taxa(names)]
     rows = (" ".join(f"{value:.5f}" for value in row) for row in distances.tolist())
     lines = [
         "#NEXUS",
@@ -47,3 +51,18 @@ def render_nexus(names: Sequence[str], distances: Array) -> bytes:
         "END;",
     ]
     return "\n".join([*lines, ""]).encode()
+
+
+def _taxa(names: Sequence[str]) -> Iterator[str]:
+    """Numbered where NEXUS, which ignores letter case and reads _ as a space, sees two alike."""
+
+    def key(name: str) -> str:
+        return name.casefold().replace("_", " ").strip()
+
+    safe = [printable(name).translate(_FOR_SPLITSTREE) for name in names]
+    given, used = set(map(key, safe)), set[str]()
+    for name in safe:
+        numbered = (each for n in count(2) if key(each := f"{name}-{n}") not in given)
+        taxon = next(each for each in chain([name], numbered) if key(each) not in used)
+        used.add(key(taxon))
+        yield taxon

@@ -16,8 +16,7 @@ from flamenco_ast.formats.annotations import checked_head, read_notes
 from flamenco_ast.formats.readers.checks import check_times
 from flamenco_ast.formats.readers.columns import SKIP, Columns, role_of
 from flamenco_ast.formats.readers.further_columns import own_columns, parsed_column
-from flamenco_ast.formats.table import Row, Table, heading, parse_table, quoted
-from flamenco_ast.formats.text import read_text
+from flamenco_ast.formats.table import Row, Table, heading, quoted, read_table
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Column, Events, Layer, Notes, Transcription
 from flamenco_ast.model.events import blanks
@@ -61,7 +60,7 @@ def read(layer: Layer, path: Path) -> Events:
 
 def _columns(layer: Layer, path: Path) -> Columns:
     checked_head(path)
-    for table in _readings(read_text(path), path):
+    for table in _readings(path):
         body = table.below_header(lambda row: _is_header(layer, row))
         if body and body.header:
             columns = Columns(body, _roles(layer, body.header))
@@ -72,12 +71,12 @@ def _columns(layer: Layer, path: Path) -> Columns:
     raise InputError(about(path, message("layers.no_header", names=names)))
 
 
-def _readings(text: str, path: Path) -> Iterator[Table]:
+def _readings(path: Path) -> Iterator[Table]:
     """With so few numbers in a row, decimal commas or a person's texts may mislead the first."""
-    yield parse_table(text, path)
+    yield read_table(path)
     for delimiter in ";,\t":
         with suppress(InputError):
-            yield parse_table(text, path, delimiter=delimiter)
+            yield read_table(path, delimiter=delimiter)
 
 
 def _is_header(layer: Layer, row: Row) -> bool:

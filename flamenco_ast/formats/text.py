@@ -35,6 +35,7 @@ _UNLIKE_WINDOWS = re.compile(
 )
 _UNLIKE_SPANISH = re.compile(rf"[^\0-~áéíóúüñçàèòïÁÉÍÓÚÜÑ¿¡ºª«»“”‘’…–—]|{_CAPITAL_IN_A_WORD}")
 _BREAKS = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]\s*")
+_SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-ZÀ-Ý/0]+[!?]|#N/[AD]|Err:\d{3}")
 _SAMPLE_BYTES, _SAMPLE_PLACES = 16_384, 8
 _STRETCH_CHARACTERS = 1 << 20
 
@@ -58,6 +59,14 @@ def check_size(path: Path, size: int, limit: int) -> None:
     if size > limit:
         refuse_recording(path)
         raise InputError(about(path, message("annotations.too_large", limit_mb=limit / 1e6)))
+
+
+def is_office_file(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(4) in OFFICE_STARTS
+    except OSError as error:
+        raise InputError(about(path, reason(error))) from error
 
 
 def refuse_recording(path: Path) -> None:
@@ -175,6 +184,11 @@ def spreadsheet_text(text: str) -> str:
 def from_spreadsheet_text(cell: str) -> str:
     """The inverse of `spreadsheet_text`."""
     return cell[1:] if cell.startswith("'") and _is_formula(cell) else cell
+
+
+def is_spreadsheet_error(cell: str) -> bool:
+    """Such as #NAME? or #¡REF!, in any language."""
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def _is_formula(text: str) -> bool:

@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.text import MAX_BYTES, check_size
@@ -45,11 +46,11 @@ def _sheets(raw: bytes, path: Path) -> dict[str, dict[int, list[str]]]:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         for sheet in sheets:
             sheet.reset_dimensions()  # some programs state them wrongly
-        return {sheet.title: _filled(sheet.iter_rows(values_only=True)) for sheet in sheets}
+        return {sheet.title: _filled(sheet.iter_rows()) for sheet in sheets}
 
 
-def _filled(rows: Iterable[Sequence[object]]) -> dict[int, list[str]]:
-    texts = ([_text(value) for value in row[:_MOST_COLUMNS]] for row in rows)
+def _filled(rows: Iterable[Sequence[Any]]) -> dict[int, list[str]]:
+    texts = ([_text(cell) for cell in row[:_MOST_COLUMNS]] for row in rows)
     return {number: cells for number, cells in enumerate(texts, start=1) if any(cells)}
 
 
@@ -57,7 +58,10 @@ def _is_wide(cells: Sequence[str]) -> bool:
     return sum(map(bool, cells)) > 1
 
 
-def _text(value: object) -> str:
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.time) and "s" not in cell.number_format.lower():
+        return f"{value.hour}:{value.minute:02}"  # as it shows: Excel takes a typed 1:30 for hours
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():

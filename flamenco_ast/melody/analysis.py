@@ -175,14 +175,21 @@ def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:
     if numbers is None:
         return guessed
     starts = np.diff(numbers, prepend=-1) != 0
+    # People number only the first note of each, and so does a merged cell.
+    are_firsts = starts[numbers > 0].all()
     for run in true_runs(numbers == 0):
         around = slice(run.start, run.stop + 1)
         starts[around] = guessed[around]
-        if run.start > 0 and run.stop < len(numbers):
-            if numbers[run.start - 1] == numbers[run.stop]:
-                starts[around] = False
-            elif not starts[around].any():
-                starts[run.start + rests[around].argmax()] = True
+        if run.stop == len(numbers):
+            continue
+        before, after = numbers[run.start - 1] if run.start else 0, numbers[run.stop]
+        if before == after:
+            starts[around] = False
+        elif are_firsts:
+            starts[around] &= not before or after > before + 1  # some were left unnumbered
+            starts[run.stop] = True
+        elif before and not starts[around].any():
+            starts[run.stop - rests[around][::-1].argmax()] = True
     return starts
 
 

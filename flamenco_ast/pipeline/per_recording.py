@@ -20,7 +20,10 @@ from flamenco_ast.pipeline.registry import is_step, step_names
 from flamenco_ast.pipeline.steps import Settings
 
 _NAME_COLUMN = "recording"
-_REMARK_COLUMNS = ("remarks", "comment", "comments", "notes", "notas", "observaciones")
+_NAME_HEADINGS = (_NAME_COLUMN, "grabacion", "archivo", "fichero")
+_REMARK_COLUMNS = (
+    "remarks comment comments notes notas observaciones comentario comentarios".split()
+)
 _SPANISH_EXCEL = {"verdadero": "true", "falso": "false"}
 
 
@@ -44,10 +47,10 @@ def row_name(recording: Path, names: Collection[str]) -> str | None:
 
 
 def _rows(path: Path) -> dict[str, Settings]:
-    table = read_table(path).below_header(lambda row: _NAME_COLUMN in map(heading, row.cells))
+    table = read_table(path).below_header(lambda row: bool(_name_columns(row)))
     if table is None or table.header is None:
         raise InputError(about(path, message("config.no_name_column", column=_NAME_COLUMN)))
-    name_column = list(map(heading, table.header.cells)).index(_NAME_COLUMN)
+    name_column = _name_columns(table.header)[0]
     keys = _keys(table, table.header, name_column)
     rows = {}
     for row in table.rows:
@@ -61,6 +64,11 @@ def _rows(path: Path) -> dict[str, Settings]:
                 stages.setdefault(step, {})[parameter] = _value(cell, parameter)
         rows[name] = Settings(f"{path}: line {row.line}", stages)
     return rows
+
+
+def _name_columns(header: Row) -> list[int]:
+    titles = list(map(heading, header.cells))
+    return [titles.index(title) for title in _NAME_HEADINGS if title in titles]
 
 
 def _keys(table: Table, header: Row, name_column: int) -> dict[int, tuple[str, str]]:

@@ -31,13 +31,31 @@ _NAMES = {
     for name, step in zip(names, SCALES["major"], strict=True)
 }
 _NUMERALS = ("i", "ii", "iii", "iv", "v", "vi", "vii")
-_DEGREES = {name: n for n, numeral in enumerate(_NUMERALS, 1) for name in (numeral, str(n))}
-_SIGNS = {"": 0, "#": 1, "b": -1}
+#: Steps of the scale above the final. As in summary.csv, 8 is its octave and -2 the second below.
+_DEGREES = {
+    **{numeral: steps for steps, numeral in enumerate((*_NUMERALS, "viii"))},
+    **{str(steps + 1): steps for steps in range(15)},
+    **{str(steps - 1): steps for steps in range(-7, 0)},
+}
+_SIGNS = {"": 0, "♮": 0, "#": 1, "b": -1}
 _LEAP = r"(?P<leap>['_]?)"
-_NOTE = re.compile(rf"(?P<name>{'|'.join(_NAMES)})(?P<sign>[#b]?)(?:(?P<octave>[0-8])|{_LEAP})")
-_DEGREE = re.compile(rf"(?P<sign>[#b]?)(?P<name>{'|'.join(_DEGREES)}){_LEAP}")
-_LOOKALIKES = str.maketrans("♯♭\N{RIGHT SINGLE QUOTATION MARK}", "#b'")
-_SEPARATOR = re.compile(r"[\s,;|\N{EN DASH}\N{EM DASH}-]+")
+_NOTE = re.compile(rf"(?P<name>{'|'.join(_NAMES)})(?P<sign>[#b♮]?)(?:(?P<octave>[0-8])|{_LEAP})")
+_DEGREE = re.compile(rf"(?P<sign>[#b♮]?)(?P<name>{'|'.join(_DEGREES)}){_LEAP}")
+_LOOKALIKES = str.maketrans("♯\u2019\u2018\u00b4`\u2032\u2212\u2013\u2014", "#'''''---", "º°ª")
+#: Other spellings, each with ours, in the order in which they are replaced.
+_RESPELLINGS = (
+    (r"\b([A-G]) +b(?=\d?\b)", r"\1b"),  # among capitals, a small b is no note
+    (rf"(?i)\b({'|'.join(_SOLFA)})[ -]+b(?=\d?\b)", r"\1b"),
+    (r"(?i)(?<=[a-z]) +([#♭♮])(?!\w)", r"\1"),
+    (r"(?i)[ -]*(?:bemol|flat)", "b"),
+    (r"(?i)[ -]*(?:sostenido|sharp)", "#"),
+    (r"(?i)[ -]*(?:becuadro|natural)", "♮"),
+    (r"♭", "b"),
+    (r"(?i)(?<![\w#♮])(\d+|[iv]+)([#b♮])(?!\w)", r"\2\1"),
+    (r"(?<![\w'#♮])-([#b♮])(?=\d)", r"\1-"),
+)
+#: A hyphen parts two words, unless it stands before a number and after none.
+_WORD = re.compile(r"(?:(?<![\w'#♮])[#b♮]?-(?=\d))?[^\s,;|/.…>→-]+")
 
 _WRONG = 32  # the cost of a note that is a semitone off, or missing
 _PASSED_S = 0.45  # a note that long costs as much to pass over
@@ -45,6 +63,7 @@ _BRIEF_S, _BRIEF = 0.1, 3
 _REST_S, _REST = 0.6, 20
 _BARRED = 4000
 _OFF_DEGREE, _OFF_WRITTEN = 0.3, 0.02
+_FEWEST_TO_OMIT = 4
 _HEADS = (4, 10)
 _CELLS = 30_000_000  # for each step after the first
 _LOT, _CHUNK = 200_000, 8192
@@ -73,9 +92,11 @@ class Pattern:
         """Each note nearest to the one before, unless it says otherwise. Degrees are over E."""
         named = next((token for token in self.tokens if token.octave), None)
         pitches = [self._pitch(named, mode) if named else WRITTEN_FINAL + 2]
+        # Where some degrees lie outside the final's octave, the others lie in it.
+        are_placed = self.in_degrees and any(_DEGREES[t.name] not in range(7) for t in self.tokens)
         for token in self.tokens:
             pitch = self._pitch(token, mode)
-            if not token.octave:
+            if token.leap or not (token.octave or are_placed):
                 pitch = pitches[-1] + _folded(pitch - pitches[-1])
                 pitch += 12 * (token.leap == "'" and pitch <= pitches[-1])
                 pitch -= 12 * (token.leap == "_" and pitch >= pitches[-1])
@@ -92,11 +113,11 @@ class Pattern:
     def _pitch(self, token: _Token, mode: ModeName) -> int:
         if not self.in_degrees:
             return 12 * (int(token.octave or 4) + 1) + _NAMES[token.name] + _SIGNS[token.sign]
-        number = _DEGREES[token.name]
-        step = SCALES[mode][number - 1]
+        octaves, steps = divmod(_DEGREES[token.name], 7)
+        step = SCALES[mode][steps]
         # Harmony books write b2 and b6 for what the mode has flat already.
-        is_flat = token.sign == "b" and step < SCALES["major"][number - 1]
-        return WRITTEN_FINAL + step + (0 if is_flat else _SIGNS[token.sign])
+        is_flat = token.sign == "b" and step < SCALES["major"][steps]
+        return WRITTEN_FINAL + 12 * octaves + step + (0 if is_flat else _SIGNS[token.sign])
 
 
 def parse_pattern(text: str) -> Pattern:
@@ -105,7 +126,10 @@ def parse_pattern(text: str) -> Pattern:
     Raises:
         InputError: If a word is neither, or there are too few or too many.
     """
-    words = [word for word in _SEPARATOR.split(text.lower().translate(_LOOKALIKES)) if word]
+    spelt = " ".join(text.translate(_LOOKALIKES).split())
+    for other, ours in _RESPELLINGS:
+        spelt = re.sub(other, ours, spelt)
+    words = _WORD.findall(spelt.lower())
     # "b3" is a degree or a note, so the other words decide.
     in_degrees = sum(bool(_DEGREE.fullmatch(w)) - bool(_NOTE.fullmatch(w)) for w in words) > 0
     tokens = []
@@ -133,7 +157,9 @@ def find_pattern(pattern: Pattern, melodies: Melodies, count: int) -> list[Place
         for number, mode in enumerate(MODES):
             if len(rows := start + np.flatnonzero(modes == number)):
                 sung = _Sung.of(melodies, rows)
-                found.append(_matches(pattern, mode, sung, notes, 4 * count))
+                # The first note sets the key, so one that is wrong has to be left out.
+                for omitted in (0, 1) if len(pattern.midi(mode)) >= _FEWEST_TO_OMIT else (0,):
+                    found.append(_matches(pattern, mode, omitted, sung, notes, 4 * count))
     distances, first, last, shifts = (np.concatenate(part) for part in zip(*found, strict=True))
     owners = np.searchsorted(melodies.note_edges, first, "right") - 1
 
@@ -182,13 +208,14 @@ class _Sung(NamedTuple):
 
 
 def _matches(
-    pattern: Pattern, mode: ModeName, sung: _Sung, notes: Melody, count: int
+    pattern: Pattern, mode: ModeName, omitted: int, sung: _Sung, notes: Melody, count: int
 ) -> tuple[Array, Array, Array, Array]:
     """The distance, first and last note and transposition of the best matches.
 
+    The first `omitted` notes of the pattern count as wrong.
     In a large collection, only the starts that fit the first few notes best are followed further.
     """
-    midi, starts = pattern.midi(mode), np.arange(len(sung.first))
+    midi, starts = pattern.midi(mode)[omitted:], np.arange(len(sung.first))
     shifts = sung.midi - np.int16(midi[0])
     has_mode = notes.mode[sung.first] >= 0
     on_degree = has_mode & (_folded(notes.height[sung.first] + (WRITTEN_FINAL - midi[0])) == 0)
@@ -204,7 +231,7 @@ def _matches(
             rough = _tried(head, sung, starts, 2 * len(head))[0] + surcharge[starts]
             starts = np.sort(starts[np.argpartition(rough, kept)[:kept]])
     distances, ends = _tried(midi, sung, starts, _width(len(midi)), with_ends=True)
-    distances += surcharge[starts]
+    distances = (distances * len(midi) + omitted) / (len(midi) + omitted) + surcharge[starts]
     best = np.argsort(distances, kind="stable")[:count]
     starts, ends = starts[best], (starts + ends)[best]
     shifts = shifts[starts] if pattern.has_octave else _folded(shifts[starts])

@@ -131,7 +131,7 @@ def test_compare_writes_tables_figures_and_a_page(cli, archive, labels, tmp_path
     assert header[1:] == [row[0] for row in rows]
     assert (header[1], np.array(rows)[:, 1:].astype(float).shape) == (f"'{odd}", (10, 10))
     nexus = (output / "distances.nex").read_text("utf-8")
-    assert f"MATRIX\n'=it''s & $odd$' {' '.join(rows[0][1:])}\n" in nexus
+    assert f"MATRIX\n'=it\u2019s & $odd$' {' '.join(rows[0][1:])}\n" in nexus
     assert all((output / name).read_bytes()[:4] == b"%PDF" for name in ("map.pdf", "tree.pdf"))
     _use_the_page(request.getfixturevalue("browser"), output / "compare.html")
 

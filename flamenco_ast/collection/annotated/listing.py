@@ -15,7 +15,13 @@ from typing import NamedTuple
 from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.collection.walking import walk
 from flamenco_ast.errors import InputError, reason
-from flamenco_ast.formats.annotation_names import AnnotationName, Kind, parse_name, recording_name
+from flamenco_ast.formats.annotation_names import (
+    AnnotationName,
+    Kind,
+    exported_pieces,
+    parse_name,
+    recording_name,
+)
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.outputs.folder import ResultsFolder
 
@@ -70,6 +76,12 @@ def list_annotations(root: Path, *, suffix: str | None = None, skip: Path | None
         elif name := _annotation_name(path, suffix):
             folder = PurePosixPath(path.parent.relative_to(root).as_posix())
             listing.entries.append(Entry(path, folder, name))
+    pieces = exported_pieces({entry.name.recording for entry in listing.entries})
+    listing.entries = [
+        entry
+        for entry in listing.entries
+        if entry.name.is_ground_truth or entry.name.recording not in pieces
+    ]
     return listing
 
 

@@ -48,7 +48,7 @@ AUDIO_SUFFIXES = frozenset(
     .wv""".split()
 )
 #: Enters every cache key: raise it when the same file would decode to other samples.
-DECODER_VERSION = 2
+DECODER_VERSION = 3
 
 Warn = Callable[[str], None]
 

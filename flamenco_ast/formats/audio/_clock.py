@@ -159,9 +159,9 @@ class Clock:
             yield frame
         if followed_s is None:
             return
-        # Some formats count their length from timestamp 0, wherever they start.
         reached_s = self._elapsed_s - self._began_s
-        reached_s = max(reached_s, stamp_s if track.format == "matroska" else 0.0)
+        if track.format == "matroska":  # whose length takes in a clock that jumped
+            reached_s = max(reached_s, stamp_s - track.first_stamp_s())
         if track.piece.cut_short or (
             _falls_short(reached_s, stated_s) and _falls_short(track.companions_end_s(), stated_s)
         ):

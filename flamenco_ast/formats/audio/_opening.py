@@ -27,6 +27,8 @@ _REFERRING = frozenset(
 _WITH_LENGTH = frozenset(
     "aiff ape au caf dsf flac flv matroska mov mpc mpc8 mxf rm tak tta wv".split()
 )
+#: Formats that count their length from timestamp 0, however late their clock starts.
+_STATING_THE_END = frozenset({"asf", "flv", "matroska", "nut"})
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,16 @@ class Track:
 
     def estimated_s(self) -> float | None:
         if self.stream.duration and self.stream.time_base:
-            return float(self.stream.duration * self.stream.time_base) + self._delay_s()
-        return self.container.duration / 1e6 if self.container.duration else None
+            length_s = float(self.stream.duration * self.stream.time_base) + self._delay_s()
+        elif self.container.duration:
+            length_s = self.container.duration / 1e6
+        else:
+            return None
+        start_s = self.first_stamp_s() if self.format in _STATING_THE_END else 0.0
+        return length_s - start_s if start_s < length_s else length_s
+
+    def first_stamp_s(self) -> float:
+        return max(self.container.start_time or 0, 0) / 1e6
 
     def stated_s(self) -> float | None:
         is_pcm = self.stream.codec_context.name.startswith("pcm_")
@@ -76,7 +86,7 @@ class Track:
                         end_s = max(end_s, float(ticks * packet.time_base))
             except av.FFmpegError:
                 pass
-        return end_s
+        return end_s - self.first_stamp_s()
 
     def warnings(self) -> Iterator[str]:
         if len(tracks := _decodable(self.container)) > 1:

@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, Literal
 
@@ -16,6 +15,7 @@ _MOST_CHUNKS = 10_000
 _LEFT_OPEN = range(0x7FFF0000, 0x80001000), range(0xFFFF0000, 1 << 64)  # as written to a pipe
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
 _OGG_FIRST_PAGE = re.compile(rb"OggS\0\x02\0{8}")
+_OGG_BORDER_PAGE = re.compile(rb"OggS\0(?:\x02\0{8}|[\x04\x05])")
 _FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
 _MATROSKA_START = re.compile(rb"(?s)\x1aE\xdf\xa3.{1,8}B\x86\x81\x01")
 _ASF_START = re.compile(rb"0&\xb2u\x8ef\xcf\x11\xa6\xd9\0\xaa\0b\xcel")
@@ -28,6 +28,20 @@ _RECORDING = re.compile(
     | \0...(moov|mdat|wide|ftyp(?!avi[fs]|hei[cx]|mif1|crx))""",
     re.VERBOSE | re.DOTALL,
 )
+#: The starts that are too long to occur by chance, even amid sound.
+_SURE_START = re.compile(
+    rb"(?s)(?:RIFF|RIFX|RF64|BW64)....WAVE|FORM....AIF[FC]|caff\0\x01\0\0|\0\0\0.ftyp[\w ]{4}|"
+    + b"|".join(
+        each.pattern.removeprefix(b"(?s)")
+        for each in (_OGG_FIRST_PAGE, _FLAC_START, _MATROSKA_START, _ASF_START)
+    )
+)
+_WAVE_START = re.compile(rb"(?s)RIFF....WAVE")
+_ID3_START = re.compile(rb"ID3[\2-\4]\0")
+_MP3_KILOBITS = {
+    True: (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),  # in MPEG-1
+    False: (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
+}
 _PLAYLIST = re.compile(
     rb"(\xef\xbb\xbf)?\s*(ffconcat|#EXTM3U|\[playlist\]|<asx|.*<MPD\b)", re.I | re.S
 )
@@ -42,6 +56,10 @@ class Piece:
     #: If its header understates the sound: the place of each size, and what should stand there.
     corrections: tuple[tuple[int, bytes], ...] = ()
     cut_short: bool = False
+
+    def moved(self, by: int) -> "Piece":
+        corrections = tuple((place + by, size) for place, size in self.corrections)
+        return Piece(self.start + by, self.stop + by, corrections, self.cut_short)
 
 
 @dataclass(frozen=True)
@@ -68,14 +86,17 @@ _CHUNKED = (
 
 
 class Bytes:
-    """An open file, read at any place."""
+    """An open file, or what follows `origin` in it, read at any place."""
 
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self.size = os.fstat(file.fileno()).st_size
+    def __init__(self, file: BinaryIO, origin: int = 0) -> None:
+        self._file, self._origin = file, origin
+        self.size = os.fstat(file.fileno()).st_size - origin
+
+    def rest(self, position: int) -> "Bytes":
+        return Bytes(self._file, self._origin + position)
 
     def at(self, position: int, count: int) -> bytes:
-        self._file.seek(min(max(position, 0), self.size))
+        self._file.seek(self._origin + min(max(position, 0), self.size))
         return self._file.read(count)
 
     def find(self, pattern: re.Pattern[bytes], start: int = 0) -> Iterator[int]:
@@ -150,25 +171,56 @@ def is_playlist(path: Path) -> bool:
 
 def find_pieces(file: Bytes) -> list[Piece]:
     """At least one. Joined MP3s and other bare streams of frames need no taking apart."""
-    head = file.at(file.after_tags(0), 12)
-    if _chunked(file, 0):
-        return list(_chunked_pieces(file))
+    pieces = [_first_piece(file)]
+    while (start := pieces[-1].stop) < file.size:
+        pieces.append(_first_piece(file.rest(start)).moved(start))
+    return pieces
+
+
+def _first_piece(file: Bytes) -> Piece:
+    """Up to where another recording begins, in whatever format."""
+    if form := _chunked(file, 0):
+        return _chunked_piece(file, form)
+    start = file.after_tags(0)
+    head = file.at(start, 12)
     if head.startswith(b"RIFF"):
         size = int.from_bytes(head[4:8], "little")
-        return [Piece(0, file.size, cut_short=_is_cut(size, file.size))]
+        return Piece(0, file.size, cut_short=_is_cut(size, file.size))
     if head.startswith(b"0&\xb2u"):
-        return _asf_pieces(file)
-    starts = []
-    if head.startswith(b"OggS"):  # A link of a chain opens with one first page for each stream.
-        pages = list(file.find(_OGG_FIRST_PAGE))
-        starts = [page for last, page in pairwise(pages) if page > _ogg_page_end(file, last)]
+        size = _asf_size(file)
+        stop = size if size and _recording_follows(file, size) else file.size
+        return Piece(0, stop, cut_short=_is_cut(size, file.size))
+    if head.startswith(b"OggS"):
+        ends = _ogg_ends(file, start)
     elif head.startswith(b"fLaC"):
-        starts = list(file.find(_FLAC_START))[1:]
-    elif head.startswith(b"\x1aE\xdf\xa3") and not _is_one_segment(file):
-        starts = list(file.find(_MATROSKA_START, 1))
+        ends = _flac_ends(file, start)
+    elif head.startswith(b"\x1aE\xdf\xa3"):
+        ends = _matroska_ends(file)
     elif head[4:8] == b"ftyp":
-        starts = list(_mp4_starts(file))[1:]
-    return [Piece(start, stop) for start, stop in pairwise([0, *starts, file.size])]
+        ends = _mp4_ends(file)
+    else:
+        ends = _mp3_ends(file, start)
+    return Piece(0, next((end for end in ends if _recording_follows(file, end)), file.size))
+
+
+def _recording_follows(file: Bytes, position: int) -> bool:
+    start = file.after_tags(position)
+    return bool(_SURE_START.match(file.at(start, 32))) or _are_mp3_frames(file, start)
+
+
+def _are_mp3_frames(file: Bytes, position: int) -> bool:
+    """Whether several of Layer III follow one another, which other bytes do not by chance."""
+    for _ in range(5):
+        head = file.at(position, 3)
+        if not re.fullmatch(rb"(?s)\xff[\xe2\xe3\xf2\xf3\xfa\xfb].", head):
+            return False
+        version = head[1] >> 3 & 3
+        rate = (44100, 48000, 32000, 0)[head[2] >> 2 & 3] // {3: 1, 2: 2, 0: 4}[version]
+        kilobits = _MP3_KILOBITS[version == 3][head[2] >> 4]
+        if not rate or not kilobits:
+            return False
+        position += (144_000 if version == 3 else 72_000) * kilobits // rate + (head[2] >> 1 & 1)
+    return True
 
 
 def _head(path: Path) -> bytes:
@@ -184,15 +236,7 @@ def _chunked(file: Bytes, position: int) -> _Chunked | None:
     return next((each for each in _CHUNKED if re.match(each.mark, head, re.DOTALL)), None)
 
 
-def _chunked_pieces(file: Bytes) -> Iterator[Piece]:
-    start = 0
-    while form := _chunked(file, start):
-        piece = _chunked_piece(file, start, form)
-        yield piece
-        start = piece.stop
-
-
-def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
+def _chunked_piece(file: Bytes, form: _Chunked) -> Piece:
     """A recorder that is stopped short leaves the size that it last wrote, and sound beyond it."""
     header = form.name_bytes + form.size_bytes
 
@@ -203,25 +247,25 @@ def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
     def size_of(chunk: int) -> int:
         return int.from_bytes(file.at(chunk + form.name_bytes, form.size_bytes), form.order)
 
-    sound = start + form.first
+    sound = form.first
     for _ in range(_MOST_CHUNKS):
         if file.at(sound, 4) == form.sound or sound >= file.size:
             break
         sound = end_of(sound, size_of(sound))
     if file.at(sound, 4) != form.sound:
-        return Piece(start, file.size)
+        return Piece(0, file.size)
     place, width = sound + form.name_bytes, form.size_bytes
-    if file.at(start + 12, 4) == b"ds64":  # RF64 keeps its sizes apart.
-        place, width = start + 28, 8
+    if file.at(12, 4) == b"ds64":  # RF64 keeps its sizes apart.
+        place, width = 28, 8
     size = int.from_bytes(file.at(place, width), form.order)
     if (sound_end := end_of(sound, size)) >= file.size:
-        return Piece(start, file.size, cut_short=_is_cut(size, file.size - sound))
+        return Piece(0, file.size, cut_short=_is_cut(size, file.size - sound))
 
     position = sound_end - (size % 2 and file.at(sound_end - 1, 1) != b"\0")  # no pad byte
     after_sound = position
     for _ in range(_MOST_CHUNKS):
-        if _chunked(file, position):
-            return Piece(start, position)
+        if _chunked(file, position) or _recording_follows(file, position):
+            return Piece(0, position)
         end = end_of(position, size_of(position))
         if not _CHUNK_NAME.fullmatch(file.at(position, 4)) or end > file.size + form.alignment:
             end = file.after_tags(position)
@@ -234,31 +278,40 @@ def _chunked_piece(file: Bytes, start: int, form: _Chunked) -> Piece:
         or file.is_only_tags(position, file.size)
         or file.is_blank_from(position)
     ):
-        return Piece(start, file.size)
+        return Piece(0, file.size)
     sizes = [(place, width, file.size - sound - header * (not form.counts_header))]
     if form.sound == b"SSND":  # FFmpeg looks no further than the size of the whole.
-        sizes.append((start + 4, 4, file.size - start - 8))
+        sizes.append((4, 4, file.size - 8))
     corrections = ((at, min(size, 256**n - 1).to_bytes(n, form.order)) for at, n, size in sizes)
-    return Piece(start, file.size, tuple(corrections))
+    return Piece(0, file.size, tuple(corrections))
 
 
-def _asf_pieces(file: Bytes) -> list[Piece]:
-    pieces: list[Piece] = []
-    start = 0
-    while True:
-        head = file.at(start, _READ_BYTES)
-        found = re.search(rb"(?s)\xa1\xdc\xab\x8cG\xa9\xcf\x11.{32}(.{8})", head)
-        size = int.from_bytes(found[1], "little") if found else 0
-        if not size or not _ASF_START.match(file.at(start + size, 16)):
-            return [*pieces, Piece(start, file.size, cut_short=_is_cut(size, file.size - start))]
-        pieces.append(Piece(start, start + size))
-        start += size
+def _asf_size(file: Bytes) -> int:
+    found = re.search(rb"(?s)\xa1\xdc\xab\x8cG\xa9\xcf\x11.{32}(.{8})", file.at(0, _READ_BYTES))
+    return int.from_bytes(found[1], "little") if found else 0
 
 
-def _is_one_segment(file: Bytes) -> bool:
-    """Whether Matroska's first segment says that it fills the file, which spares a search."""
+def _matroska_ends(file: Bytes) -> Iterator[int]:
+    """A segment that says that it fills the file spares a search."""
     found = re.search(rb"(?s)\x18S\x80g\x01(.{7})", file.at(0, 128))
-    return found is not None and found.end() + int.from_bytes(found[1]) == file.size
+    if found and (end := found.end() + int.from_bytes(found[1])) <= file.size:
+        yield end
+    if not found or end != file.size:
+        yield from file.find(_MATROSKA_START, 1)
+
+
+def _flac_ends(file: Bytes, start: int) -> list[int]:
+    """It states no size, so this looks for what most often follows."""
+    marks = _FLAC_START, _WAVE_START, _OGG_FIRST_PAGE, _ID3_START
+    return sorted(place for mark in marks for place in file.find(mark, start + 1))
+
+
+def _mp3_ends(file: Bytes, start: int) -> Iterator[int]:
+    """Where a Xing header says that it does, if more than MP3 follows."""
+    found = re.search(rb"(?s)\0(?:Xing|Info)\0\0\0[\3\7\v\x0f].{4}(.{4})", file.at(start, 64))
+    end = start + int.from_bytes(found[1]) if found else start
+    if end > start and not _are_mp3_frames(file, file.after_tags(end)):
+        yield end
 
 
 def _is_cut(size: int, room: int) -> bool:
@@ -270,12 +323,24 @@ def _ogg_page_end(file: Bytes, page: int) -> int:
     return page + 27 + count + sum(file.at(page + 27, count))
 
 
-def _mp4_starts(file: Bytes) -> Iterator[int]:
+def _ogg_ends(file: Bytes, start: int) -> Iterator[int]:
+    """A link of a chain opens with one first page for each stream, and closes with last ones."""
+    opening_end = start
+    for page in file.find(_OGG_BORDER_PAGE, start):
+        if file.at(page + 5, 1) != b"\2":
+            yield _ogg_page_end(file, page)
+        elif page > opening_end:
+            yield page
+        else:
+            opening_end = _ogg_page_end(file, page)
+
+
+def _mp4_ends(file: Bytes) -> Iterator[int]:
+    """Of each box, as the last is known only by what follows it."""
     position = 0
     while len(head := file.at(position, 16)) == 16 and _CHUNK_NAME.fullmatch(head[4:8]):
-        if head[4:8] == b"ftyp":
-            yield position
         size = int.from_bytes(head[8:] if head[:4] == b"\0\0\0\1" else head[:4])
         if size < 8:
             return
         position += size
+        yield position

@@ -1,6 +1,5 @@
 """Which column of a table holds what: from its header, or from a list such as time,hz."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
@@ -12,6 +11,7 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.formats.notes_csv import ALL_COLUMNS, COLUMNS
 from flamenco_ast.formats.readers.checks import MAX_MIDI, AmbiguousError, Locate
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, quoted
+from flamenco_ast.formats.text import is_spreadsheet_error
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array
 
@@ -21,29 +21,32 @@ PITCHES = ("midi", "hz", "name")
 
 _HEADINGS = {
     "onset": "onset onsets start begin time times timestamp t tmin xmin onset_time start_time "
-    "starttime begin_time t_start inicio tiempo",
+    "starttime begin_time t_start inicio tiempo comienzo tiempo_inicial tiempo_inicio "
+    "tiempo_de_inicio",
     "offset": "offset offsets end stop tmax xmax offset_time end_time endtime stop_time t_end "
-    "fin final",
+    "fin final tiempo_final tiempo_fin tiempo_de_fin",
     "duration": "duration dur length duracion",
-    "midi": "midi midi_pitch pitch_midi midi_note note_midi midi_number note_number nota_midi",
-    "hz": "hz pitch_hz frequency frequency_hz freq f0 f0_hz frecuencia frecuencia_hz value_hz",
-    "name": "name note_name nombre",
+    "midi": "midi midi_pitch pitch_midi midi_note note_midi midi_number note_number nota_midi "
+    "numero_midi altura_midi",
+    "hz": "hz pitch_hz frequency frequency_hz freq f0 f0_hz frecuencia frecuencia_hz value_hz "
+    "altura_hz tono_hz",
+    "name": "name note_name nombre nombre_nota nombre_de_nota nombre_de_la_nota",
     "pitch": "pitch value note nota altura tono",  # In a unit that only the values can show.
-    "sung_hz": "sung_hz",
-    "velocity": "velocity",
+    "sung_hz": "sung_hz hz_cantados cantado_hz",
+    "velocity": "velocity velocidad",
     "confidence": "confidence confianza periodicity voiced_prob voiced_probs",
-    "voiced": "voiced voicing voiced_flag is_voiced",
+    "voiced": "voiced voicing voiced_flag is_voiced sonoro",
     "label": "label text lyric syllable etiqueta texto silaba",
 }
 _ROLES = {title: role for role, titles in _HEADINGS.items() for title in titles.split()}
-_TIME_UNITS = dict.fromkeys(["s", "sec", "secs", "seconds", "seg", "segundos"], 1.0) | {"ms": 1e-3}
+_TIME_UNITS = dict.fromkeys(["s", "sec", "secs", "seconds", "seg", "segundos"], 1.0)
+_TIME_UNITS |= dict.fromkeys(["ms", "milliseconds", "milisegundos"], 1e-3)
 _COUNTED_UNITS = frozenset(
     "frame frames sample samples tick ticks beat beats muestra muestras".split()
 )
 _LONGEST_USUAL_S = 40  # Notes or frames that mostly take this long are counted in something else.
 _LOWEST_NOTE_HZ = 65  # C2, the lowest that a bass reaches.
 _LOWEST_MELODY_HZ = 81
-_SHEET_ERROR = re.compile(r"#\S*[!?]|#N/[AD]")
 
 
 def role_of(title: str) -> str:
@@ -72,11 +75,8 @@ class Columns:
         if not known or not (body := table.below_header(lambda row: row is known[-1])):
             return None
         roles = _roles_in(known[-1].cells)
-        titles = [heading(cell) for cell in known[-1].cells]
-        if {"phrase", "degree", "ornament"} & set(titles):  # Beside these, syllables are numbered.
-            roles = tuple(
-                SKIP if t == "syllable" else r for t, r in zip(titles, roles, strict=True)
-            )
+        numbered = _numbered_syllables(known[-1], body)
+        roles = tuple(SKIP if place in numbered else role for place, role in enumerate(roles))
         for role in set(roles) - {SKIP}:
             if roles.count(role) > 1:
                 same = (c for c, r in zip(known[-1].cells, roles, strict=True) if r == role)
@@ -102,6 +102,11 @@ class Columns:
         if role in self or (place := spare.get(role, min(alike, default=None))) is None:
             return self
         return replace(self, roles=(*self.roles[:place], role, *self.roles[place + 1 :]))
+
+    def title(self, role: str) -> str:
+        """The heading of its column, as it was written."""
+        header = self.table.header
+        return header.cell(self.roles.index(role)) if header and role in self else ""
 
     def counting_only_known(self) -> Self:
         """Such that a person's own columns do not decide what the decimal mark is."""
@@ -206,6 +211,21 @@ def _roles_in(titles: Sequence[str]) -> tuple[str, ...]:
     )
 
 
+def _numbered_syllables(header: Row, body: Table) -> list[int]:
+    """The columns of syllables that have numbers, or stand beside the others of our analysis."""
+    titles = [heading(cell) for cell in header.cells]
+    is_analysed = bool({"phrase", "degree", "ornament"} & set(titles))
+    return [
+        place
+        for place, title in enumerate(titles)
+        if (title == "syllable" and is_analysed)
+        or (
+            title in ("syllable", "silaba")
+            and any(parse_number(row.cell(place)) is not None for row in body.rows)
+        )
+    ]
+
+
 def _refuse_counted_times(table: Table) -> None:
     """A header whose times are in samples, as Sonic Visualiser can write, or in beats."""
     for row in takewhile(lambda row: _count_numbers(row) < 2, table.rows[:100]):
@@ -235,4 +255,4 @@ def _is_title(row: Row) -> bool:
     first = row.cells[0]
     if row.is_comment or len(row.cells) == 1:
         return True
-    return _count_numbers(row) < 2 and not _is_number(first) and not _SHEET_ERROR.fullmatch(first)
+    return _count_numbers(row) < 2 and not _is_number(first) and not is_spreadsheet_error(first)

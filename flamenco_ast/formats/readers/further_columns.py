@@ -5,6 +5,7 @@ holds something else than ours would is theirs, and is kept under another name w
 """
 
 import logging
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import count
@@ -16,14 +17,15 @@ from flamenco_ast.formats import cells
 from flamenco_ast.formats.notes_csv import ALL_COLUMNS, FURTHER_COLUMNS
 from flamenco_ast.formats.readers.checks import Locate, label_column
 from flamenco_ast.formats.readers.columns import SKIP, Columns
-from flamenco_ast.formats.table import MAX_CELLS, heading, parse_number, quoted
-from flamenco_ast.formats.text import from_spreadsheet_text, printable
+from flamenco_ast.formats.table import MAX_CELLS, MISSING, heading, parse_number, quoted
+from flamenco_ast.formats.text import from_spreadsheet_text, is_spreadsheet_error, printable
 from flamenco_ast.melody.scales import DEGREE_NAMES, parse_choice
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Column
 
 _log = logging.getLogger(__name__)
 
+_LOST_LETTER = re.compile(r"[^\W\d]\?[^\W\d]")
 _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 
 
@@ -32,6 +34,7 @@ def further_note_columns(columns: Columns) -> dict[str, Array]:
     columns = columns.renamed("pitch", SKIP).renamed("voiced", SKIP)
     for column in FURTHER_COLUMNS:
         columns = columns.claimed(column.name, cells.written_as(column))
+    columns = _with_lyrics(_without_remarks_on_the_mode(columns))
     texts = {name: columns.texts(name) for name in ALL_COLUMNS if name in columns}
     found = _labels_and_lyrics(texts, columns.locate)
     # Degrees follow from the pitch and the mode, so a stranger among them is no loss.
@@ -101,13 +104,48 @@ def _text_column(texts: Sequence[str], locate: Locate) -> Array:
     return np.full(len(texts), "") if found is None else found
 
 
+def _without_remarks_on_the_mode(columns: Columns) -> Columns:
+    """Under a plain "mode" or "modo", what names no mode is a person's own."""
+    if heading(columns.title("chosen_mode")) in ("", "chosen_mode"):
+        return columns
+    try:
+        _check_choices(columns.texts("chosen_mode"), columns.locate)
+    except InputError:
+        return columns.renamed("chosen_mode", SKIP)
+    return columns
+
+
+def _with_lyrics(columns: Columns) -> Columns:
+    """A column "letra" gives the labels, unless it numbers the letras or another has the words."""
+    claimed = columns.claimed("label", ("lyrics", "letra", "letras"))
+    is_meant = _has_words(claimed.texts("label")) and not _has_words(columns.texts("syllable"))
+    return claimed if is_meant else columns
+
+
+def _has_words(texts: Iterable[str]) -> bool:
+    return any(text.lower() not in MISSING and parse_number(text) is None for text in texts)
+
+
+def _mended_lyrics(labels: Sequence[str], locate: Locate) -> list[str]:
+    """Excel takes "-re" for a formula, and saves a tie as "?" unless it is told to use UTF-8."""
+    for code, is_damaged in (
+        ("office.error_in_lyrics", is_spreadsheet_error),
+        ("office.lost_tie", _LOST_LETTER.search),
+    ):
+        if (
+            row := next((n for n, text in enumerate(labels) if is_damaged(text)), None)
+        ) is not None:
+            _log.warning(about(locate(row), message(code, cell=quoted(labels[row]))))
+    return [label[1:] if label.startswith("=-") else label for label in labels]
+
+
 def _labels_and_lyrics(texts: dict[str, list[str]], locate: Locate) -> dict[str, Array]:
     """Words under `syllable` are lyrics, and leave their syllables to be numbered anew."""
     labels, syllables = texts.get("label"), texts.get("syllable", [])
     if any(words := [cell if parse_number(cell) is None else "" for cell in syllables]):
         labels = [a or b for a, b in zip(labels or words, words, strict=True)]
         texts["syllable"] = ["" if word else c for word, c in zip(words, syllables, strict=True)]
-    return {} if labels is None else {"label": _text_column(labels, locate)}
+    return {} if labels is None else {"label": _text_column(_mended_lyrics(labels, locate), locate)}
 
 
 def _if_ours(column: Column, texts: list[str], locate: Locate) -> Array | None:

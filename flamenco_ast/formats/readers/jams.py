@@ -1,7 +1,11 @@
-"""Notes (note_hz, note_midi) and pitch tracks (pitch_contour, pitch_hz) from JAMS."""
+"""Notes (note_hz, note_midi) and pitch tracks (pitch_contour, pitch_hz) from JAMS.
+
+Programs mix the namespaces up, so the rows' durations have the last word.
+"""
 
 import json
 import logging
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +24,8 @@ MAX_BYTES = 128_000_000
 MAX_VALUES = 12_000_000
 
 _NOTES = ("note_hz", "note_midi")
-_TRACKS = ("pitch_contour", "pitch_hz")
+_TRACKS = ("pitch_contour", "pitch_hz", "pitch_midi")
+_USUAL_FRAME_S, _LONGEST_FRAME_S = 0.03, 0.1
 
 
 def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
@@ -36,7 +41,11 @@ def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
             problem = message("annotations.several_annotations", total=len(filled), namespace=name)
             _log.warning(about(path, problem))
         try:
-            return (_notes if namespaces is _NOTES else _track)(filled[0], path)
+            if namespaces is _NOTES:
+                is_of_notes = not _are_instants(filled[0])
+            else:
+                is_of_notes = not prefer_track and _last_like_notes(filled[0])
+            return (_notes if is_of_notes else _track)(filled[0], path)
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError) as error:
             problem = message("annotations.jams_malformed", namespace=name, cause=reason(error))
             raise InputError(about(path, problem)) from error
@@ -79,6 +88,36 @@ def _numbers(values: list[Any]) -> Array:
     return np.fromiter(map(float, values), float, len(values))
 
 
+def _durations_s(annotation: dict[str, Any]) -> Array:
+    data = annotation["data"]
+    stated = data.get("duration") if isinstance(data, dict) else [r.get("duration") for r in data]
+    return _numbers([value or 0 for value in stated or ()])
+
+
+def _are_instants(annotation: dict[str, Any]) -> bool:
+    durations = _durations_s(annotation)
+    return len(durations) > 3 and not durations.any()
+
+
+def _last_like_notes(annotation: dict[str, Any]) -> bool:
+    """Frames have no length, or all the same short one."""
+    if not len(durations := _durations_s(annotation)):
+        return False
+    is_even = np.ptp(durations) < _USUAL_FRAME_S
+    return bool(np.median(durations) > (_LONGEST_FRAME_S if is_even else _USUAL_FRAME_S))
+
+
+def _hz(annotation: dict[str, Any], values: list[Any], locate: checks.Locate) -> Array:
+    """Zero or less where a namespace of tracks says that nobody sings."""
+    name = annotation["namespace"]
+    if name == "pitch_contour":
+        values = [value["frequency"] if value.get("voiced", True) else 0 for value in values]
+    pitch = _numbers(values if name in _NOTES else [value or 0 for value in values])
+    if name == "pitch_midi":
+        return checks.checked_hz(pitch.clip(0), locate) * (pitch > 0)
+    return checks.checked_hz(pitch, locate) if name == "note_midi" else pitch
+
+
 def _confidence(values: list[Any]) -> Array | None:
     known = (v if isinstance(v, int | float) and 0 <= v <= 1 else np.nan for v in values)
     column = np.fromiter(known, float, len(values))
@@ -99,11 +138,17 @@ def _notes(annotation: dict[str, Any], path: Path) -> Notes:
         checks.numbered(path, "annotations.at_note"),
     )
     checks.check_note_count(path, len(columns["time"]))
-    onset, duration, pitch = (_numbers(columns[key]) for key in keys)
+    hz = _hz(annotation, columns["value"], locate)
+    if annotation["namespace"] in _TRACKS:
+        columns, hz = (
+            {key: list(compress(each, hz > 0)) for key, each in columns.items()},
+            hz[hz > 0],
+        )
+    onset, duration = _numbers(columns["time"]), _numbers(columns["duration"])
     return checks.checked_notes(
         onset,
         onset + duration,
-        checks.checked_hz(pitch, locate) if annotation["namespace"] == "note_midi" else pitch,
+        hz,
         locate,
         confidence=_confidence(columns["confidence"]),
         label=checks.label_column(_labels(annotation, len(onset)), locate),
@@ -112,12 +157,10 @@ def _notes(annotation: dict[str, Any], path: Path) -> Notes:
 
 def _track(annotation: dict[str, Any], path: Path) -> PitchTrack:
     columns = _columns(annotation["data"], "time", "value")
-    values = columns["value"]
-    if annotation["namespace"] == "pitch_contour":
-        values = [value["frequency"] if value.get("voiced", True) else 0 for value in values]
+    locate = checks.numbered(path, "annotations.at_frame")
     return checks.checked_track(
         _numbers(columns["time"]),
-        _numbers([value or 0 for value in values]),
-        checks.numbered(path, "annotations.at_frame"),
+        _hz(annotation, columns["value"], locate),
+        locate,
         confidence=_confidence(columns["confidence"]),
     )

@@ -8,22 +8,21 @@ import logging
 import math
 import re
 from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from flamenco_ast.errors import InputError, reason
+from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.table import parse_number
 from flamenco_ast.formats.text import check_size, decoded, read_bytes
+from flamenco_ast.formats.xml_text import parse_xml
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import DEFAULT_VELOCITY, Array, Notes, PitchTrack
 
 _log = logging.getLogger(__name__)
 
 MAX_BYTES = 64_000_000
-MAX_ELEMENTS = 1_500_000
 
 _NOTES, _TRACK = "3", "2"  # as a model's dimensions
 _UNPITCHED = ("region", "text", "box", "image", "path")
@@ -67,17 +66,9 @@ def _document(path: Path) -> Element:
         check_size(path, len(raw), MAX_BYTES)
         if not unpacker.eof:
             raise InputError(about(path, message("annotations.session_damaged")))
-    text = decoded(raw, path).lstrip()
-    if text.count("<") > MAX_ELEMENTS or text.count("=") > 5 * MAX_ELEMENTS:
-        raise InputError(about(path, message("annotations.too_many_values", limit=MAX_ELEMENTS)))
+    text = decoded(raw, path)
     checks.check_note_count(path, text.count(' duration="'))
-    if "<!ENTITY" in text or "<!ATTLIST" in text:  # A few of them can expand to any size.
-        raise InputError(about(path, message("annotations.xml_entities")))
-    try:
-        return ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        problem = message("annotations.invalid", format="XML", cause=reason(error))
-        raise InputError(about(path, problem)) from error
+    return parse_xml(text, path)
 
 
 def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, list[Element]]:
@@ -88,7 +79,7 @@ def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, l
         for model in root.iter("model")
         if model.get("type") == "sparse"
         and model.get("dimensions") in (_NOTES, _TRACK)
-        and model.get("subtype") not in _UNPITCHED
+        and (model.get("subtype") not in _UNPITCHED or _are_regions_in_hz(model))
     ]
     if not layers:
         is_score = root.tag.rpartition("}")[2] in _SCORES
@@ -97,7 +88,8 @@ def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, l
 
     def rank(layer: tuple[Element, list[Element]]) -> tuple[bool, ...]:
         is_track = layer[0].get("dimensions") == _TRACK
-        return is_track != prefer_track, not layer[1], is_track and not _is_in_hz(layer[0])
+        is_doubtful = not _is_in_hz(layer[0]) if is_track else _are_regions_in_hz(layer[0])
+        return is_track != prefer_track, not layer[1], is_doubtful
 
     best = min(layers, key=rank)
     if best[1] and (total := sum(rank(layer) == rank(best) for layer in layers)) > 1:
@@ -107,6 +99,10 @@ def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, l
 
 def _is_in_hz(model: Element) -> bool:
     return model.get("units", "").lower().startswith("hz")
+
+
+def _are_regions_in_hz(model: Element) -> bool:
+    return model.get("subtype") == "region" and _is_in_hz(model)
 
 
 def _column(points: list[Element], key: str) -> Array:

@@ -13,7 +13,7 @@ from flamenco_ast.formats.readers import checks
 from flamenco_ast.formats.readers.checks import AmbiguousError
 from flamenco_ast.formats.readers.columns import Columns, below_any_voice
 from flamenco_ast.formats.table import Table, heading, parse_table, quoted
-from flamenco_ast.formats.text import check_size, text_sample, text_stretches
+from flamenco_ast.formats.text import check_size, is_office_file, text_sample, text_stretches
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, PitchTrack
 
@@ -28,7 +28,7 @@ _NO = frozenset({"false", "falso", "no", "n", "f", "unvoiced", "0", "0_0"})
 def sample_of_long(path: Path) -> Table | None:
     """Rows from all over a long file, by which to tell its columns. None for a short one."""
     size = path.stat().st_size if path.is_file() else 0
-    if size < _LONG_BYTES:
+    if size < _LONG_BYTES or is_office_file(path):
         return None
     return parse_table(text_sample(path), path)
 
