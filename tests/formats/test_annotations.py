@@ -136,7 +136,7 @@ def test_a_wrong_format_is_a_usage_error(file, format):
         ("a.csv", "onset,start,offset,midi\n", "line 1: 'onset' and 'start' mean the same"),
         ("a.csv", "onset,offset\n1,2\n", "has no column of pitch"),
         ("a.csv", "0,220\n0.01,220\n", "holds a pitch track"),
-        ("a.csv", b"PK\x03\x04\x14\0", "save a table as .xlsx or CSV"),
+        ("a.csv", b"PK\x03\x04\x14\0", "is a document or a workbook"),
         ("a.csv", b"RIFF\0\0\x01\x02WAVEfmt \x10", "is a recording, not notes"),
         ("a.csv", b"\1\0\0\2\3\4", "not a text file"),
         ("a.notes.csv", "#VALUE!,0.5,60\n" + CANTE, "line 1: '#VALUE!' is not a number"),

@@ -131,7 +131,7 @@ def test_the_passage_that_recurs_most_comes_first():
         ("A3 g f e", [57, 55, 53, 52]),
         ("mi si do", [64, 59, 60]),
         ("mi si' do mi_", [64, 71, 72, 64]),
-        ("sib la b", [70, 69, 71]),
+        ("sib la si", [70, 69, 71]),
         ("4 #3 2 1", [69, 68, 65, 64]),
         ("IV III bII I", [69, 67, 65, 64]),
         ("1 b5' 4", [64, 70, 69]),
