@@ -13,7 +13,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -190,6 +190,7 @@ def parse_number(cell: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+@lru_cache(maxsize=1024)
 def heading(cell: str) -> str:
     """A column's title without case, accents or punctuation: "Duración (s)" is duracion_s."""
     letters = (c for c in unicodedata.normalize("NFKD", cell) if not unicodedata.combining(c))

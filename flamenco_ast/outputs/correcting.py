@@ -11,8 +11,9 @@ from flamenco_ast.melody import analyse
 from flamenco_ast.model import Events, Transcription
 from flamenco_ast.model.layers import NOTES, PIECES
 from flamenco_ast.model.merging import say_the_same, with_own_columns
-from flamenco_ast.outputs import loading, saving, sheets
+from flamenco_ast.outputs import loading, saving
 from flamenco_ast.outputs.current import CurrentLayers
+from flamenco_ast.outputs.earlier import Earlier, quietly
 from flamenco_ast.outputs.history import Version
 from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.saving import Change
@@ -52,7 +53,7 @@ class CorrectableLayers(CurrentLayers):
         paths, changes = self._tables_of(version, record), {}
         for name, table in self.files.tables.items():
             if name in paths:
-                sheet, content = sheets.read_version(table, paths[name]), read_bytes(paths[name])
+                sheet, content = Earlier(table, paths[name]).read(), read_bytes(paths[name])
                 content = table.checked(sheet.rows) if sheet.is_amended else content
                 changes[name] = Change(content, content == content_of(table.automatic))
             elif table.layer is NOTES or table.edited_hash(record):
@@ -64,7 +65,7 @@ class CorrectableLayers(CurrentLayers):
         given, changes = transcription.layers, {}
         if not len(given[PIECES.name]):  # it has not been analysed
             del given[PIECES.name]
-        with sheets.quietly():
+        with quietly():
             current, unreadable = self._readable()
             present, record = current.layers, self.files.record()
             for name, table in self.files.tables.items():

@@ -18,6 +18,7 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Notes, Transcription
 from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs import loading, saving, sheets
+from flamenco_ast.outputs.earlier import Earlier
 from flamenco_ast.outputs.history import Version
 from flamenco_ast.outputs.labels import labelled_metadata
 from flamenco_ast.outputs.layer_files import LayerFiles
@@ -219,10 +220,11 @@ class CurrentLayers:
         layers, told = {}, []
         for name, path in paths.items():
             table = self.files.tables[name]
-            is_new = path == table.path and table.is_changed_outside(record)
-            sheet = sheets.read_sheet(table, record) if is_new else sheets.read_version(table, path)
-            layers[name] = sheet.rows
-            told += [saving.notice(self.files, table, sheet.notice)] if sheet.notice else []
+            if path == table.path and table.is_changed_outside(record):
+                layers[name], _, notice = sheets.read_sheet(table, record)
+                told += [saving.notice(self.files, table, notice)] if notice else []
+            else:
+                layers[name] = Earlier(table, path).read().rows
         return layers, told
 
 

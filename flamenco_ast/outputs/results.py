@@ -17,9 +17,10 @@ from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Transcription
 from flamenco_ast.model.layers import PIECES
-from flamenco_ast.outputs import loading, sheets
+from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.correcting import CorrectableLayers
 from flamenco_ast.outputs.current import AUTOMATIC
+from flamenco_ast.outputs.earlier import quietly
 from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk, is_foreign
 from flamenco_ast.outputs.recording_files import (
     Draft,
@@ -133,7 +134,7 @@ class Results(CorrectableLayers):
     ) -> Written:
         """Write notes that come from elsewhere: `origin` says where. As `export` otherwise."""
         for table in filter(None, map(self.files.table_in, formats)):
-            with sheets.quietly():
+            with quietly():
                 table.checked(transcription.layers.get(table.layer.name, table.layer.empty()))
         record = self.current_record()
         written = Written(warnings=shortcomings(transcription, formats, options))

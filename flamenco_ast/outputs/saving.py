@@ -15,6 +15,7 @@ from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import change_together, content_of
 from flamenco_ast.messages import about, message
 from flamenco_ast.outputs import sheets
+from flamenco_ast.outputs.earlier import quietly
 from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk
 from flamenco_ast.outputs.recording_files import RecordingFiles
@@ -69,7 +70,7 @@ def take_in(files: RecordingFiles) -> None:
     Where that cannot be written, as while Excel has the file, it is tried again next time.
     """
     if _changed_outside(files, files.record()):
-        with suppress(OutputError), files.locked() as record, sheets.quietly():
+        with suppress(OutputError), files.locked() as record, quietly():
             if tables := _changed_outside(files, record):
                 _take_in(files, record, tables)
 

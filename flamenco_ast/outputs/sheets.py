@@ -3,28 +3,22 @@
 They tell which cells were changed, and whether the sheet was opened before later corrections.
 """
 
-import logging
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from flamenco_ast.errors import InputError
-from flamenco_ast.formats.readers import delimited
 from flamenco_ast.formats.readers.columns import Columns
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.formats.table import read_table
-from flamenco_ast.messages import code_of
 from flamenco_ast.model import Events, Notes, Transcription, merging
-from flamenco_ast.model.layer import TIME_DECIMALS
-from flamenco_ast.outputs.history import History
+from flamenco_ast.outputs.earlier import Earlier
 from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import Record, hash_on_disk
 
 MERGED, REPLACED = "outputs.merged", "outputs.replaced"
 
-_MOST_BASES = 50  # of the history's versions
 #: The columns that notes are given if their table lacks them, by the reader's names for them.
 _GUESSED = {"hz": "pitch_hz", "velocity": "velocity"}
 
@@ -38,8 +32,8 @@ class Sheet(NamedTuple):
 def read_sheet(table: LayerFiles, record: Record) -> Sheet:
     """The table on the disk, with the corrections that it has overwritten without knowing them."""
     layer = table.layer
-    rows, is_amended, _ = read_version(table, table.path)
-    versions = _readable(table, _earlier_files(table))
+    earlier = Earlier(table, table.path)
+    (rows, is_amended), versions = earlier.read(), earlier.versions
     base, notice, unstated = next(iter(versions), None), "", _unstated(table.path, rows)
     ours = base if table.saved.exists() else None
     if ours is not None and not _is_an_undoing(table, record, versions, rows):
@@ -60,92 +54,14 @@ def read_sheet(table: LayerFiles, record: Record) -> Sheet:
     return Sheet(merged, True, MERGED)
 
 
-def read_version(table: LayerFiles, path: Path) -> Sheet:
-    """Of an `offset` and a `duration` that disagree, the one that was changed counts."""
-    try:
-        return Sheet(table.read(path), False)
-    except InputError as error:
-        if not (_ends_differ(error) and (versions := _readable(table, _earlier_files(table)))):
-            raise
-    notes, ends = _both_ends(path)
-    known, seen = [set(_times(version)) for version in versions], _disagreements(table)
-
-    def changed(onset: float, stated: float, summed: float) -> float:
-        """The end that is not the old one. If both are new, it was the onset that changed."""
-        held = [end for times in known for end in (summed, stated) if (onset, end) in times]
-        if (onset, stated, summed) in seen:  # a sheet that is still open repeats its change
-            return summed if summed in held and held[-1] == stated else stated
-        return summed if held[:1] == [stated] else stated
-
-    return Sheet(notes.with_columns(offset=[changed(*row) for row in ends]), True)
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """What the readers have to say of a file is said when it is loaded, and not of old versions."""
-    thread = threading.get_ident()
-
-    def is_of_another_thread(entry: logging.LogRecord) -> bool:
-        return entry.thread != thread
-
-    names = (name for name in [*logging.root.manager.loggerDict] if ".formats." in name)
-    loggers = [logging.getLogger(name) for name in names if name.startswith("flamenco_ast.")]
-    for logger in loggers:
-        logger.addFilter(is_of_another_thread)
-    try:
-        yield
-    finally:
-        for logger in loggers:
-            logger.removeFilter(is_of_another_thread)
-
-
-def _earlier_files(table: LayerFiles) -> list[Path]:
-    """What the table has held, the latest first. Before any correction, that is the run's."""
-    if not table.saved.exists():
-        return [table.shown, table.automatic]
-    versions = History(table.ledger, table.recording).versions(table.suffix)
-    past = [version.path for version in versions if version.kind != "unsaved"]
-    return [table.saved, *past[:_MOST_BASES], table.shown, table.automatic]
-
-
-def _readable(table: LayerFiles, paths: Sequence[Path]) -> list[Events]:
-    found: dict[str, Events] = {}
-    with quietly():
-        for path in paths:
-            if (content := hash_on_disk(path)) and content not in found:
-                with suppress(InputError):
-                    found[content] = table.read(path)
-    return list(found.values())
-
-
-def _ends_differ(error: InputError) -> bool:
-    return code_of(error.__cause__) == "annotations.ends_differ"
-
-
-def _both_ends(path: Path) -> tuple[Notes, list[tuple[float, ...]]]:
-    """The notes, and each one's onset, its offset, and the end that its duration gives."""
-    stated, summed = (delimited.read(path, layout=(end,)) for end in ("offset", "duration"))
-    assert isinstance(stated, Notes)
-    assert isinstance(summed, Notes)
-    return stated, [(*a, b[1]) for a, b in zip(_times(stated), _times(summed), strict=True)]
-
-
-def _disagreements(table: LayerFiles) -> set[tuple[float, ...]]:
-    """Those of `_both_ends` in the sheets that have been taken in."""
-    found: set[tuple[float, ...]] = set()
-    with quietly():
-        for path in _earlier_files(table):
-            with suppress(InputError):
-                found.update(_both_ends(path)[1] if ".outside." in path.name else ())
-    return found
-
-
 def _is_an_undoing(table: LayerFiles, record: Record, versions: list[Events], rows: Events) -> bool:
     """Whether the sheet only takes back the last change, which a spreadsheet made too."""
     last = hash_on_disk(table.saved) or ""
-    if last in record.saved_sha256 or record.notices.get(last) == MERGED or len(versions) < 2:
+    if last in record.saved_sha256 or record.notices.get(last) == MERGED:
         return False
-    return merging.say_the_same(table.layer, rows, versions[1])
+    same = partial(merging.say_the_same, table.layer)
+    before = next((each for each in versions[1:] if not same(each, versions[0])), None)
+    return before is not None and same(rows, before)
 
 
 def _base(
@@ -173,7 +89,3 @@ def _unstated(path: Path, rows: Events) -> list[str]:
 def _tuned_like(rows: Events, others: Events) -> Notes:
     tuned = with_notes(Transcription(Notes.empty()), Notes.of(**others.columns))
     return with_notes(tuned, Notes.of(**rows.columns)).notes
-
-
-def _times(rows: Events) -> list[tuple[float, ...]]:
-    return [tuple(times) for times in rows.intervals.round(TIME_DECIMALS).tolist()]

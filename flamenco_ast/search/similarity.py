@@ -164,9 +164,11 @@ def nearest(query: Melody, melodies: Melodies, among: Array, count: int) -> list
         )
         distances = distances * _factors(around.reshape(len(finalists), -1)) * _factors(plain[None])
     ranked = sorted(zip(distances.tolist(), finalists.tolist(), strict=True))[:count]
+    # Plain distances tell how many are related, but the corrected ones tell better which.
+    near = sum(plain[row] <= NEAR for _, row in ranked)
     return [
-        Neighbour(int(among[row]), distance, float(shifts[row]), bool(plain[row] <= NEAR))
-        for distance, row in ranked
+        Neighbour(int(among[row]), distance, float(shifts[row]), bool(rank < near))
+        for rank, (distance, row) in enumerate(ranked)
     ]
 
 

@@ -28,12 +28,12 @@ class Project:
         result = self.studio.run(self.root, *overrides, output=self.out, **settings)
         assert result.ok, result
 
-    def outcomes(self):
-        return ResultsFolder(self.out).outcomes()
-
-    def results(self, recording):
-        [name] = (each.name for each in self.outcomes() if each.duration_s == recording)
-        return ResultsFolder(self.out).recording(name)
+    def listed(self):
+        """The results of each recording, which must be listed once."""
+        folder = ResultsFolder(self.out)
+        outcomes = folder.outcomes()
+        assert sorted(each.duration_s for each in outcomes) == list(LENGTHS_S)
+        return {each.duration_s: folder.recording(each.name) for each in outcomes}
 
     def app(self, number):
         """One of several on the same folder. It is started if it is not running."""

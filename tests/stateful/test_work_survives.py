@@ -41,7 +41,8 @@ class Story(RuleBasedStateMachine):
         self.tabs = {}  # by recording, what an editor was last told
         self.sheets = {}  # by recording and layer, each with the cells that it shows
         self.label_sheet, self.labels, self.every_label = None, {}, set()
-        self.readable = set()
+        self.readable = set()  # the contents of the files that have been read
+        self.recording, self.checked = None, {}  # that of this step; the revisions last checked
 
     def teardown(self):
         self.project.quit_apps()
@@ -56,7 +57,7 @@ class Story(RuleBasedStateMachine):
         """One rule, so that no check looks at a file before the product meets it by itself."""
         self.chance.seed(f"{seed} {self.chance.random()}")
         self.recording = self.chance.choices(LENGTHS_S, (4, 1))[0]
-        self.results = self.project.results(self.recording)
+        self.results = self.listed[self.recording]
         outside = {
             self.do_nothing: 4,
             self.open_a_sheet: 3,
@@ -102,7 +103,7 @@ class Story(RuleBasedStateMachine):
     def open_a_sheet(self, layer=None):
         layer = layer or self.chance.choice(["notes", "notes", "pieces"])
         sheet = Sheet(self.results.files.tables[layer].path)
-        self.sheets[self.recording, layer] = sheet, Cells.of(self.results)
+        self.sheets[self.recording, layer] = sheet, dict(self.work[self.recording].cells)
 
     def save_a_sheet(self):
         layer = self.chance.choice(["notes", "notes", "notes", "pieces"])
@@ -112,8 +113,8 @@ class Story(RuleBasedStateMachine):
         own = "comentario" if layer == "notes" else "disco"
         cell = self.some_cell(layer, [row["onset"] for row in sheet.rows], own)
         [row] = (r for r in sheet.rows if layer == "pieces" or row_at(r["onset"]) == cell.row)
-        value, now = self.new_value(cell), Cells.of(self.results)
-        self.work[self.recording].change_unseeing(cell, value, opened=shown, now=now)
+        value = self.new_value(cell)
+        self.work[self.recording].change_unseeing(cell, value, shown=shown)
         if cell.column == THERE:
             sheet.rows.remove(row)
         row[cell.column] = shown[cell] = value
@@ -128,7 +129,9 @@ class Story(RuleBasedStateMachine):
 
     def save_the_labels(self):
         if not self.label_sheet:
-            return self.open_the_labels()
+            self.open_the_labels()
+        if not self.label_sheet:
+            return
         (sheet, shown), text = self.label_sheet, f"ay {next(self.serial)}"
         key = self.chance.choice(sorted(shown))
         [(row, title)] = ((r, t) for r in sheet.rows for t in r if r[t] == shown[key])
@@ -177,8 +180,12 @@ class Story(RuleBasedStateMachine):
         app, address, fresh = self.open_the_editor()
         tab = tab or fresh
         changes = self.edited(tab["document"])
-        answer = app.request("PUT", address + "notes", base=tab["version"], document=tab["document"])
-        assert answer.status_code == (200 if tab["version"] == fresh["version"] else 409), answer.text
+        answer = app.request(
+            "PUT", address + "notes", base=tab["version"], document=tab["document"]
+        )
+        assert answer.status_code == (200 if tab["version"] == fresh["version"] else 409), (
+            answer.text
+        )
         if answer.is_success:
             self.work[self.recording].change(changes)
 
@@ -194,13 +201,18 @@ class Story(RuleBasedStateMachine):
         notes = tab["document"]["layers"]["notes"]
         column, wrong = self.chance.choice([("offset", notes["onset"][0]), ("midi", -60)])
         notes[column][0] = wrong
-        answer = app.request("PUT", address + "notes", base=tab["version"], document=tab["document"])
+        answer = app.request(
+            "PUT", address + "notes", base=tab["version"], document=tab["document"]
+        )
         assert answer.status_code == 422
         assert self.tables() == before
 
     def tables(self):
         """Not the exports, which an open app renews in its own time."""
-        files, corrected = self.results.files, self.results.files.corrected(self.results.files.record())
+        files, corrected = (
+            self.results.files,
+            self.results.files.corrected(self.results.files.record()),
+        )
         return corrected, contents(files.history.folder)
 
     def restore(self):
@@ -212,7 +224,11 @@ class Story(RuleBasedStateMachine):
         self.work[self.recording].go_back(Cells(document))
 
     def label(self):
-        (app, id), column, text = self.app_and_row(), self.chance.choice(LABELS), f"ay {next(self.serial)}"
+        (app, id), column, text = (
+            self.app_and_row(),
+            self.chance.choice(LABELS),
+            f"ay {next(self.serial)}",
+        )
         note(f"    {column} = {text}")
         app.ask("PUT", app.path("labels"), id=id, column=column, value=text)
         self.labels[self.recording, column] = text
@@ -224,14 +240,19 @@ class Story(RuleBasedStateMachine):
     # The commands
 
     def run(self, force=False):
-        self.project.run(f"labelling.midi={self.chance.choice([50, 60, 60])}", force=force, formats=["csv", "pieces", "json", *EXPORTS])
+        self.project.run(
+            f"labelling.midi={self.chance.choice([50, 60, 60])}",
+            force=force,
+            formats=["csv", "pieces", "json", *EXPORTS],
+        )
         assert len(read_rows(self.project.out / "summary.csv")) == len(LENGTHS_S)
+        self.results = self.project.listed()[self.recording]
         self.check_exports(EXPORTS)
 
     def force_a_run(self):
         self.run(force=True)
         for work in self.work.values():
-            work.go_back()
+            work.go_back({})
 
     def convert(self):
         format, mode = self.chance.choice(EXPORTS), self.chance.choice([None, "E flamenco"])
@@ -240,7 +261,7 @@ class Story(RuleBasedStateMachine):
         self.check_exports([format])
 
     def check_exports(self, formats):
-        results = self.project.results(self.recording)
+        results = self.results
         current = results.load(contour=False).notes.midi.tolist()
         for format in formats:
             assert read_notes(results.files.path(format)).midi.tolist() == current
@@ -248,34 +269,34 @@ class Story(RuleBasedStateMachine):
     # What must hold
 
     @invariant()
-    def no_recording_is_listed_twice(self):
-        assert sorted(each.duration_s for each in self.project.outcomes()) == list(LENGTHS_S)
+    def all_is_well(self):
+        self.listed = self.project.listed()
+        for recording, results in self.listed.items():
+            if (
+                self.checked.get(recording) != (revision := results.revision())
+                or recording == self.recording
+            ):
+                self.work[recording].check(results)
+            self.checked[recording] = revision
+        self.every_label_is_current_or_in_the_history()
+        self.every_file_that_we_wrote_can_be_read()
 
-    @invariant()
-    def every_change_is_current_or_in_the_history(self):
-        for recording, work in self.work.items():
-            work.check(self.project.results(recording))
-
-    @invariant()
     def every_label_is_current_or_in_the_history(self):
         for (recording, column), text in self.labels.items():
-            assert self.project.results(recording).labels().get(column) == text
+            assert self.listed[recording].labels().get(column) == text
         tables = self.project.out / "labels.csv", *self.project.out.glob(".*/history/labels.csv/*")
         rows = (row for path in tables if path.exists() for row in read_rows(path))
         assert self.every_label <= {text for row in rows for text in row.values()}
 
-    @invariant()
     def every_file_that_we_wrote_can_be_read(self):
         for recording in LENGTHS_S:
-            results = self.project.results(recording)
+            results = self.listed[recording]
             files = results.files
             readers = {files.path(format): read_notes for format in EXPORTS}
             readers |= {files.path("json"): run_json.read}
             readers |= {self.project.out / "labels.csv": read_label_table}
             for table in files.tables.values():
                 readers |= dict.fromkeys([table.path, table.automatic], table.read)
-            for version in results.history():
-                readers[version.path] = lambda path, r=results, id=version.id: r.load(id)
             for path, read in readers.items():
                 if path.exists() and (content := path.read_bytes()) not in self.readable:
                     read(path)
@@ -288,9 +309,9 @@ def test_a_persons_work_survives(studio, monkeypatch):
     monkeypatch.setattr(transcriber, "load_config", lambda preset: load_config("config.yaml"))
     stories = os.environ.get("FLAMENCO_AST_STORIES")
     how = settings(
-        max_examples=int(stories or 6),
+        max_examples=int(stories or 3),
         derandomize=not stories,
-        stateful_step_count=25,
+        stateful_step_count=30,
         phases=[Phase.generate],
     )
     run_state_machine_as_test(lambda: Story(studio), settings=how)

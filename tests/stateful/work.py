@@ -41,42 +41,47 @@ class Work:
     def __init__(self):
         self.current = {}  #: The changes that must be current.
         self.kept = set()  #: Those that must be current or in the history.
+        self._passing = set()  # Those that the history may have skipped.
+        self._versions = {}  # The cells of each, which never change.
+        self.cells = {}  #: The current ones, at the last check.
 
     def change(self, changes):
-        """Made in full sight of what they replace, which the history therefore need not keep."""
+        """Made in the editor, in full sight of what they replace."""
         for cell, value in changes.items():
-            replaced = self._in_row(cell) if cell.column == THERE else {cell} & self.current.keys()
-            self.kept -= {(each, self.current.pop(each)) for each in replaced}
+            replaced = {(each, self.current.pop(each)) for each in self._reached_by(cell)}
+            self.kept, self._passing = self.kept - replaced, self._passing | replaced
             self.current[cell] = value
         self.kept |= changes.items()
 
-    def change_unseeing(self, cell, value, *, opened, now):
-        """Made in a sheet that shows the cells `opened`, while those on the disk are `now`."""
-        later = {each for each in {*opened, *now} if opened.get(each) != now.get(each)}
-        touched = {each for each in later if each[:2] == cell[:2]}
-        if cell.column != THERE:
-            touched &= {cell, cell._replace(column=THERE)}
-        # The version that a sheet was opened at may be one that the history has skipped.
-        unsure = {each for each in later if each in opened and (each, opened[each]) not in self.kept}
-        for each in self._in_row(cell) if touched or cell.column == THERE else ():
-            del self.current[each]
+    def change_unseeing(self, cell, value, *, shown):
+        """Made in a sheet with the cells `shown`, which may be out of date."""
+        now = self.cells
+        later = {each for each in {*shown, *now} if shown.get(each) != now.get(each)}
+        clashes = any(_reaches(cell, each) or _reaches(each, cell) for each in later)
+        # A value that the history has skipped cannot be told from one that was typed just now.
+        unsure = {each for each in later if (each, shown.get(each)) in self._passing}
+        for each in {*self._reached_by(cell), *unsure}:
+            self.current.pop(each, None)
         self.kept.add((cell, value))
-        if not touched:
+        if not clashes:
             self.current[cell] = value
 
-    def go_back(self, cells=None):
-        """To an earlier version, or to the automatic one."""
-        self.current = {cell: value for cell, value in self.kept if (cells or {}).get(cell) == value and value}
+    def go_back(self, cells):
+        """To the cells of an earlier version."""
+        self.current = dict(self.kept & cells.items())
 
     def check(self, results):
-        cells = Cells.of(results)
-        assert {cell: cells.get(cell) for cell in self.current} == self.current
-        missing = {(cell, value) for cell, value in self.kept if cells.get(cell) != value}
-        for version in results.history() if missing else ():
-            cells = Cells.of(results, version.id)
-            if not (missing := {each for each in missing if cells.get(each[0]) != each[1]}):
-                break
-        assert not missing
+        """Every version is read, too."""
+        self.cells, ids = Cells.of(results), [version.id for version in results.history()]
+        assert {cell: self.cells.get(cell) for cell in self.current} == self.current
+        self._versions |= {id: Cells.of(results, id) for id in {*ids} - self._versions.keys()}
+        found = [self.cells, *map(self._versions.get, ids)]
+        assert not [(cell, v) for cell, v in self.kept if all(f.get(cell) != v for f in found)]
 
-    def _in_row(self, cell):
-        return {each for each in self.current if each[:2] == cell[:2]}
+    def _reached_by(self, cell):
+        return [each for each in self.current if _reaches(cell, each)]
+
+
+def _reaches(cell, other):
+    """Whether changing one changes the other, as deleting a row does all its cells."""
+    return other == cell or other._replace(column=THERE) == cell
