@@ -17,11 +17,15 @@ class RunningApp:
 
 
 @contextmanager
-def running_app(*arguments: str | Path, home: Path) -> Iterator[RunningApp]:
+def running_app(
+    *arguments: str | Path, home: Path, stderr: int | None = None
+) -> Iterator[RunningApp]:
     """With a `home` of its own, so that the user's app does not remember this folder."""
     command = [*FLAMENCO_AST, "app", *arguments, "--no-browser"]
     environment = os.environ | {"HOME": str(home), "XDG_STATE_HOME": str(home / "state")}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=stderr, text=True, env=environment
+    ) as process:
         assert process.stdout
         try:
             yield RunningApp(process, process.stdout.readline().strip())

@@ -114,7 +114,7 @@ def streaming_route(method: str, path: str, handler: Callable[[Call], Awaitable[
         except ClientDisconnect:
             return Response(status_code=400)
         except Refused as error:
-            return _failure(call, error, error.status)
+            return _failure(call, error, error.status, **error.details)
         except FlamencoError as error:
             return _failure(call, error, 422)
         except Exception as error:
@@ -161,10 +161,10 @@ async def _json_body(request: Request) -> dict[str, Any]:
     return body
 
 
-def _failure(call: Call, text: object, status: int) -> Response:
+def _failure(call: Call, text: object, status: int, **details: object) -> Response:
     """A page for a person who followed a link, and JSON for a script."""
     if call.request.headers.get("sec-fetch-dest") != "document":
-        return as_json({"error": call.say(text)}, status)
+        return as_json({"error": call.say(text), **details}, status)
     words = {"text": call.say(text), "back": call.say(message("app.back_to_library"))}
     escaped = {name: html.escape(each) for name, each in words.items()}
     page = _ERROR_PAGE.format(language=call.language, home=call.home, **escaped)

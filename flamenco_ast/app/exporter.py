@@ -4,6 +4,7 @@ import io
 import threading
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +27,31 @@ _MOST_PROBLEMS = 20
 _CHUNK_BYTES = 1 << 20
 
 
+@dataclass
+class Export:
+    """What one export has given so far."""
+
+    number: int = 0  #: Of exports begun.
+    total: int = 0  #: Recordings asked for.
+    whole: int = 0  #: Recordings of which every file was written.
+    is_cancelled: bool = False
+    files: list[Path] = field(default_factory=list)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.whole == self.total
+
+    def shown(self) -> dict[str, int]:
+        counts = {"files": len(self.files), "whole": self.whole, "total": self.total}
+        return {"number": self.number, "isCancelled": self.is_cancelled, **counts}
+
+
 class Exporter:
     """One export at a time. A file that a person has changed is kept, and that is reported."""
 
     def __init__(self) -> None:
         self.activity: Activity | None = None
-        self.number = 0  #: Of exports begun.
-        self.files: list[Path] = []  #: Those of the last one.
+        self.last = Export()
         self.problems: list[str] = []
 
     def start(
@@ -43,8 +62,8 @@ class Exporter:
     ) -> None:
         if self.activity:
             raise Refused(message("app.export_busy"), 409)
-        self.activity, self.number = Activity(len(recordings)), self.number + 1
-        self.files, self.problems = [], []
+        self.activity, self.problems = Activity(len(recordings)), []
+        self.last = Export(self.last.number + 1, total=len(recordings))
         arguments = (self.activity, recordings, formats, options)
         threading.Thread(target=self._work, args=arguments, daemon=True).start()
 
@@ -62,11 +81,13 @@ class Exporter:
         problems = []
         for name, results in recordings.items():
             if activity.cancelled.is_set():
+                self.last.is_cancelled = True
                 break
             activity.name = name
             try:
                 written = results().export(formats, options)
-                self.files += written.paths
+                self.last.files += written.paths
+                self.last.whole += not written.kept
                 problems += written.warnings
                 problems += [message("app.export_kept", file=path.name) for path in written.kept]
             except FlamencoError as error:

@@ -51,19 +51,34 @@ class Folder:
     results: Path
     #: Other folders that the user has let recordings be read from. Nothing is written there.
     allowed: list[Path] = field(default_factory=list)
+    #: Its disk and its number there, which a rename keeps.
+    inode: tuple[int, int] | None = None
 
     @classmethod
     def at(cls, path: str | Path) -> "Folder":
         """One that holds results is its own results folder; any other has `RESULTS` inside."""
         root = existing_folder(path)
         results = root if _holds_results(root) else real(root / RESULTS)
-        folder = cls(root, results, _recent().get(root, []))
+        folder = cls(root, results, _recent().get(root, []), _inode(root))
         folder.confine(root / RESULTS if results != root else root)
         return folder
 
     @property
     def id(self) -> str:
         return token(self.root)
+
+    @property
+    def is_gone(self) -> bool:
+        return not os.path.isdir(self.root)  # noqa: PTH112 (Path's can raise)
+
+    def renamed_to(self) -> Path | None:
+        """Where it seems to be now, if only its own name or that of a folder above has changed."""
+        with suppress(OSError, StopIteration):
+            above = next(each for each in self.root.parents if each.is_dir())
+            below = self.root.relative_to(above).parts[1:]
+            guesses = (each.joinpath(*below) for each in above.iterdir())
+            return next(each for each in guesses if self.inode and _inode(each) == self.inode)
+        return None
 
     def holds(self, path: Path) -> bool:
         return real(path).is_relative_to(self.root)
@@ -73,7 +88,12 @@ class Folder:
         return any(target.is_relative_to(each) for each in (self.root, *self.allowed))
 
     def confine(self, *paths: Path) -> None:
-        """Raise unless all of them lie inside, wherever their links lead."""
+        """Raise unless all of them lie inside, wherever their links lead.
+
+        Nothing lies inside a folder that is gone: writing there would make it again.
+        """
+        if self.is_gone:
+            raise OutputError(message("outputs.folder_gone", folder=self.root))
         for path in paths:
             if not self.holds(path):
                 raise OutputError(message("app.leads_outside", path=path))
@@ -123,6 +143,15 @@ def look_into(folder: Path) -> tuple[list[Path], int]:
                 elif Path(entry.name).suffix.lower() in AUDIO_SUFFIXES:
                     recordings += 1
     return sorted(folders, key=lambda path: path.name.casefold()), recordings
+
+
+def _inode(path: Path) -> tuple[int, int] | None:
+    """None on a disk that does not number its files."""
+    try:
+        stat = path.lstat()
+    except OSError:
+        return None
+    return (stat.st_dev, stat.st_ino) if stat.st_ino else None
 
 
 def _disks() -> list[Path]:

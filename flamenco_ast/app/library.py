@@ -17,7 +17,7 @@ from flamenco_ast.app.opened import Opened
 from flamenco_ast.app.problems import Refused, explained
 from flamenco_ast.app.renewal import Renewal
 from flamenco_ast.app.transcriber import Transcriber
-from flamenco_ast.errors import OutputError
+from flamenco_ast.errors import FlamencoError, OutputError
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 
@@ -39,12 +39,15 @@ class Library:
         self.own_columns = OwnColumns(folder, self.rows, self._relabelled)
         self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
+        self.arrivals = uploads.Arrivals()
         self.opened = Opened()
         self.renewal = Renewal(self.inventory)
         self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
         self._problems: list[str] = []
+        self._had_results = False
+        self._labelled_early: set[str] = set()  # while they had no notes
         self._read, self._wanted = threading.Event(), threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -65,9 +68,10 @@ class Library:
         self._read.wait(wait_s)
 
     def outcome(self, id: str) -> Outcome:
+        """A window may still know a row by the id that it had until it was transcribed."""
         if self.rows.get(id) is None:
             self._read.wait()
-        if (outcome := self.rows.get(id)) is None:
+        if (outcome := self.rows.get(id) or self._of_source(id)) is None:
             raise Refused(message("app.no_such_recording"), 404)
         return outcome
 
@@ -115,21 +119,42 @@ class Library:
         self.folder.remember()
         self.inventory.elsewhere = [each for each in self.inventory.elsewhere if each != path]
 
-    def close(self) -> None:
+    def close(self) -> list[str]:
+        """Finish what is due, and return what was left undone."""
+        undone: list[str] = [message("app.not_copied", name=name) for name in self.arrivals.names]
+        if export := self.exporter.activity:
+            undone.append(message("app.export_cut", done=export.done, total=export.total))
         self._is_closed = True
         self._wanted.set()
-        self.pause()
         self.exporter.cancel()
+        self.renewal.finish_exports()  # first, since a closing terminal may not wait for the rest
+        self.pause()
         self.opened.close()
         self.renewal.finish()
+        return [*undone, *self.renewal.problems]
+
+    def _of_source(self, id: str) -> Outcome | None:
+        return next((each for each in self.rows.all().values() if token(each.source) == id), None)
 
     def _relabelled(self, name: str) -> None:
-        with suppress(Refused):  # it has no notes, and so no exports
+        try:
             self.renewal.later(self.results(token(name)))
+        except Refused:  # it has no exports yet, but a worker may have read the old labels
+            self._labelled_early.add(name)
+
+    def _renew_outdated(self, names: Iterable[str]) -> None:
+        for name in names:
+            with suppress(FlamencoError):  # its row says why
+                if not self._is_closed and (results := self.results(token(name))).outdated():
+                    self.renewal.later(results)
+
+    def _names(self, *statuses: str) -> set[str]:
+        return {each.name for each in self.rows.all().values() if each.status in statuses}
 
     def _watch(self) -> None:
         uploads.remove_abandoned(self.folder)
         while not self._is_closed:
+            is_first = self.is_reading
             began_s = time.thread_time()
             self._problems = explained(self._scan)
             pause_s = max(_LEAST_PAUSE_S, _PAUSE_FACTOR * (time.thread_time() - began_s))
@@ -138,6 +163,8 @@ class Library:
             time.sleep(_LEAST_PAUSE_S / 5)  # lets the window have its rows first
             for module in _FOR_THE_EDITOR:
                 importlib.import_module(module)
+            if is_first:  # the last app may have been killed just after a correction
+                self._renew_outdated(self._names("edited"))
             time.sleep(pause_s)
             self._wanted.wait()
 
@@ -145,6 +172,13 @@ class Library:
         if self.is_reading:
             self.inventory.show_records()
         problems = self.inventory.update()
+        had_results, self._had_results = self._had_results, self.folder.results.is_dir()
+        if had_results and not self._had_results:  # it may be put back, so do not start afresh
+            self.pause()
+        if self._labelled_early:
+            finished = self._labelled_early & self._names("ok", "edited")
+            self._labelled_early -= finished
+            self._renew_outdated(finished)
         if not self._is_paused:
             self._offer(filter(self._is_ready, {*self._undone(), *self._offered}))
         return problems

@@ -42,9 +42,8 @@ def rows(call: Call) -> dict[str, Any]:
         "working": [token(source) for source in transcriber.in_hand],
         "pending": library.stalled(),
         "exporting": exporting and exporting.shown(),
-        "exported": None
-        if exporting
-        else {"number": exporter.number, "files": len(exporter.files)},
+        "exported": None if exporting else exporter.last.shown(),
+        "copying": list(library.arrivals.names),
         "elsewhere": [str(path) for path in library.inventory.elsewhere[:3]],
         "problems": [call.say(text) for text in (*library.problems, *problems)],
     }
@@ -116,8 +115,11 @@ def cancel_export(call: Call) -> None:
 
 
 def download(call: Call) -> Response:
-    folder, files = call.library.folder, list(call.library.exporter.files)
-    headers = disposition(f"{folder.root.name}.zip")
+    folder, last = call.library.folder, call.library.exporter.last
+    name, files = folder.root.name, list(last.files)
+    if not last.is_complete:
+        name = call.say(message("app.incomplete_zip", name=name, done=last.whole, total=last.total))
+    headers = disposition(f"{name}.zip")
     return StreamingResponse(zipped(folder, files), media_type="application/zip", headers=headers)
 
 
@@ -128,7 +130,7 @@ def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, A
         "id": id,
         "name": printable(outcome.name if outcome.has_notes else outcome.recording),
         "status": outcome.status,
-        "source": token(outcome.source) if outcome.status == "pending" else None,
+        "source": token(outcome.source),
         "canRetry": outcome.status == "failed" and outcome.source in library.inventory.places,
         "mode": mode,
         "final": _final(mode, final, call.language) if mode and final is not None else None,

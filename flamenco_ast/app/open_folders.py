@@ -19,6 +19,7 @@ class OpenFolders:
     def __init__(self, path: Path | None) -> None:
         self._folders: dict[str, Folder] = {}
         self._libraries: dict[str, Library] = {}
+        self._renamed: dict[str, Folder] = {}  # by the id that each had
         self._lock = threading.Lock()
         self.latest: Folder | None = None
         self.problem: FlamencoError | None = None  #: Why the folder used last did not open.
@@ -32,26 +33,38 @@ class OpenFolders:
             self.problem = error
 
     def open(self, path: str | Path) -> Folder:
+        """If it was open under another name, the tabs that have that one go on in this."""
         folder = Folder.at(path)
-        self.latest, self.problem = self._folders.setdefault(folder.id, folder), None
-        self.latest.remember()
-        return self.latest
+        folder = self._folders.setdefault(folder.id, folder)
+        self._renamed.pop(folder.id, None)
+        for id, earlier in list(self._folders.items()):
+            if folder.inode and earlier.inode == folder.inode and earlier.is_gone:
+                self._renamed[id] = folder
+                folder.allowed += [each for each in earlier.allowed if each not in folder.allowed]
+                if library := self._libraries.pop(id, None):
+                    library.close()
+        self.latest, self.problem = folder, None
+        folder.remember()
+        return folder
 
     def folder(self, id: str) -> Folder | None:
-        return self._folders.get(id)
+        return self._renamed.get(id) or self._folders.get(id)
 
     def library(self, id: str) -> "Library":
         """Made on first use, so that the window opens without waiting for NumPy."""
-        if id not in self._folders:
+        if (folder := self.folder(id)) is None:
             raise Refused(message("app.no_such_folder"), 404)
+        if folder.is_gone:
+            text, now = message("outputs.folder_gone", folder=folder.root), folder.renamed_to()
+            raise Refused(text, 410, renamedTo=now and str(now))
         with self._lock:
-            if id not in self._libraries:
+            if folder.id not in self._libraries:
                 from flamenco_ast.app.library import Library
 
-                self._libraries[id] = Library(self._folders[id])
-            return self._libraries[id]
+                self._libraries[folder.id] = Library(folder)
+            return self._libraries[folder.id]
 
-    def close(self) -> None:
+    def close(self) -> list[str]:
+        """Finish what is due, and return what was left undone."""
         with self._lock:
-            for library in self._libraries.values():
-                library.close()
+            return [text for library in list(self._libraries.values()) for text in library.close()]

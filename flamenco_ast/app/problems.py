@@ -10,11 +10,14 @@ _log = logging.getLogger(__name__)
 
 
 class Refused(FlamencoError):
-    """A request that is turned down, with the HTTP status that says why."""
+    """A request that is turned down, with the HTTP status that says why.
 
-    def __init__(self, text: str, status: int) -> None:
+    `details` go with the answer, for the page to act on.
+    """
+
+    def __init__(self, text: str, status: int, **details: object) -> None:
         super().__init__(text)
-        self.status = status
+        self.status, self.details = status, details
 
 
 def unexpected(error: Exception) -> str:

@@ -27,6 +27,9 @@ class Renewal:
         self._exports.postpone(_PAUSE_S)
         self._tables.postpone(_PAUSE_S + _PAUSE_PER_RECORDING_S * len(self._inventory.rows.all()))
 
+    def finish_exports(self) -> None:
+        self._exports.finish()
+
     def finish(self) -> None:
         """Do now whatever is due."""
         self._exports.finish()
@@ -35,8 +38,11 @@ class Renewal:
     def _renew(self) -> list[str]:
         warnings = []
         while self._due:
-            warnings += self._due.popitem()[1].renew().warnings
-        return warnings
+            warnings += explained(self._renew_one)  # one that fails must not hold up the rest
+        return list(dict.fromkeys(warnings))
+
+    def _renew_one(self) -> list[str]:
+        return self._due.popitem()[1].renew().warnings
 
 
 class _Chore:

@@ -73,7 +73,7 @@ def application(open_folders: OpenFolders, *, on_quit: Callable[[], None]) -> St
             route("GET", "/desk", _starting_state),
             route("POST", "/browse", _browse),
             route("POST", "/folders", _open),
-            route("POST", "/quit", lambda call: on_quit()),
+            route("POST", "/quit", lambda call: _quit(call, on_quit)),
             streaming_route("PUT", _FOLDER + "uploads", _upload),
             streaming_route("PUT", _FOLDER + "tables/{name}", _import_table),
             *(_on_first_use(*each) for each in _ROUTES),
@@ -118,6 +118,14 @@ def _starting_state(call: Call) -> dict[str, Any]:
     }
 
 
+def _quit(call: Call, stop: Callable[[], None]) -> dict[str, list[str]]:
+    """Answers only once the work is on the disk, since the window then says so."""
+    try:
+        return {"undone": [call.say(text) for text in call.open_folders.close()]}
+    finally:
+        stop()
+
+
 def _browse(call: Call) -> dict[str, Any]:
     here = folders.existing_folder(call.optional("path", str) or Path.home())
     within, recordings = folders.look_into(here)
@@ -156,7 +164,8 @@ async def _upload(call: Call) -> dict[str, str | None]:
     library, name = await run_in_threadpool(lambda: call.library), call.get("name", str)
     declared = int(call.request.headers.get("content-length", 0))
     chunks = call.request.stream()
-    path, is_new = await uploads.receive(library.folder, name, chunks, declared_bytes=declared)
+    with library.arrivals.copying(name):
+        path, is_new = await uploads.receive(library.folder, name, chunks, declared_bytes=declared)
     remark = None if is_new else message("app.upload_known", name=name)
     if is_new:
         await run_in_threadpool(library.arrived, path)

@@ -1,5 +1,6 @@
 """Starting and stopping the server."""
 
+import logging
 import socket
 import sys
 import threading
@@ -18,7 +19,7 @@ from flamenco_ast.messages import message
 #: A browser keeps unsaved edits and the choice of language for one port, so it should not vary.
 USUAL_PORT = 8614
 
-_FAREWELL_S = 2
+_FAREWELL_S = 1  # for requests in hand; what is due comes after, and Windows allows five in all
 
 
 class Server:
@@ -59,14 +60,22 @@ class Server:
             threading.Thread(
                 target=self._open_folders.library, args=[folder.id], daemon=True
             ).start()
+        uvicorn_log = logging.getLogger("uvicorn.error")
+        uvicorn_log.addFilter(self._is_worth_logging)
         try:
             with suppress(KeyboardInterrupt):
                 self._uvicorn.run([self._socket])
         finally:
-            self._open_folders.close()
+            uvicorn_log.removeFilter(self._is_worth_logging)
+            for text in self._open_folders.close():
+                logging.getLogger(__name__).warning(text)
 
     def stop(self) -> None:
         self._uvicorn.should_exit = True
+
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
+        """Uvicorn takes each request that it cuts short on stopping for a crash."""
+        return not self._uvicorn.should_exit
 
 
 def _listen(port: int | None) -> socket.socket:

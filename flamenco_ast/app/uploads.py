@@ -1,13 +1,14 @@
 """Copying a dropped recording into the folder as it arrives, and never over another."""
 
+import asyncio
 import hashlib
 import os
 import re
 import secrets
 import shutil
 import time
-from collections.abc import AsyncIterator
-from contextlib import suppress
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 
@@ -26,6 +27,24 @@ _SPARE_BYTES = 50 * 10**6  # corrections must still find room
 _DEEPEST = 32
 _ABANDONED_AFTER_S = 600
 _UNPORTABLE = re.compile(r'[<>:"|?*\x00-\x1f]|^(?=(con|prn|aux|nul|com\d|lpt\d)\.)', re.IGNORECASE)
+
+
+class Arrivals:
+    """The names of the files that are being copied in, or that were when the server stopped."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+
+    @contextmanager
+    def copying(self, name: str) -> Iterator[None]:
+        self.names.append(name)
+        try:
+            yield
+        except asyncio.CancelledError:
+            self.names.append(name)  # so that it is still there to be told of
+            raise
+        finally:
+            self.names.remove(name)
 
 
 async def receive(

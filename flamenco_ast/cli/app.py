@@ -1,6 +1,5 @@
 """`flamenco-ast app`: the whole program in a browser's window."""
 
-import signal
 import sys
 from pathlib import Path
 
@@ -25,6 +24,7 @@ def command(folder: Path | None, port: int | None, no_browser: bool) -> None:
     last. Only this computer can reach it, and only at the address that it prints.
     """
     from flamenco_ast.app.server import Server
+    from flamenco_ast.app.signals import stopping_on_signals
     from flamenco_ast.messages import in_languages, message
 
     server = Server(folder, port=port)
@@ -32,6 +32,6 @@ def command(folder: Path | None, port: int | None, no_browser: bool) -> None:
     click.echo("\n".join(in_languages(message("app.running")).values()), err=True)
     if not no_browser:
         server.open_browser()
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to finish what is due first
     sys.setswitchinterval(0.001)  # or work in the background holds up each step of a save
-    server.run()
+    with stopping_on_signals(server.stop):
+        server.run()

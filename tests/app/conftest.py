@@ -1,10 +1,11 @@
 import shutil
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
 import flamenco_ast
-from tests.app.client import recording, serving
+from tests.app.client import PATIENCE_S, recording, serving
 
 
 @pytest.fixture(autouse=True)
@@ -46,3 +47,22 @@ def start():
 @pytest.fixture
 def app(start, archive):
     return start(archive)
+
+
+@pytest.fixture
+def page(browser):
+    """In Spanish. A script's error, or a request to anywhere else, fails the test."""
+    from scripts.browser import LAPTOP
+
+    faults = []
+
+    def check(request):
+        if request.url.startswith("http") and urlsplit(request.url).hostname != "127.0.0.1":
+            faults.append(request.url)
+
+    with browser.new_context(viewport=LAPTOP, locale="es-ES") as profile:
+        profile.set_default_timeout(1000 * PATIENCE_S)
+        profile.on("weberror", lambda error: faults.append(error.error))
+        profile.on("request", check)
+        yield profile.new_page()
+    assert not faults

@@ -1,58 +1,16 @@
 """The app in Chromium, as a person uses it."""
 
-import base64
 import re
 from urllib.parse import urlsplit
 
-import pytest
-
 import flamenco_ast
-from tests.app.client import PATIENCE_S, recording, until
+from tests.app.client import recording, until
+from tests.app.window import click, drop, row, shows
 
-playwright = pytest.importorskip("playwright.sync_api")
-
-_DROP = """async (files) => {
-  const dataTransfer = new DataTransfer();
-  for (const [name, text] of Object.entries(files)) {
-    dataTransfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt())], name));
-  }
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
 _UNLABELLED = """() => [...document.querySelectorAll("button, input, select, table")]
   .filter((each) => !(each.ariaLabel || each.labels?.length || each.matches("button:not(:empty)")))
   .filter((each) => !each.closest(".activity[hidden], #retry[hidden]"))
   .map((each) => each.outerHTML)"""
-
-
-@pytest.fixture
-def page(browser):
-    """In Spanish. A script's error, or a request to anywhere else, fails the test."""
-    from scripts.browser import LAPTOP
-
-    faults = []
-
-    def check(request):
-        if request.url.startswith("http") and urlsplit(request.url).hostname != "127.0.0.1":
-            faults.append(request.url)
-
-    with browser.new_context(viewport=LAPTOP, locale="es-ES") as profile:
-        profile.set_default_timeout(1000 * PATIENCE_S)
-        profile.on("weberror", lambda error: faults.append(error.error))
-        profile.on("request", check)
-        yield profile.new_page()
-    assert not faults
-
-
-def shows(locator, text):
-    playwright.expect(locator).to_contain_text(text, timeout=1000 * PATIENCE_S)
-
-
-def row(page, name):
-    return page.get_by_role("row").filter(has=page.get_by_text(name, exact=True))
-
-
-def click(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_the_whole_journey_in_spanish(page, home):
@@ -68,9 +26,7 @@ def test_the_whole_journey_in_spanish(page, home):
     with running_app("--port", "0", home=home) as app:
         page.goto(app.address)
         page.get_by_text("Arrastre aquí sus grabaciones").wait_for()
-        page.evaluate(
-            _DROP, {name: base64.b64encode(each).decode() for name, each in files.items()}
-        )
+        drop(page, files)
         shows(row(page, "rota.mp3"), "no es audio")
         shows(row(page, "otro cantaor"), "Transcrita")
         row(page, "soleá").get_by_role("gridcell").last.click()

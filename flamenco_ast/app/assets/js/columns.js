@@ -2,6 +2,7 @@
 
 import { t } from "../../../web/assets/js/messages.js";
 import { clock, element } from "./common.js";
+import { shortened } from "./names.js";
 import { shelf } from "./shelf.js";
 
 const STATUSES = {
@@ -27,8 +28,12 @@ export const editorOf = (row) => shelf.path(`recordings/${row.id}/`);
 export const modeOf = (row) => (Object.hasOwn(MODES, row.mode) ? t(MODES[row.mode]) : null);
 
 function fillName(cell, row) {
-  const link = () => element("a", { href: editorOf(row), tabIndex: -1 }, row.name);
-  cell.append(hasNotes(row) ? link() : row.name);
+  const name = hasNotes(row)
+    ? element("a", { href: editorOf(row), tabIndex: -1, ariaLabel: row.name })
+    : element("div");
+  name.className = "name";
+  name.append(...shortened(row.name));
+  cell.append(name);
   cell.title = row.name;
 }
 

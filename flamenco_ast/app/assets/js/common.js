@@ -14,17 +14,21 @@ export class Unreachable extends Error {
   }
 }
 
-/** The server's answer, or an Error whose message is for people. A file is sent as it is. */
-export async function ask(method, path, values = {}) {
+/**
+ * The server's answer, or an Error whose message is for people and which has the refusal's details.
+ * A file is sent as it is. `options` are those of `fetch`.
+ */
+export async function ask(method, path, values = {}, options = {}) {
   const body = values instanceof Blob ? values : JSON.stringify(values);
   const asked =
-    method === "GET" ? fetch(address(path, values)) : fetch(address(path), { method, body });
+    method === "GET"
+      ? fetch(address(path, values), options)
+      : fetch(address(path), { method, body, ...options });
   const response = await asked.catch(() => null);
-  if (!response?.headers.get("Content-Type")?.includes("json") && !response?.ok) {
-    throw new Unreachable();
-  }
-  const answer = response.status === 204 ? null : await response.json();
-  if (!response.ok) throw new Error(answer.error);
+  const isJson = response?.headers.get("Content-Type")?.includes("json");
+  if (!isJson && !response?.ok) throw new Unreachable();
+  const answer = isJson ? await response.json() : null;
+  if (!response.ok) throw Object.assign(new Error(answer.error), answer);
   return answer;
 }
 

@@ -26,6 +26,8 @@ function allowStart() {
 export async function openExport() {
   ids = grid.rows.filter(hasNotes).map((row) => row.id);
   byId("export-title").textContent = t("library.export_title", { count: ids.length });
+  const count = grid.rows.length - ids.length;
+  byId("export-left-out").textContent = count ? t("library.export_left_out", { count }) : "";
   allowStart();
   await attemptIn(dialog, async () => {
     const formats = byId("export-formats");

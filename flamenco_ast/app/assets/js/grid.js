@@ -3,8 +3,9 @@
 
 import { columns, editorOf, hasNotes } from "./columns.js";
 import { byId, element } from "./common.js";
+import { setLabel } from "./labelling.js";
 import { choice, listed } from "./listing.js";
-import { complain } from "./notices.js";
+import { learnNames, stretchesOf } from "./names.js";
 import { shelf } from "./shelf.js";
 
 const ROW_PX = 32;
@@ -20,7 +21,8 @@ class Grid extends EventTarget {
   #column = 0;
   #heading = "";
   #drawn = new Map();
-  #typing = false;
+  /** While someone types in a cell, what keeps the text and ends that. */
+  #finishTyping = null;
 
   constructor() {
     super();
@@ -31,6 +33,7 @@ class Grid extends EventTarget {
       if (table.matches(":focus-visible") && !this.current) this.#moveTo(0);
     });
     table.tBodies[0].addEventListener("click", (event) => this.#onClick(event));
+    addEventListener("pagehide", () => this.#finishTyping?.());
   }
 
   get current() {
@@ -43,7 +46,9 @@ class Grid extends EventTarget {
 
   /** Sort, filter and draw again; but not under someone who is typing in a cell. */
   update() {
-    if (this.#typing) return;
+    if (this.#finishTyping) return;
+    choice.current = shelf.row(choice.current)?.id ?? choice.current;
+    learnNames(shelf.rows.values());
     this.#columns = columns();
     this.#column = Math.min(this.#column, this.#columns.length - 1);
     this.rows = listed(this.#columns);
@@ -93,7 +98,7 @@ class Grid extends EventTarget {
 
   /** Rows that have not changed stay in the page, or a click on one could be lost. */
   #draw() {
-    if (this.#typing) return;
+    if (this.#finishTyping) return;
     const top = Math.min(scroller.scrollTop, this.rows.length * ROW_PX - scroller.clientHeight);
     const first = Math.max(Math.floor(top / ROW_PX) - SPARE_ROWS, 0);
     const inSight = this.rows.slice(first, first + innerHeight / ROW_PX + 2 * SPARE_ROWS);
@@ -105,7 +110,8 @@ class Grid extends EventTarget {
   }
 
   #line(row, index) {
-    const content = JSON.stringify([row, shelf.statusOf(row), shelf.labels.cells[row.id]]);
+    const cells = shelf.labels.cells[row.id];
+    const content = JSON.stringify([row, shelf.statusOf(row), cells, stretchesOf(row.name)]);
     const known = this.#drawn.get(row.id);
     const line = known?.content === content ? known.line : this.#newLine(row);
     line.ariaRowIndex = index + 2;
@@ -159,7 +165,7 @@ class Grid extends EventTarget {
 
   #onClick(event) {
     const cell = event.target.closest("td[data-column]");
-    if (!cell || this.#typing) return;
+    if (!cell || this.#finishTyping) return;
     const place = this.rows.findIndex((row) => row.id === cell.parentNode.dataset.id);
     this.#moveTo(place, Number(cell.dataset.column));
     if (this.#columns[this.#column].own || event.detail === 2) this.#enter();
@@ -183,6 +189,10 @@ class Grid extends EventTarget {
       this.#moveTo(this.#place + down, this.#column + right);
     } else if (event.key === "Enter" || event.key === "F2") {
       this.#enter();
+    } else if (event.key === "Tab") {
+      if (!this.#tab(event.shiftKey ? -1 : 1)) return;
+    } else if (event.key === "Escape") {
+      this.#moveTo(this.#place, 0);
     } else {
       // As in a spreadsheet, a letter or an accent starts a new text, and goes into it.
       const isText = event.key.length === 1 || event.key === "Dead";
@@ -190,6 +200,17 @@ class Grid extends EventTarget {
       return;
     }
     event.preventDefault();
+  }
+
+  /** Go through the user's own cells, row by row. Returns false from any other, and at the ends. */
+  #tab(step) {
+    const first = this.#columns.findIndex((column) => column.own);
+    if (!this.current || !this.#columns[this.#column].own) return false;
+    const width = this.#columns.length - first;
+    const next = this.#place * width + this.#column - first + step;
+    if (next < 0 || next >= this.rows.length * width) return false;
+    this.#moveTo(Math.floor(next / width), first + (next % width));
+    return true;
   }
 
   #enter() {
@@ -209,36 +230,25 @@ class Grid extends EventTarget {
     const input = element("input", { type: "text", value: before, ariaLabel: column.title });
     input.setAttribute("list", "known-values");
     input.addEventListener("keydown", (event) => {
-      if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+      if (event.isComposing || !["Enter", "Escape", "Tab"].includes(event.key)) return;
+      event.preventDefault();
       if (event.key === "Escape") input.value = before;
-      const next = this.#place + (event.key === "Enter");
       table.focus({ preventScroll: true });
-      this.#moveTo(next);
+      if (event.key === "Tab") this.#tab(event.shiftKey ? -1 : 1);
+      else this.#moveTo(this.#place + (event.key === "Enter"));
     });
-    input.addEventListener("blur", () => this.#finishTyping(row, column, input), { once: true });
-    this.#typing = true;
+    input.addEventListener("blur", () => this.#finishTyping?.(), { once: true });
+    this.#finishTyping = () => {
+      const value = input.value.trim();
+      this.#finishTyping = null;
+      if (value !== before) setLabel(row, column.title, value);
+      this.#drawn.delete(row.id);
+      input.parentNode.textContent = value;
+      // Not at once: the click that took the focus away has yet to land.
+      setTimeout(() => this.update(), 150);
+    };
     this.#activeCell.replaceChildren(input);
     input.select();
-  }
-
-  #finishTyping(row, column, input) {
-    const value = input.value.trim();
-    const { columns, cells } = shelf.labels;
-    if (value !== (column.key(row) ?? "")) {
-      const old = cells[row.id] ?? [];
-      cells[row.id] = columns.map((title, at) =>
-        title === column.title ? value : (old[at] ?? ""),
-      );
-      shelf.send("PUT", "labels", { id: row.id, column: column.title, value }).catch((error) => {
-        complain(error);
-        shelf.reload();
-      });
-    }
-    this.#typing = false;
-    this.#drawn.delete(row.id);
-    input.parentNode.textContent = value;
-    // Not at once: the click that took the focus away has yet to land.
-    setTimeout(() => this.update(), 150);
   }
 }
 

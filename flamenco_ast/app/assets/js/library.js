@@ -7,15 +7,16 @@ import {
   t,
   translatePage,
 } from "../../../web/assets/js/messages.js";
-import { ask, byId, element } from "./common.js";
+import { ask, byId } from "./common.js";
 import { openExport } from "./exporting.js";
-import { openFind } from "./finding.js";
+import { openFind, resumeFind } from "./finding.js";
 import { grid } from "./grid.js";
 import { choice } from "./listing.js";
 import { complain, tell } from "./notices.js";
 import { openColumns } from "./own-columns.js";
 import { openPicker } from "./picker.js";
 import { showProgress } from "./progress.js";
+import { quit } from "./quitting.js";
 import { shelf } from "./shelf.js";
 import { acceptFiles } from "./uploads.js";
 
@@ -61,7 +62,9 @@ function toRetry() {
 function connectFilters() {
   const controls = { words: "filter", status: "status-filter", mode: "mode-filter" };
   for (const [name, id] of Object.entries(controls)) {
-    byId(id).value = choice[name];
+    shelf.addEventListener("open", () => {
+      byId(id).value = choice[name];
+    });
     byId(id).addEventListener("input", ({ target }) => {
       choice[name] = target.value;
       byId("scroller").scrollTop = 0;
@@ -87,15 +90,6 @@ function connectLanguage() {
     showFolder();
     shelf.reload();
   });
-}
-
-async function quit() {
-  if (shelf.news?.transcribing && !confirm(t("library.quit_busy"))) return;
-  shelf.stop();
-  shelf.folder = null;
-  await ask("POST", "quit").catch(() => null);
-  const farewell = element("p", { role: "status" }, t("library.closed"));
-  document.body.replaceChildren(element("main", { id: "welcome" }, farewell));
 }
 
 function connectButtons() {
@@ -136,6 +130,7 @@ async function start() {
     grid.reveal();
     byId("grid").focus({ preventScroll: true });
   }
+  resumeFind();
 }
 
 start().catch(complain);

@@ -1,4 +1,5 @@
-// Which rows are listed, and in what order. The choice survives a visit to the editor.
+// Which rows are listed, and in what order. The choice survives a visit to the editor, but not a
+// change of folder.
 
 import { language } from "../../../web/assets/js/messages.js";
 import { modeOf } from "./columns.js";
@@ -6,7 +7,7 @@ import { shelf } from "./shelf.js";
 
 const KEY = "flamenco-ast/listing";
 
-export const choice = {
+const AT_FIRST = {
   words: "",
   status: "",
   mode: "",
@@ -14,8 +15,14 @@ export const choice = {
   descending: false,
   /** The id of the row that the keyboard is on. */
   current: null,
-  ...JSON.parse(sessionStorage.getItem(KEY)),
 };
+
+export const choice = { ...AT_FIRST, ...JSON.parse(sessionStorage.getItem(KEY)) };
+
+shelf.addEventListener("open", () => {
+  const folder = shelf.folder.id;
+  if (choice.folder !== folder) Object.assign(choice, AT_FIRST, { folder });
+});
 
 addEventListener("pagehide", () => sessionStorage.setItem(KEY, JSON.stringify(choice)));
 

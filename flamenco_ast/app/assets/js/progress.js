@@ -1,7 +1,7 @@
 // Showing what the server is doing in the folder, and what it needs from the user.
 
 import { t } from "../../../web/assets/js/messages.js";
-import { address, button, element } from "./common.js";
+import { address, ask, button, element } from "./common.js";
 import { Bar, complain, notify, withdrawOthers } from "./notices.js";
 import { shelf } from "./shelf.js";
 
@@ -19,9 +19,26 @@ function show(bar, activity, words) {
   bar.show(share, [...parts, name].filter(Boolean).join(" · "));
 }
 
+function openRenamed({ renamedTo: path }) {
+  const open = async () => shelf.open(await ask("POST", "folders", { path }));
+  return path && button(t("library.open_renamed", { path }), () => open().catch(complain));
+}
+
+function exported({ number, files, whole, total, isCancelled }) {
+  const path = shelf.folder.results;
+  const bad = whole < total;
+  const shortfall = isCancelled ? "library.export_cancelled" : "library.export_partial";
+  const text = t(bad ? shortfall : "library.exported", { count: files, whole, total, path });
+  const link = element("a", { href: address(shelf.path("export")), download: "" });
+  link.append(t(bad ? "library.download_part" : "library.download"));
+  return [`export ${number}`, text, { bad, action: files ? link : null }];
+}
+
 /** Each as the arguments of `notify`. */
 function* notices({ news, failure }) {
-  if (failure) yield ["failure", failure.message, { bad: true, lasting: true }];
+  if (failure) {
+    yield ["failure", failure.message, { bad: true, lasting: true, action: openRenamed(failure) }];
+  }
   if (failure || !news) return;
   for (const text of news.problems) yield [text, text, { bad: true }];
   if (news.pending) {
@@ -32,20 +49,15 @@ function* notices({ news, failure }) {
     const action = button(t("library.allow"), order("POST", "allowed", { path }));
     yield [path, t("library.elsewhere", { path }), { action }];
   }
-  if (news.exported?.files) {
-    const { number, files } = news.exported;
-    const action = element("a", { href: address(shelf.path("export")), download: "" });
-    action.append(t("library.download"));
-    const text = t("library.exported", { count: files, path: shelf.folder.results });
-    yield [`export ${number}`, text, { action }];
-  }
+  if (news.exported?.total) yield exported(news.exported);
 }
 
 export function showProgress() {
   const news = shelf.failure ? null : shelf.news;
   show(transcribing, news?.transcribing, (values) => t("library.transcribing", values));
   show(exporting, news?.exporting, (values) => t("library.exporting", values));
-  const current = [...notices(shelf)].map(([key, ...rest]) => [`news ${key}`, ...rest]);
+  const { id } = shelf.folder;
+  const current = [...notices(shelf)].map(([key, ...rest]) => [`news ${id} ${key}`, ...rest]);
   withdrawOthers(
     "news ",
     current.map(([key]) => key),

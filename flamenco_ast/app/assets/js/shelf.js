@@ -1,4 +1,5 @@
-// The open folder as the server last told it. It fires "change" when there is news.
+// The open folder as the server last told it. It fires "open" for another folder, and "change"
+// when there is news.
 
 import { ask } from "./common.js";
 
@@ -25,7 +26,13 @@ class Shelf extends EventTarget {
     this.labels = { columns: [], cells: {} };
     this.news = null;
     history.replaceState(history.state, "", `#${folder.id}`);
+    this.dispatchEvent(new Event("open"));
     return this.reload();
+  }
+
+  /** The row of this id, or the one that took its place when its recording was transcribed. */
+  row(id) {
+    return this.rows.get(id) ?? [...this.rows.values()].find((row) => row.source === id);
   }
 
   /** A row's status, which for one that is not done depends on what the server is doing. */
@@ -39,8 +46,8 @@ class Shelf extends EventTarget {
   }
 
   /** Ask the server to do something in this folder, and show the result. */
-  async send(method, rest, values) {
-    const answer = await ask(method, this.path(rest), values);
+  async send(method, rest, values, options) {
+    const answer = await ask(method, this.path(rest), values, options);
     await this.refresh();
     return answer;
   }

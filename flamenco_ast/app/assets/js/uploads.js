@@ -8,11 +8,27 @@ import { shelf } from "./shelf.js";
 const waiting = [];
 let sending = null;
 let terms = null;
+/** Settles when no file is being copied. */
+let copying = null;
 
-const bar = new Bar("uploading", () => {
+const bar = new Bar("uploading", async () => tellUncopied(await stopCopying()));
+
+/** The names of the files that have yet to arrive whole. */
+export const uncopied = () => [sending, ...waiting].filter(Boolean).map(({ name }) => name);
+
+/** Returns the names of the files that were given up. */
+export async function stopCopying() {
+  const names = uncopied();
   waiting.length = 0;
-  sending?.abort();
-});
+  sending?.request.abort();
+  await copying;
+  return names;
+}
+
+function tellUncopied(names) {
+  const values = { count: names.length, names: names.join(", ") };
+  if (names.length) tell(t("library.not_copied", values), { bad: true });
+}
 
 /** `uploadLimit` in bytes, and the `suffixes` of recordings. */
 export function acceptFiles(given) {
@@ -46,7 +62,7 @@ function send({ name, file, path }) {
   const show = (share) => bar.show(share, t("library.copying", { name, count: waiting.length }));
   show(0);
   const request = Object.assign(new XMLHttpRequest(), { responseType: "json" });
-  sending = request;
+  sending = { name, request };
   return new Promise((resolve, reject) => {
     request.upload.onprogress = (event) => show(event.loaded / (event.total || 1));
     request.onabort = () => resolve({});
@@ -63,17 +79,25 @@ function send({ name, file, path }) {
 async function upload(files) {
   if (!shelf.folder) await shelf.open(await ask("POST", "folders", { path: null }));
   waiting.push(...files.map((each) => ({ ...each, path: shelf.path("uploads") })));
-  if (sending) return;
+  copying ??= copyWaiting().finally(() => {
+    copying = null;
+  });
+}
+
+async function copyWaiting() {
   while (waiting.length) {
     try {
       const { remark } = await send(waiting.shift());
       if (remark) tell(remark);
     } catch (error) {
-      complain(error);
+      if (error instanceof Unreachable) {
+        tellUncopied(uncopied());
+        waiting.length = 0;
+      } else complain(error);
     }
+    sending = null;
     shelf.refresh();
   }
-  sending = null;
   bar.hide();
 }
 
