@@ -76,6 +76,16 @@ def test_tercios_may_be_repeated_or_left_out(order):
     assert first.distance < 0.8 * second.distance
 
 
+def test_no_near_melody_is_listed_after_one_that_is_not(monkeypatch):
+    collection = melodies(*OTHERS, *(sing(tercios(seed)) for seed in range(12, 22)))
+    query, among = melody(sing(tercios(30))), np.arange(len(collection))
+    middle = np.median([each.distance for each in nearest(query, collection, among, 22)])
+    monkeypatch.setattr("flamenco_ast.search.similarity.NEAR", middle)
+    marks = [each.is_near for each in nearest(query, collection, among, 22)]
+    assert marks == sorted(marks, reverse=True)
+    assert marks[0] != marks[-1]
+
+
 def test_a_large_collection_is_shortlisted_without_losing_the_nearest(monkeypatch):
     monkeypatch.setattr("flamenco_ast.search.similarity._SHORTLIST_CELLS", 1)
     monkeypatch.setattr("flamenco_ast.search.similarity._LEAST_SHORTLIST", 2)

@@ -29,8 +29,8 @@ async function embeddedPiece(context, index) {
 }
 
 /** A piece from the app (see web/stream.py), which is empty past the end. */
-async function streamedPiece(context, url) {
-  const response = await request(url, { accept: [404] });
+async function streamedPiece(context, url, mustExist) {
+  const response = await request(url, { accept: mustExist ? [] : [404] });
   if (!response.ok) return new Float32Array(0);
   return (await context.decodeAudioData(await response.arrayBuffer())).getChannelData(0);
 }
@@ -44,8 +44,11 @@ export class Recording {
   /** This page's recording, or that of the app's editor at `url`. */
   constructor(context, url = "") {
     this.#count = url ? Infinity : data.sound ? PIECE_COUNT : 0;
+    // A hit starts within its recording, so one whose first piece is lacking has no sound at all.
     this.#decode = (index) =>
-      data.app ? streamedPiece(context, `${url}sound/${index}`) : embeddedPiece(context, index);
+      data.app
+        ? streamedPiece(context, `${url}sound/${index}`, url && !this.#pieces.size)
+        : embeddedPiece(context, index);
   }
 
   /** `length` samples from `first`, counted from ORIGIN; silence outside the sound. */
