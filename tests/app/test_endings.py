@@ -52,7 +52,8 @@ def raise_first_note(app, editor):
     """Returns its new pitch."""
     notes = app.ask("GET", editor + "notes")
     columns = notes["document"]["notes"]
-    columns["midi"][0] += 2
+    columns["midi"][0] += 12
+    columns["hz"][0] *= 2
     app.ask("PUT", editor + "notes", base=notes["version"], document=notes["document"])
     return columns["midi"][0]
 

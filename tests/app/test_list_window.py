@@ -86,7 +86,9 @@ def test_another_folder_has_no_filter_and_its_long_names_differ(library, tmp_pat
     library.fill("#filter", "debla")
     click(library, "Cambiar de carpeta…")
     library.locator("#picker[open]").wait_for()
-    library.fill("#picker-path", str(with_notes(tmp_path / "other", *names)))
+    library.fill(
+        "#picker-path", str(with_notes(tmp_path / "other" / "transcriptions", *names).parent)
+    )
     click(library, "Usar esta carpeta")
     shows(library.locator("#count"), "4 grabaciones")
     assert (library.input_value("#filter"), library.locator(".name").count()) == ("", 4)

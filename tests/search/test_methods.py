@@ -11,7 +11,7 @@ from flamenco_ast.search.melodies import Melodies, Melody
 from flamenco_ast.search.overlay import overlay
 from flamenco_ast.search.passages import find_passage, recurring_passages
 from flamenco_ast.search.patterns import find_pattern, parse_pattern
-from flamenco_ast.search.similarity import nearest
+from flamenco_ast.search.similarity import Comparer, nearest
 from tests.search.tunes import CADENCE, SIGNATURE, melodies, melody, sing, tercios
 
 OTHERS = [sing(tercios(seed), final=50 + seed) for seed in range(12)]
@@ -79,11 +79,13 @@ def test_tercios_may_be_repeated_or_left_out(order):
 def test_no_near_melody_is_listed_after_one_that_is_not(monkeypatch):
     collection = melodies(*OTHERS, *(sing(tercios(seed)) for seed in range(12, 22)))
     query, among = melody(sing(tercios(30))), np.arange(len(collection))
-    middle = np.median([each.distance for each in nearest(query, collection, among, 22)])
-    monkeypatch.setattr("flamenco_ast.search.similarity.NEAR", middle)
-    marks = [each.is_near for each in nearest(query, collection, among, 22)]
-    assert marks == sorted(marks, reverse=True)
-    assert marks[0] != marks[-1]
+    plain, _ = Comparer.of([query, *(collection[each] for each in among)]).distances(
+        0 * among, 1 + among
+    )
+    monkeypatch.setattr("flamenco_ast.search.similarity.NEAR", np.median(plain))
+    found = nearest(query, collection, among, 22)
+    assert {each.melody for each in found[:11]} != set(np.argsort(plain)[:11])
+    assert [each.is_near for each in found] == [True] * 11 + [False] * 11
 
 
 def test_a_large_collection_is_shortlisted_without_losing_the_nearest(monkeypatch):
