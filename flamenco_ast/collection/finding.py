@@ -5,17 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.batch.inputs import Found
+from flamenco_ast.collection.sync_copies import stray_copies
 from flamenco_ast.collection.walking import Admits, is_folder, walk
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.formats.annotation_names import exported_pieces, recording_name
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
-from flamenco_ast.messages import about, message
+from flamenco_ast.messages import message
 
-#: As Dropbox, Nextcloud, Syncthing, OneDrive, iCloud and Explorer name a second NAME.notes.csv.
-_COPY = re.compile(
-    r"(.+)\.notes(?! ?\(\d+\)\.)(?:[ -]|\.sync-conflict|_conflict).*\.csv", re.IGNORECASE
-)
 _NOTES = re.compile(r".+\.notes( ?\(\d+\))?\.csv")  # a browser numbers a second download
 _OUR_SUFFIXES = tuple(each.suffix for each in FORMATS.values())
 
@@ -63,18 +60,6 @@ def find_notes(root: Path, warnings: list[str]) -> list[Path]:
         found += [Path(listed.under, file) for file in listed.files if _NOTES.fullmatch(file)]
     pieces = exported_pieces(set(map(recording_name, found)))
     return sorted(path for path in found if recording_name(path) not in pieces)
-
-
-def stray_copies(folder: str, files: Sequence[str]) -> dict[str, str]:
-    """The copies that were left beside a recording's notes, each with its warning."""
-    copies = (_COPY.fullmatch(file) for file in files if not file.endswith(_OUR_SUFFIXES))
-    originals = {copy[0]: f"{copy[1]}.notes.csv" for copy in copies if copy}
-    present = set(files) if originals else set()
-    return {
-        copy: about(folder + copy, message("search.stray_copy", original=original))
-        for copy, original in originals.items()
-        if original in present
-    }
 
 
 def _canonical(file: Path) -> Path:

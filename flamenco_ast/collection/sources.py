@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from flamenco_ast.collection.finding import stray_copies
+from flamenco_ast.collection.sync_copies import stray_copies
 from flamenco_ast.collection.walking import Admits, is_folder, walk
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotation_names import Kind, exported_pieces, parse_name, recording_name

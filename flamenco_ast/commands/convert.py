@@ -7,6 +7,7 @@ from math import inf
 from pathlib import Path
 
 from flamenco_ast.collection.finding import find_notes
+from flamenco_ast.collection.sync_copies import copies_of
 from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputError
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
@@ -62,7 +63,7 @@ def convert(
         language: That of headings in scores and figures, "en" or "es".
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
             stretch, only there: it becomes a piece of its own.
-        verse: A text file, whose syllables are laid under the notes of the stretch.
+        verse: A text or .docx file, whose syllables are laid under the notes of the stretch.
 
     Returns:
         The paths of the formats that were asked for.
@@ -253,6 +254,8 @@ def _stems(inputs: list[Path], output: Path | None) -> dict[Path, Path]:
 def _files(root: Path) -> Iterator[tuple[Path, Path]]:
     """The files that an input names, each with its folder relative to the input."""
     if not root.is_dir():
+        for line in copies_of(root):
+            _log.warning(line)
         yield root, Path()
         return
     warnings: list[str] = []

@@ -9,6 +9,7 @@ from flamenco_ast.batch.progress import Reporter
 from flamenco_ast.batch.running import DEFAULT_TIME_LIMIT, run_found
 from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.collection.projects import DEFAULT_OUTPUT, find_work, remember
+from flamenco_ast.collection.sync_copies import copies_below
 from flamenco_ast.errors import ConfigError
 from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.exports import check_formats, check_stages
@@ -78,6 +79,7 @@ def run(
         elsewhere = find_work(found.recordings, below=found.results_folders, besides=folder)
         found.warnings += [work.notice for work in elsewhere]
         remember(folder, found.recordings)
+    found.warnings += copies_below(folder)
     return run_found(
         found,
         config,

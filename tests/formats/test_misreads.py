@@ -198,7 +198,7 @@ def test_a_track_with_a_frequency_in_silence(file, warned, hop_s, header, sung, 
     [
         ("".join(f"{i / 20},220\n" for i in range(500)), "never_unvoiced"),
         ("time,hz\n0.5,220\n1,247\n1.5,262\n", "sparse_track"),
-        (jams(("pitch_hz", [220, 247, 262])), "sparse_track"),
+        (jams(("pitch_hz", [220, 247, 262])).replace('ion": 0.5', 'ion": 0'), "sparse_track"),
     ],
     ids=["no silence", "onsets in a table", "onsets in JAMS"],
 )

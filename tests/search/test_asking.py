@@ -5,6 +5,7 @@ import pytest
 
 import flamenco_ast as fa
 from flamenco_ast.collection.finding import find_notes
+from flamenco_ast.collection.sync_copies import stray_copies
 from flamenco_ast.formats.distances import render_nexus
 from flamenco_ast.search.patterns import find_pattern, parse_pattern
 from tests.search.tunes import SIGNATURE, melodies, sing, tercios, write
@@ -81,3 +82,27 @@ def test_nexus_names_differ_by_its_rules_and_suit_splitstree():
     names = ["Polo", "polo", "polo-2", "a b", "a_b", "pa'llá (1)"]
     taxa = render_nexus(names, np.zeros((6, 6))).decode().splitlines()[5:11]
     assert taxa == ["'Polo'", "'polo-3'", "'polo-2'", "'a b'", "'a_b-2'", "'pa\u2019llá {1}'"]
+
+
+@pytest.mark.parametrize(
+    ("original", "copy"),
+    [
+        ("a.notes.csv", "a.notes (copia en conflicto de Ana 2026-03-01).csv"),
+        ("a.notes.csv", "a.notes.sync-conflict-20260301-101500-ABCDEFG.csv"),
+        ("a.notes.csv", "a.notes-PORTATIL.csv"),
+        ("a.notes.csv", "a.notes 2.csv"),
+        ("a.csv", "a - copia (2).csv"),
+        ("a.txt", "a (Ana's conflicted copy 2026-03-01).txt"),
+    ],
+)
+def test_a_sync_clients_copy_is_pointed_out_and_passed_over(tmp_path, caplog, original, copy):
+    for name in (original, copy, "a 2.csv"):
+        write(tmp_path / "c" / name, sing(tercios(1)))
+    assert [match.recording for match in fa.similar("a", tmp_path / "c")] == ["a 2"]
+    fa.convert(tmp_path / "c" / original, "csv", output=tmp_path / "out")
+    assert caplog.text.count(f"{copy}: is a conflicting copy of {original}") == 2
+
+
+def test_the_results_of_a_copied_recording_are_no_conflicting_copies():
+    files = ["a.notes.csv", "a.mid", "a - copia.notes.csv", "a - copia.mid", "a - copia.mp3"]
+    assert not stray_copies("", files)

@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from flamenco_ast.collection.finding import find_recordings
+from flamenco_ast.collection.sync_copies import stray_copies
 from flamenco_ast.collection.walking import walk
 from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats.annotation_names import (
@@ -70,7 +71,7 @@ def list_annotations(root: Path, *, suffix: str | None = None, skip: Path | None
     if not os.path.isdir(root):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return Listing([Entry(root, PurePosixPath(), _named_file(root))])
     listing = Listing()
-    for path in _files(root, skip and skip.resolve()):
+    for path in _files(root, skip and skip.resolve(), listing.warnings):
         if path.suffix.lower() in AUDIO_SUFFIXES:
             listing.audio.add(folded(path.stem))
         elif name := _annotation_name(path, suffix):
@@ -106,7 +107,7 @@ def without_runs(listing: Listing, root: Path) -> Listing:
     if not kept:
         return listing
     warnings = [f"{root / run}: holds transcriptions, so it is passed over" for run in sorted(runs)]
-    return Listing(kept, listing.audio, warnings)
+    return Listing(kept, listing.audio, listing.warnings + warnings)
 
 
 def group(
@@ -188,10 +189,14 @@ def _annotation_name(path: Path, suffix: str | None) -> AnnotationName | None:
     return name if name and name.kind in wanted else None
 
 
-def _files(root: Path, skip: Path | None) -> list[Path]:
+def _files(root: Path, skip: Path | None, warnings: list[str]) -> list[Path]:
     errors: list[str] = []
     listed = walk(root, errors, lambda path: path == root or not skip or path.resolve() != skip)
-    files = sorted(Path(each.folder, name) for each in listed for name in each.files)
+    files = []
+    for each in listed:
+        copies = stray_copies(each.folder, each.files)
+        warnings += copies.values()
+        files += [Path(each.folder, name) for name in each.files if name not in copies]
     if errors:  # a score that lacks some recordings would pass for the whole set's
         raise InputError(errors[0])
-    return files
+    return sorted(files)
