@@ -12,7 +12,6 @@ from flamenco_ast.app.calls import Call, as_json, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED
 from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import InputError
-from flamenco_ast.formats.audio import read_audio
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.messages import message
@@ -46,7 +45,7 @@ def page(call: Call) -> Response:
         library_url=f"{call.home}#{folder.id}",
         formats=OFFERED,
     )
-    if current.source:  # the sound is decoded while the browser reads the page
+    if current.source:  # the sound is made ready while the browser reads the page
         call.library.opened.stream(current.source)
     return HTMLResponse(content)
 
@@ -106,7 +105,9 @@ def clip(call: Call) -> Response:
     """A stretch as one file, for a page that has no player of its own."""
     start_s = call.number("start")
     end_s = min(call.number("end", start_s + 0.01), start_s + _LONGEST_CLIP_S)
-    audio = read_audio(_source(call), start_s=start_s, end_s=end_s)
+    audio = call.library.opened.stream(_source(call)).read(start_s, end_s)
+    if not audio.duration_s:
+        raise Refused(message("app.past_the_end"), 422)
     samples = audio.samples[:2]
     content = encode_wav([samples], rate=audio.rate, channels=len(samples))
     return Response(content, media_type="audio/wav")
@@ -131,16 +132,10 @@ def redo(call: Call) -> dict[str, Any]:
 def staff(call: Call) -> dict[str, str]:
     from flamenco_ast.report.engraving import engrave
 
-    match call.optional("tercios", list):
-        case None:
-            tercios = None
-        case [int(first), int(last)]:
-            tercios = range(first, last + 1)
-        case _:
-            raise wrong_argument("tercios")
     picture = engrave(
         _sent(call, _known(call, _results(call))),
-        tercios=tercios,
+        tercios=_first_to_last(call, "tercios"),
+        rows=_first_to_last(call, "rows"),
         tonic=call.optional("tonic", str),
         language=call.language,
         width_px=round(min(max(call.number("width"), 200), 4000)),
@@ -158,6 +153,15 @@ def print_score(call: Call) -> Response:
 
 def _results(call: Call) -> Results:
     return call.library.results(call.request.path_params["recording"])
+
+
+def _first_to_last(call: Call, name: str) -> range | None:
+    match call.optional(name, list):
+        case None:
+            return None
+        case [int(first), int(last)]:
+            return range(first, last + 1)
+    raise wrong_argument(name)
 
 
 def _wants_layers(call: Call) -> bool:
@@ -239,7 +243,7 @@ def _rendered(call: Call, format: str, *, inline: bool) -> Response:
         language=call.language,
         piece=None if piece is None else round(piece),
     )
-    name = current.title + options.infix + FORMATS[format].suffix
+    name = current.title + options.infix + options.final_infix(format) + FORMATS[format].suffix
     media_type = "application/pdf" if inline else "application/octet-stream"
     content = render(format, current, **options.of(format))
     return Response(content, media_type=media_type, headers=disposition(name, inline=inline))

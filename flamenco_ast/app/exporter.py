@@ -15,6 +15,7 @@ from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import about, message
+from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
 
@@ -85,7 +86,7 @@ class Exporter:
                 break
             activity.name = name
             try:
-                written = results().export(formats, options)
+                written = _export(results(), formats, options)
                 self.last.files += written.paths
                 self.last.whole += not written.kept
                 problems += written.warnings
@@ -99,6 +100,16 @@ class Exporter:
         if (more := len(problems) - _MOST_PROBLEMS) > 0:
             problems[_MOST_PROBLEMS:] = [message("app.more_problems", count=more)]
         self.problems, self.activity = problems, None
+
+
+def _export(results: Results, formats: Sequence[str], options: Options) -> Written:
+    """A score on a chosen final has a name of its own, beside the one as it sounds."""
+    moved = [name for name in formats if options.final_infix(name)]
+    written = results.export([name for name in formats if name not in moved], options)
+    if moved:
+        beside = Results(results.files.ledger, results.name + options.final_infix(moved[0]))
+        written += beside.write(results.load(), moved, options, origin=str(results.notes_path()))
+    return written
 
 
 def zipped(folder: Folder, files: Sequence[Path]) -> Iterator[bytes]:

@@ -76,6 +76,7 @@ def application(open_folders: OpenFolders, *, on_quit: Callable[[], None]) -> St
             route("POST", "/quit", lambda call: _quit(call, on_quit)),
             streaming_route("PUT", _FOLDER + "uploads", _upload),
             streaming_route("PUT", _FOLDER + "tables/{name}", _import_table),
+            streaming_route("POST", _RECORDING + "merge", _preview_merge),
             *(_on_first_use(*each) for each in _ROUTES),
         ]
     )
@@ -172,6 +173,12 @@ async def _upload(call: Call) -> dict[str, str | None]:
         if path.name != Path(name).name:
             remark = message("app.upload_renamed", name=name, new=path.name)
     return {"remark": remark and call.say(remark)}
+
+
+async def _preview_merge(call: Call) -> object:
+    content = await read_body(call.request, _TABLE_LIMIT_BYTES)
+    preview = pkgutil.resolve_name(f"{__package__}.colleague:preview")
+    return await run_in_threadpool(preview, call, content)
 
 
 async def _import_table(call: Call) -> object:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
@@ -15,13 +16,14 @@ from flamenco_ast.formats.annotations import check_format, read_notes
 from flamenco_ast.formats.document import read_words
 from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
 from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.melody.placing import misfit
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
-from flamenco_ast.outputs.results import Results
+from flamenco_ast.outputs.results import AUTOMATIC, Results
 from flamenco_ast.pipeline.recording import check_span
 
 _log = logging.getLogger(__name__)
@@ -58,7 +60,8 @@ def convert(
         end_s: See `start_s`.
         piece: In place of a stretch, the number of a row in the table of pieces, from 1. Its files
             are called NAME.piece-N, and leave those of the whole recording alone.
-        force: Replace a file that a person has changed. It is kept in the history.
+        force: Replace a file that a person has changed, which is kept in the history. Also let
+            notes on another clock or in another key replace a run's.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
@@ -164,6 +167,8 @@ class _Job:
         is_whole = not (self.options.start_s or self.options.end_s or self.options.piece)
         is_correction = "csv" in self.formats and is_whole and target.has_run()
         formats = ("csv",) if is_correction else self.formats
+        if "csv" in self.formats and target.has_run():
+            self._check_fit(transcription.notes, target, path)
         origin = str(path.resolve())
         written = target.write(
             transcription, formats, self.options, origin=origin, force=self.force
@@ -172,6 +177,18 @@ class _Job:
             self._finish(target, written + self._export(target))
         else:
             _conclude(written)
+
+    def _check_fit(self, notes: Notes, target: Results, path: Path) -> None:
+        """Notes on another clock or in another key replace a run's only by force."""
+        versions = [target.load(AUTOMATIC, contour=False)]
+        with suppress(InputError):  # the notes may be meant to mend a broken file
+            versions.append(target.load(contour=False))
+        if wrong := misfit(notes, *versions):
+            if not self.force:
+                file = target.files.path("csv").name
+                problem = message("colleague.not_taken", misfit=wrong.describe(), file=file)
+                raise OutputError(about(path, problem))
+            _log.warning(about(path, wrong.describe()))
 
     def _export(self, target: Results) -> Written:
         return target.export(self.formats, self.options, force=self.force, audio=self.audio)

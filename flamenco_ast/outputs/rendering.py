@@ -17,6 +17,7 @@ from flamenco_ast.model import PitchTrack, Transcription, declared_layers
 _DRAWN = {name: f"report.{place}" for name, place in report.RENDERERS.items()} | {
     name: f"web.{place}" for name, place in web.RENDERERS.items()
 }
+_FINALS = "C C-sharp D E-flat E F F-sharp G G-sharp A B-flat B".split()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +45,12 @@ class Options:
     def infix(self) -> str:
         """What follows NAME in the files of one piece, so that they replace none of the whole."""
         return "" if self.piece is None else f".piece-{self.piece}"
+
+    def final_infix(self, name: str) -> str:
+        """What tells a score on a chosen final from the one as it sounds, such as ".on-E"."""
+        if self.tonic is None or "tonic" not in FORMATS[name].options:
+            return ""
+        return f".on-{_FINALS[parse_tonic(self.tonic)]}"
 
     def stretch(self, transcription: Transcription) -> tuple[float, float | None]:
         """Where the part to write begins and ends. Raises InputError if it has no such piece."""

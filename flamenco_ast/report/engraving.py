@@ -53,6 +53,7 @@ def engrave(
     transcription: Transcription,
     *,
     tercios: Container[int] | None = None,
+    rows: range | None = None,
     tonic: str | None = None,
     language: str = "en",
     width_px: float = 900,
@@ -65,6 +66,7 @@ def engrave(
     Args:
         transcription: Any notes. It is quickest if they are already analysed.
         tercios: The numbers of those to draw, such as `range(3, 7)`. By default, all.
+        rows: Those of the notes to draw. Clef and note values are chosen for all.
         tonic: The final to write on, such as "E". By default the score is as it sounds.
         language: Of its `aria-label`, which gives the mode and the pitch.
         width_px: Where lines wrap.
@@ -74,7 +76,7 @@ def engrave(
         OutputError: If two notes start together.
     """
     spaces = max(width_px, _NARROWEST_PX) / _SPACE_PX - 2 * _MARGIN / SPACE
-    score = plan_score(transcription, tonic=tonic, tercios=tercios, line_spaces=spaces)
+    score = plan_score(transcription, tonic=tonic, tercios=tercios, rows=rows, line_spaces=spaces)
     svg = staves(score, line_spaces=spaces)
     width = max(map(length, svg.iterfind("g"))) + 2 * _MARGIN
     height = float(svg.attrib["height"]) + 2 * _MARGIN

@@ -9,6 +9,7 @@ import pytest
 import flamenco_ast
 from flamenco_ast.formats.annotations import read_notes
 from flamenco_ast.messages import LANGUAGES
+from flamenco_ast.outputs.results import Results
 from tests.app.client import recording, serving, until
 from tests.report.driver import Review
 
@@ -283,3 +284,61 @@ def test_every_tool_opens_by_its_key_and_every_control_has_a_name(desk, language
         assert not re.findall(rf"- (?:{CONTROLS})(?! \").*", tree), panel
         editor.press("Escape")
     assert editor.ask("session.history.isUntouched")
+
+
+def test_a_tuning_that_no_file_could_hold_is_refused_and_saving_goes_on(desk):
+    editor = desk.open()
+    editor.press("ArrowRight", "ArrowUp", "f")
+    editor.enter("Cents from 440 Hz", "-60")
+    assert "50" in editor.text("#row-panel .problem:visible")
+    editor.saved()
+    editor.reload()
+    assert desk.on_disk() == editor.pitches() == desk.transposed(first=1)
+
+
+def drop(editor, name, text):
+    files = editor.page.evaluate_handle(
+        "([name, text]) => { const all = new DataTransfer();"
+        "all.items.add(new File([text], name)); return all; }",
+        [name, text],
+    )
+    editor.page.dispatch_event("#roll", "drop", {"dataTransfer": files})
+    editor.page.locator("#merge-status:not(.busy)").wait_for()
+
+
+def test_a_colleagues_notes_are_shown_first_and_merged_as_one_kept_step(desk):
+    editor = desk.open()
+    times = [row[:2] for row in editor.rows()]
+    editor.press("ArrowRight", "ArrowUp")
+    drop(editor, "ana.csv", "onset,offset,midi\n1,2,high")
+    assert editor.text("#merge-status").startswith("ana.csv: line 2")
+    rows = zip(times, desk.transposed(last=2), strict=True)
+    lines = (f"{onset},{offset},{midi + 7}" for (onset, offset), midi in rows)
+    drop(editor, "ana.csv", "\n".join(["onset,offset,midi", *lines]))
+    assert "7 semitones higher" in editor.text("#merge-misfit")
+    assert editor.page.is_disabled("#merge-accept")
+    editor.page.get_by_label("Move them onto the recording").check()
+    editor.page.get_by_text("will change: 1. Added: 0. Removed: 0.").wait_for()
+    assert desk.on_disk() == desk.transposed(first=1)
+    editor.page.click("#merge-accept")
+    editor.page.get_by_text("ana.csv is merged").wait_for()
+    editor.saved()
+    assert desk.on_disk() == desk.transposed(first=1, last=2)
+    kept = Results.of(desk.file).history()[0]
+    assert read_notes(kept.path).midi.tolist() == desk.transposed(first=1)
+    editor.press("Control+z")
+    assert editor.pitches() == desk.transposed(first=1)
+
+
+def test_the_alignment_is_drawn_again_each_time(desk):
+    editor, asked = desk.open(), []
+    hit = {"recording": "otra", "url": "./", "distance": 0.1, "alignment": "alignment?query=1"}
+    editor.page.route("**/similar?*", lambda route: route.fulfill(json=[hit]))
+    editor.press("g")
+    editor.page.click("#similar")
+    for _ in range(2):
+        with editor.page.expect_request("**/alignment?*") as request:
+            editor.page.locator("#hits button").last.click()
+        asked.append(request.value.url)
+        editor.press("Escape")
+    assert asked[0] != asked[1]

@@ -76,9 +76,10 @@ def plan_score(
     *,
     tonic: str | None = None,
     tercios: Container[int] | None = None,
+    rows: range | None = None,
     line_spaces: float = LINE_SPACES,
 ) -> Score:
-    """Decide every sign of the score, or of some of its tercios.
+    """Decide every sign of the score, or of some of its tercios or of its `rows` of notes.
 
     Clef, key and note values come from the whole, so a tercio looks the same in any selection.
     """
@@ -98,7 +99,9 @@ def plan_score(
     lines = []
     edges = np.flatnonzero(starts(notes.phrase, len(notes)) | starts(pieces, len(notes)))
     for first, stop in pairwise([*edges.tolist(), len(notes)]):
-        if tercios is None or int(notes.phrase[first]) in tercios:
+        if rows is not None:
+            first, stop = max(first, rows.start), min(stop, rows.stop)
+        if first < stop and (tercios is None or int(notes.phrase[first]) in tercios):
             staff = staff_of(pieces[first])
             signs = list(_signs(notes, range(first, stop), staff, tempo, lyrics, begins))
             for part in _wrap(signs, staff, line_spaces):

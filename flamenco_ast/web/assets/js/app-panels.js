@@ -7,7 +7,7 @@ import { button, byId, changeDetector, element, setOptions, setText } from "./do
 import { laneOf } from "./lanes.js";
 import { layers, NOTES, PIECES } from "./layers.js";
 import { has, language, say, t } from "./messages.js";
-import { extent, inside } from "./notes.js";
+import { extent, inside, uniqueId } from "./notes.js";
 import { range, signed } from "./numbers.js";
 import { onOpen, whileOpen } from "./panels.js";
 import { noteName } from "./pitch.js";
@@ -180,18 +180,18 @@ export function attachSearch(session, player, store) {
     return { url, start: from, end: to };
   }
 
-  function showAlignment(hit) {
+  async function showAlignment(hit) {
     const dialog = byId("alignment");
     setText(dialog.querySelector("h2"), `${data.title} · ${hit.recording}`);
-    const picture = element("img", {
-      src: address(hit.alignment),
-      alt: t("page.alignment_picture"),
-    });
+    const picture = element("img", { alt: t("page.alignment_picture") });
     const waiting = element("p", { className: "busy" }, t("page.aligning"));
     picture.onload = () => waiting.replaceWith(picture);
     picture.onerror = () => waiting.replaceWith(element("p", {}, t("page.no_alignment")));
     dialog.querySelector("figure").replaceChildren(waiting);
     dialog.showModal();
+    await store.save();
+    // A page keeps a picture by its address, and either recording may have been corrected since.
+    picture.src = address(hit.alignment, { drawn: uniqueId() });
   }
 
   function row(hit) {

@@ -74,7 +74,7 @@ export function changeToSaved(items, saved) {
 }
 
 /** Returns a function that finds which of some rows of one layer lies at an item's middle. */
-function finder(rows) {
+export function finder(rows) {
   const sorted = [...rows].sort(byOnset);
   const onsets = sorted.map((row) => row.onset);
   return (item) => {

@@ -10,6 +10,7 @@ import {
 } from "./app-panels.js";
 import { AppStore } from "./app-store.js";
 import { attachSettings, showNotices, showStatus } from "./bars.js";
+import { attachMerging } from "./colleague.js";
 import { editCommands, listenCommands, moveCommands, panelCommands } from "./commands.js";
 import { attachControls } from "./controls.js";
 import { data, preferences } from "./data.js";
@@ -72,6 +73,7 @@ if (data.app) {
   attachHistory(session, store);
   attachExports(session, store);
   attachPieceActions(session, player);
+  attachMerging(session, store, roll);
   // Whoever works with the score open finds it open in the next recording.
   if (preferences.staff) session.showPanel("score");
 }

@@ -16,15 +16,15 @@ export function address(path, parameters = {}) {
 
 /**
  * The response. Unless its status is a success or one to `accept`, it throws an error whose message
- * is for people.
+ * is for people. It sends a `body` as JSON, or a `file` as it is.
  */
-export async function request(path, { parameters, body, accept = [], ...options } = {}) {
+export async function request(path, { parameters, body, file, accept = [], ...options } = {}) {
   const sending = body && {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
   };
-  const init = { ...sending, ...options };
+  const init = { ...sending, ...(file && { method: "POST", body: file }), ...options };
   const response = await fetch(address(path, parameters), init).catch(() => null);
   // An app that was started again has another key.
   if (!response || response.status === 403) throw new Error(t("page.app_is_gone"));

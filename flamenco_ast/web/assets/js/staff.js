@@ -52,15 +52,20 @@ export function attachStaff(session, player, roll) {
   async function engrave(melody, { first, last, piece }) {
     isEngraving = true;
     try {
-      const rows = melody.allNotes.slice(first, last);
+      // Clef and note values are chosen for all that would be printed, not for the sheet.
+      const pieces = session.alone === piece.id ? [piece] : melody.inLayer(PIECES);
+      const isPrinted = (note) => session.alone !== piece.id || melody.pieceAt(note.onset) === piece;
+      const [printed, rows] = [melody.allNotes.filter(isPrinted), melody.allNotes.slice(first, last)];
+      const from = printed.indexOf(rows[0]);
       const body = {
-        document: toDocument(melody, { [NOTES]: rows, [PIECES]: [piece] }),
+        document: toDocument(melody, { [NOTES]: printed, [PIECES]: pieces }),
+        rows: [from, from + rows.length - 1],
         tonic: preferences.tonic || null,
         width: paper.clientWidth,
       };
       const { svg } = await ask("staff", { body });
       paper.replaceChildren(new DOMParser().parseFromString(svg, "image/svg+xml").documentElement);
-      shown = rows.map((note, row) => ({ note, mark: paper.querySelector(`#note-${row}`) }));
+      shown = rows.map((note, at) => ({ note, mark: paper.querySelector(`#note-${from + at}`) }));
       setText(problem, "");
     } catch (error) {
       setText(problem, error.message);
@@ -79,7 +84,7 @@ export function attachStaff(session, player, roll) {
     const place = sheets.indexOf(sheet) + 1;
     byId("sheets").hidden = sheets.length < 2;
     setText(byId("sheet-place"), t("page.place", { place, total: sheets.length }));
-    const look = [preferences.tonic, language(), paper.clientWidth];
+    const look = [preferences.tonic, session.alone, language(), paper.clientWidth];
     if (!isEngraving && isStale(melody.items, sheet?.first, sheet?.piece.final, ...look)) {
       if (sheet) engrave(melody, sheet);
       else paper.replaceChildren();
