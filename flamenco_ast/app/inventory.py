@@ -39,6 +39,7 @@ class Inventory:
         self._lock, self._updating = threading.Lock(), threading.RLock()
         self._links, self._unlisted, self._ids = Links(folder), Unlisted(folder), RowIds()
         self._stamps: dict[Path, str] = {}
+        self._are_tables_due = False  # since rows were renamed or removed
         self._hidden: set[Path] = set()
         self._scan: ResultsScan | None = None
         self._outcomes: dict[str, Outcome] = {}
@@ -62,13 +63,22 @@ class Inventory:
             if not is_same or self._links.unwritten or self._links.problems:
                 self._read_again(found, scan, stamps)
             self._links.note_some()
+            problems = self._links.problems
+            if self._are_tables_due and not (problems or self._links.unwritten):
+                self._are_tables_due, problems = False, self.refresh_tables()
             notices = [work.notice for work in self.other_work]
-            return [*found.errors, *found.warnings, *self._links.problems, *notices]
+            return [*found.errors, *found.warnings, *problems, *notices]
 
     def id_of(self, name: str) -> str:
         """That of the row which has this name now."""
         with self._lock:
             return self._ids.of(name)
+
+    def catch_up(self, name: str) -> None:
+        """Update at once if a name has passed to other results, as a command may have seen to."""
+        known = self._ids.audio_of(name)
+        if known and known != self._results.ledger.read(name).audio_sha256:
+            self.update()
 
     def take(self, outcome: Outcome) -> None:
         """News that need not wait for the next update."""
@@ -91,7 +101,7 @@ class Inventory:
                 linking.remove(self._results, outcome.name)
             if source in self.places and outcome.audio_state == "present":
                 self._unlisted.add(source)
-            self._scan = None
+            self._scan, self._are_tables_due = None, True
             self.update()
         return history
 
@@ -102,6 +112,7 @@ class Inventory:
                 raise InputError(message("identity.not_in_folder"))
             self.confine()
             name = linking.relink(self._results, outcome.name, source, self.places[source])
+            self._scan, self._are_tables_due = None, True
             self.update()
         return name
 
@@ -134,7 +145,8 @@ class Inventory:
 
     def _read_again(self, found: Found, scan: ResultsScan, stamps: dict[Path, str]) -> None:
         records = self._links.follow(found.recordings, stamps)
-        scan = self._scanned(stamping=True) if self._links.has_followed else scan
+        if self._links.has_followed:
+            scan, self._are_tables_due = self._scanned(stamping=True), True
         outcomes = self._read(scan, records.values())
         heard = {each.name: record.audio_sha256 for each, record in records.items()}
         unheard = (each for each in outcomes if not heard.get(each.name))

@@ -39,12 +39,12 @@ class Links:
     def follow(self, places: Places, stamps: Mapping[Path, str]) -> dict[Outcome, Record]:
         """Let results follow their files, and return the records as they then are."""
         records, links = self._matched(places, stamps)
-        self.problems = []
+        self.problems, self.has_followed = [], False
         is_behind = any(path != each.source for each, path in links.items())
-        self.has_followed = is_behind or is_renaming(self._results.ledger)
-        if self.has_followed:
+        if is_behind or is_renaming(self._results.ledger):
             try:
                 with attempt(self._results.ledger.run_lock) as held:
+                    self.has_followed = held
                     if held:
                         linking.follow(self._results, places, self._folder.may_read)
             except OutputError as error:

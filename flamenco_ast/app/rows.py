@@ -70,6 +70,9 @@ class RowIds:
             self._used.add(id)
         return self._ids[name]
 
+    def audio_of(self, name: str) -> str:
+        return self._audio.get(name, "")
+
     def follow(self, audio: Mapping[str, str]) -> None:
         """`audio` has, by name, the hash of the file as it was transcribed."""
         earlier, self._audio = self._audio, dict(audio)

@@ -130,8 +130,8 @@ class CurrentLayers:
         return loading.find_recording(known, self.files, record)
 
     def labels(self) -> dict[str, str]:
-        """The metadata that the user's columns give it."""
-        return labelled_metadata(self.files.ledger, self.name)
+        """The metadata that the user's columns give it, or tags that were changed after its run."""
+        return {**self.files.record().tags, **labelled_metadata(self.files.ledger, self.name)}
 
     def _described(self, known: Transcription) -> Transcription:
         """The user's columns win over the tags, which the runs of older releases did not keep."""

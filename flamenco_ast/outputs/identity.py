@@ -33,6 +33,11 @@ def has_sound_of(path: Path, record: Record) -> bool:
     return False
 
 
+def is_retagged(path: Path, record: Record) -> bool:
+    """Whether the record's recording has other bytes than when it was transcribed."""
+    return _hash_of(sha256, path) != record.audio_sha256
+
+
 def sound_of(path: Path) -> str:
     """Its fingerprint, or nothing if it cannot be read."""
     return _hash_of(fingerprint, path)
@@ -70,7 +75,8 @@ class _Search:
     ) -> None:
         self._lost, self._loose, self._may_read = dict(lost), dict(loose), may_read
         self._owners: dict[Path, Outcome] = {}
-        self._has_own_results = cache(partial(_has_other_results, results))
+        self._may_be_a_copy = any(path.is_relative_to(results.parent) for path in loose)
+        self._is_of_the_original = cache(partial(_is_of_the_original, results))
 
     def owners(self) -> dict[Path, Outcome]:
         # The same place under another folder is the same recording, as in a copy of an archive.
@@ -111,7 +117,7 @@ class _Search:
         source = outcome.source
         if source in self._loose or source in self._owners or not os.path.isfile(source):  # noqa: PTH113
             return True
-        if self._has_own_results(source.parent):
+        if self._may_be_a_copy and self._is_of_the_original(source.parent):
             return True
         if not self._may_read(source) or has_sound_of(source, self._lost[outcome]):
             return False
@@ -119,14 +125,11 @@ class _Search:
         return True
 
 
-def _has_other_results(results: Path, folder: Path) -> bool:
-    """Whether a folder lies in another project laid out like that of `results`, and not in it."""
-    for parent in (folder, *folder.parents):
-        for other in (parent, parent / results.name):
-            with suppress(OSError):
-                if (other / HIDDEN).is_dir():
-                    return not (other.samefile(results) or results.is_relative_to(parent))
-    return False
+def _is_of_the_original(results: Path, folder: Path) -> bool:
+    """Whether a folder lies outside this project, in one that has its results in the same place."""
+    above = () if folder.is_relative_to(results.parent) else (folder, *folder.parents)
+    others = (other for parent in above for other in (parent, parent / results.name))
+    return any(os.path.isdir(other / HIDDEN) for other in others)  # noqa: PTH112
 
 
 def _inode(path: Path) -> str:

@@ -67,6 +67,8 @@ class Record:
     #: The audio's fingerprint, which tags do not change. `audio_sha256` stays that of the file as
     #: it was transcribed. Records of 0.1 and 0.2 gain it when their file is next seen.
     sound: str = ""
+    #: The file's metadata, if it has been re-tagged since it was transcribed.
+    tags: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,20 @@ from pathlib import Path, PurePosixPath
 
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import change_together, stamp
-from flamenco_ast.formats.audio import fingerprint
+from flamenco_ast.formats.audio import fingerprint, read_tags
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.messages import message
 from flamenco_ast.outputs import renaming
 from flamenco_ast.outputs.folder import ResultsFolder
-from flamenco_ast.outputs.identity import MayRead, Places, has_sound_of, match, root_of, sound_of
+from flamenco_ast.outputs.identity import (
+    MayRead,
+    Places,
+    has_sound_of,
+    is_retagged,
+    match,
+    root_of,
+    sound_of,
+)
 from flamenco_ast.outputs.ledger import Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.locking import attempt
 from flamenco_ast.outputs.naming import assign_names, folded
@@ -51,12 +59,15 @@ def note_file(results: Results, source: Path, *, sound: str = "") -> None:
         if not (sound or has_sound_of(source, before)):
             return
         sound = sound or before.sound or sound_of(source)
+        tags = before.tags
+        if audio_stamp != before.audio_stamp:
+            tags = read_tags(source) if is_retagged(source, before) else {}
 
         def noted(record: Record) -> Record:
             if record.outcome is None or record.audio_sha256 != before.audio_sha256:
                 return record
             outcome = replace(record.outcome, source=source)
-            return replace(record, outcome=outcome, audio_stamp=audio_stamp, sound=sound)
+            return replace(record, outcome=outcome, audio_stamp=audio_stamp, sound=sound, tags=tags)
 
         results.files.update(noted)
 

@@ -13,13 +13,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from flamenco_ast.errors import InputError, OutputError, reason
-from flamenco_ast.files import change_together, content_of, write_atomically
+from flamenco_ast.files import change_together, content_of, sha256, write_atomically
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.label_table import Labels, read_label_table
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.labels import FILE
 from flamenco_ast.outputs.layer_files import table_formats
-from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk
+from flamenco_ast.outputs.ledger import Ledger, Record, hash_of, hash_on_disk
 from flamenco_ast.outputs.locking import locked
 from flamenco_ast.outputs.named_rows import NamedRows
 from flamenco_ast.outputs.naming import folded
@@ -34,12 +34,7 @@ def rename(ledger: Ledger, renamed: Mapping[str, Outcome], names: Collection[str
     wanted = {folded(each.name) for each in renamed.values()}
     aside = {old: f"{old}-{secrets.token_hex(4)}" for old in renamed if folded(old) in wanted}
     rounds = [aside, {aside.get(old, old): new.name for old, new in renamed.items()}]
-    _labels(ledger).take_in()
-    labels = {
-        "sha256": hash_on_disk(ledger.output / FILE),
-        "rows": {old: new.recording for old, new in renamed.items()},
-        "names": list(names),
-    }
+    labels = _relabelled(ledger, {old: new.recording for old, new in renamed.items()}, names)
     write_atomically(_journal(ledger), json.dumps({"labels": labels, "rounds": rounds}).encode())
     finish_renaming(ledger)
 
@@ -55,8 +50,8 @@ def finish_renaming(ledger: Ledger) -> None:
     with suppress(ValueError, LookupError, TypeError, AttributeError):  # not one that we wrote
         journal = json.loads(content)
         labels, rounds = journal.get("labels"), journal["rounds"]
-        if labels and labels["sha256"] == hash_on_disk(ledger.output / FILE):
-            _relabel(ledger, labels["rows"], labels["names"])
+        if labels and hash_on_disk(ledger.output / FILE) in labels["replaces"]:
+            _labels(ledger).save(labels["text"].encode)
         for done, names in enumerate(rounds):
             write_atomically(_journal(ledger), json.dumps({"rounds": rounds[done:]}).encode())
             for old, new in names.items():
@@ -91,17 +86,22 @@ def _labels(ledger: Ledger) -> NamedRows:
     return NamedRows(ledger.output / FILE, read_label_table)
 
 
-def _relabel(ledger: Ledger, rows: Mapping[str, str], names: list[str]) -> None:
-    """A table that cannot be read stays as it is, and so does one that names none of them."""
+def _relabelled(
+    ledger: Ledger, rows: Mapping[str, str], names: Collection[str]
+) -> dict[str, object] | None:
+    """The text of `labels.csv` with the new names, and the hashes of the files that it may replace.
+
+    None for a table that names none of them, or that cannot be read: it stays as it is.
+    """
     table = _labels(ledger)
-
-    def relabelled() -> bytes:
-        labels = Labels(read_label_table(table.path), names)
-        return labels.table.render() if labels.rename(rows) else table.path.read_bytes()
-
     if table.path.is_file() and not table.path.is_symlink():
+        table.take_in()
         with suppress(InputError):
-            table.save(relabelled)
+            before, labels = sha256(table.path), Labels(read_label_table(table.path), [*names])
+            if labels.rename(rows):
+                content = labels.table.render()
+                return {"text": content.decode(), "replaces": [before, hash_of(content)]}
+    return None
 
 
 def _move_results(old: RecordingFiles, new: RecordingFiles) -> None:

@@ -70,6 +70,7 @@ def test_a_moved_and_retagged_file_keeps_everything(done, place):
     retag(Path(f"in/{place}.wav"))
     assert rows(done) == {place: (f"in/{place}.wav", *A), "b": ("in/b.wav", *B)}
     assert len(list(done.out.rglob("*.mid"))) == 2
+    assert results(done, place).load().metadata["title"] == "Debla"
 
 
 @pytest.mark.parametrize("inputs", ["in", "in/a.wav"])
@@ -99,7 +100,11 @@ def test_a_file_moved_over_another_leaves_that_ones_corrections_alone(done):
 def test_a_duplicate_is_a_recording_of_its_own(done, inputs):
     shutil.copy("in/a.wav", "in/0.wav")
     done.run(inputs)
-    assert rows(done) == {"0": ("in/0.wav", 2, None, 0), "a": ("in/a.wav", *A), "b": ("in/b.wav", *B)}
+    assert rows(done) == {
+        "0": ("in/0.wav", 2, None, 0),
+        "a": ("in/a.wav", *A),
+        "b": ("in/b.wav", *B),
+    }
 
 
 def test_a_copy_of_a_project_uses_its_own_audio(done):

@@ -62,7 +62,9 @@ LYRICS = b"LYRICSBEGINLYR00002ay000021LYRICS200"
 
 
 @pytest.mark.parametrize("codec", ["mp3", "flac", "aac"])
-@pytest.mark.parametrize("after", [b"", ID3V1, ape(COVER) + LYRICS + ID3V1, id3v2(COVER, footer=True)], ids=len)
+@pytest.mark.parametrize(
+    "after", [b"", ID3V1, ape(COVER) + LYRICS + ID3V1, id3v2(COVER, footer=True)], ids=len
+)
 def test_tags_around_a_bare_stream_change_nothing(tmp_path, codec, after):
     path = encode(tmp_path / f"a.{codec}", tone(220, 1, RATE), RATE, codec=codec)
     before = fingerprint(path)
