@@ -80,6 +80,9 @@ class Inventory:
         if known and known != self._results.ledger.read(name).audio_sha256:
             self.update()
 
+    def has_work_elsewhere(self, source: Path) -> bool:
+        return any(source in work.names for work in self.other_work)
+
     def take(self, outcome: Outcome) -> None:
         """News that need not wait for the next update."""
         with self._lock:

@@ -76,6 +76,7 @@ class Library:
         return outcome
 
     def results(self, id: str) -> ConfinedResults:
+        self.inventory.catch_up(self.outcome(id).name)
         outcome = self.outcome(id)
         if not outcome.has_notes:
             raise Refused(outcome.error or message("app.no_notes_yet", name=outcome.name), 404)
@@ -102,10 +103,11 @@ class Library:
         self._offer(self._undone())
 
     def stalled(self) -> int:
-        """How many wait for `resume`, since their batch was cancelled or could not run."""
+        """How many wait for `resume`, as their batch was cut short or they have work elsewhere."""
         if self.transcriber.activity:
             return 0
-        return sum(self._is_paused or source in self._offered for source in self._undone())
+        held = self.inventory.has_work_elsewhere
+        return sum(self._is_paused or s in self._offered or held(s) for s in self._undone())
 
     def pause(self) -> None:
         self._is_paused = True
@@ -192,7 +194,7 @@ class Library:
         stamp = _stamp(source)
         is_at_rest = not 0 <= time.time() - stamp[1] / 1e9 < _SETTLING_S
         is_news = self._offered.get(source) != stamp and source not in self.transcriber.waiting
-        return is_at_rest and is_news
+        return is_at_rest and is_news and not self.inventory.has_work_elsewhere(source)
 
     def _offer(self, sources: Iterable[Path], *, urgent: bool = False) -> None:
         known = self.inventory.places

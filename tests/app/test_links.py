@@ -12,8 +12,7 @@ from flamenco_ast.batch import running
 from flamenco_ast.errors import InputError
 from flamenco_ast.outputs.folder import ResultsFolder
 from tests.app.client import contents, recording, until
-
-studio = pytest.importorskip("tests.batch.studio")
+from tests.batch.studio import InlinePool
 
 EDIT = "onset,offset,midi\n1,2,60\n"
 
@@ -66,7 +65,8 @@ def test_missing_and_replaced_files_are_marked_and_can_be_linked(inventory, arch
 def test_a_removed_row_stays_off_the_list_until_its_file_is_dropped(inventory, archive):
     history = inventory.remove(row(inventory, "soleá"))
     assert EDIT.encode() in contents(history).values()
-    assert rows(again := Inventory(Folder.at(archive))).keys() == {"1958/debla"}
+    again = Inventory(Folder.at(archive))
+    assert rows(again).keys() == {"1958/debla"}
     again.add(archive / "soleá.wav")
     assert rows(again)["soleá"] == ("pending", "present")
 
@@ -74,7 +74,7 @@ def test_a_removed_row_stays_off_the_list_until_its_file_is_dropped(inventory, a
 def test_a_touched_file_is_left_alone_and_a_redone_one_keeps_its_work(
     inventory, archive, monkeypatch
 ):
-    monkeypatch.setattr(running, "Pool", studio.InlinePool)
+    monkeypatch.setattr(running, "Pool", InlinePool)
     transcriber, run = Transcriber(Folder.at(archive), inventory), archive / "transcriptions/1958"
     before = contents(run)  # of other settings than the app's
     os.utime(archive / "1958/debla.wav")
