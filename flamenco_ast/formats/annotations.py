@@ -50,9 +50,10 @@ _BY_TEXT = {
     rb"<.*\bANNOTATION_DOCUMENT": "elan",
     rb"<": "svl",
     rb'(File type *= *)?"ooTextFile': "textgrid",
-    # ELAN's tab-delimited text: a header, or else a tier, perhaps a participant, times and a text.
-    rb'("?#[^\n]*\s+)*"?Begin Time - ': "elan",
-    rb'("?#[^\n]*\s+)*[^\d#\s.+-][^\t\n.,;]*(\t[^\d\t\n][^\t\n]*|\t)?(\t[\d:.]+){2,}\t\D': "elan",
+    rb'(?i)(.*[\n\t,;])?"?Begin Time - ': "elan",
+    # ELAN's text without a header: a tier that is no file's name, a participant, times and a text.
+    rb'("?#[^\n]*\n\s*)*"?[^\d#\s."+-][^\t\n]*(?<!\.\w{3})(?<!\.\w{4})'
+    rb'(\t"?[^\d\t\n"][^\t\n]*|\t"*)?(\t"?[\d:.,]+"?){2,}\t"?[^\d"]': "elan",
 }
 #: Files that people bring by mistake, and what to tell them.
 _MISTAKES = {

@@ -141,12 +141,20 @@ def jams(namespace, *values):
         "notes||1500|500|F4 / notes||2000|750|E4",
         "Begin Time - hh:mm:ss.ms|End Time - msec|letra|cante / "
         "00:00:01.500|2000|pe|F4 / 00:00:02.000|2750||E4",
+        '"Cante."|""|"1,5"|"2,0"|"F4" / "cante."|""|"2,0"|"2,75"|"E4"',
+        "Soleá / notas;END TIME - ss.msec;BEGIN TIME - ss.msec / F4;2,0;1,5 / E4;2,75;2,0",
         jams("pitch_hz", 349, 330),
         jams("pitch_midi", 65, 64),
         jams("pitch_contour", {"frequency": 349}, {"frequency": 330}),
     ],
-    ids=["eaf", "rows", "durations", "columns", "pitch_hz", "pitch_midi", "pitch_contour"],
+    ids="eaf rows durations columns quoted rearranged hz midi contour".split(),
 )
 def test_notes_from_elan_and_from_jams_that_calls_them_a_track(tmp_path, text):
     notes = fa.read_notes(table(tmp_path, text.replace("|", "\t")))
     assert (notes.intervals.tolist(), notes.midi.tolist()) == ([[1.5, 2], [2, 2.75]], [65, 64])
+
+
+def test_a_damaged_row_from_elan_is_not_taken_for_a_remark(tmp_path):
+    text = "Begin Time - msec;End Time - msec;notes / #VALUE!;500;F4 / 500;900;E4"
+    with pytest.raises(fa.InputError, match="line 2: '#VALUE!' is not a number"):
+        fa.read_notes(table(tmp_path, text))

@@ -1,5 +1,6 @@
 """Notes from ELAN: its own .eaf, or its tab-delimited text in either layout."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,13 +11,13 @@ import numpy as np
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.readers.tiers import Interval, Tier, tier_notes
-from flamenco_ast.formats.table import Table, parse_number, parse_table
+from flamenco_ast.formats.table import Row, Table, heading, parse_number, parse_table
 from flamenco_ast.formats.text import read_text
 from flamenco_ast.formats.xml_text import parse_xml
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Notes
 
-_TIME_HEADINGS = ("Begin Time", "End Time", "Duration")
+_TIME_HEADINGS = ("begin_time", "end_time", "duration")
 _ROUNDING_S = 0.002
 
 _Annotation = tuple[str, Interval]  # with the name of its tier
@@ -26,17 +27,29 @@ def read(path: Path) -> Notes:
     text = read_text(path)
     if text.lstrip().startswith("<"):
         return tier_notes(_tiers(_in_document(parse_xml(text, path), path)), path)
-    table = parse_table(text, path, delimiter="\t")
-    table = replace(table, rows=tuple(r for r in table.rows if not r.cells[0].startswith("#")))
-    headed = table.below_header(lambda row: row.cells[0].startswith(_TIME_HEADINGS))
+    table = parse_table(text, path, delimiter="\t" if "\t" in text else None)
+    table = replace(table, rows=tuple(row for row in table.rows if not _is_remark(row)))
+    headed = table.below_header(lambda row: any(map(_time_of, row.cells)))
     return tier_notes(_tiers(_in_columns(headed) if headed else _in_rows(table)), path)
+
+
+def _is_remark(row: Row) -> bool:
+    """Such as the name of the recording, which ELAN may write first."""
+    return row.is_comment or (len(row.cells) == 1 and row.cells[0].startswith("#"))
+
+
+def _time_of(title: str) -> str:
+    """Which of `_TIME_HEADINGS` it is, whatever its unit. Empty for a tier's."""
+    return next(filter(heading(title).startswith, _TIME_HEADINGS), "")
 
 
 def _tiers(annotations: Iterable[_Annotation]) -> list[Tier]:
     found: dict[str, list[Interval]] = defaultdict(list)
     for name, interval in annotations:
-        found[name] += [interval] if interval.text else []
-    return [Tier(name.strip().lower(), sorted(each)) for name, each in found.items()]
+        found[unicodedata.normalize("NFKC", name).strip().lower()] += (
+            [interval] if interval.text else []
+        )
+    return [Tier(name, sorted(each)) for name, each in found.items()]
 
 
 def _in_document(root: Element, path: Path) -> Iterator[_Annotation]:
@@ -62,11 +75,12 @@ def _in_document(root: Element, path: Path) -> Iterator[_Annotation]:
 
 def _in_columns(table: Table) -> Iterator[_Annotation]:
     titles = table.header.cells if table.header else ()
-    timed = [place for place, title in enumerate(titles) if title.startswith(_TIME_HEADINGS)]
+    timed = [place for place, title in enumerate(titles) if _time_of(title)]
     # Frames of video are coarser than its other units.
-    exact = [place for place in timed if titles[place].endswith(("ms", "msec"))]
+    exact = [place for place in timed if titles[place].lower().endswith(("ms", "msec"))]
+    exact.sort(key=lambda place: _TIME_HEADINGS.index(_time_of(titles[place])))
     for row, (start_s, end_s) in zip(table.rows, _spans(table, exact), strict=True):
-        for place in range(timed[-1] + 1, len(titles)):
+        for place in (each for each in range(len(titles)) if each not in timed):
             yield titles[place], Interval(start_s, end_s, row.cell(place))
 
 
