@@ -300,10 +300,10 @@ def _matroska_ends(file: Bytes) -> Iterator[int]:
         yield from file.find(_MATROSKA_START, 1)
 
 
-def _flac_ends(file: Bytes, start: int) -> list[int]:
+def _flac_ends(file: Bytes, start: int) -> Iterator[int]:
     """It states no size, so this looks for what most often follows."""
     marks = _FLAC_START, _WAVE_START, _OGG_FIRST_PAGE, _ID3_START
-    return sorted(place for mark in marks for place in file.find(mark, start + 1))
+    yield from sorted(place for mark in marks for place in file.find(mark, start + 1))
 
 
 def _mp3_ends(file: Bytes, start: int) -> Iterator[int]:
