@@ -56,8 +56,14 @@ def plan(found: Found, template: Job) -> Plan:
 
 
 def usual_formats(config: Config) -> tuple[str, ...]:
-    """Unless the config names other formats, a run also writes the tables of its layers."""
-    return default_formats(config.layers) if config.formats == DEFAULT_FORMATS else config.formats
+    """Unless the config names other formats, a run also writes the tables of its layers.
+
+    The analysis always gives pieces, but only a step of their own finds any worth a table.
+    """
+    if config.formats != DEFAULT_FORMATS:
+        return config.formats
+    steps = {step.name for step in config.steps}
+    return default_formats([name for name in config.layers if name != "pieces" or name in steps])
 
 
 def with_time_limit(job: Job, duration_s: float | None, *, factor: float) -> Job:

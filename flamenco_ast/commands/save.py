@@ -2,10 +2,15 @@
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
+from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats.exports import DEFAULT_FORMATS, check_formats, output_path
-from flamenco_ast.messages import code_of
+from flamenco_ast.formats.readers.tuning import agreeing, tuning_semitones
+from flamenco_ast.messages import code_of, message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
@@ -27,7 +32,8 @@ def save(
     """Write a transcription, replacing files of the same names.
 
     Each file appears whole or not at all. One that a person has changed is kept in the history,
-    and a logged warning says where.
+    and a logged warning says where. A note whose `pitch_hz` is not that of its `midi` could not be
+    read again, so it is written at its `midi`, with a warning.
 
     Args:
         transcription: From `transcribe`, or made of any notes.
@@ -45,8 +51,19 @@ def save(
     """
     formats, options = check_formats(formats), Options(tonic=tonic, language=language)
     results = Results.at(Path(stem))
-    written = results.write(transcription, formats, options, origin="save", force=True)
+    written = results.write(_agreed(transcription), formats, options, origin="save", force=True)
     for warning in written.warnings:
         if code_of(warning) in _WORTH_SAYING:
             _log.warning(warning)
     return [output_path(Path(stem), name) for name in formats]
+
+
+def _agreed(transcription: Transcription) -> Transcription:
+    notes = transcription.notes
+    midi, hz = notes.midi.astype(float), notes.pitch_hz
+    agreed = agreeing(midi, hz, notes.intervals, notes.piece)
+    if agreed.all():
+        return transcription
+    _log.warning(message("common.pitches_differ", count=int((~agreed).sum())))
+    named_hz = midi_to_hz(midi + tuning_semitones(midi, hz, notes.onset, agreed))
+    return replace(transcription, notes=replace(notes, pitch_hz=np.where(agreed, hz, named_hz)))
