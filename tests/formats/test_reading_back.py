@@ -67,7 +67,7 @@ def test_a_piece_may_have_any_tuning_but_one_an_octave_away(tmp_path, caplog):
     assert set(read.midi) == {60}
     assert "line 12: in piece 2, pitch_hz lies +120 cents from midi" in caplog.text
     with pytest.raises(InputError, match="line 12"):
-        read_notes(in_three_passages(tmp_path / "b", [20, 1220, 20], piece=piece))
+        read_notes(in_three_passages(tmp_path, [20, 1220, 20], piece=piece))
 
 
 def test_a_program_that_renames_a_note_saves_it_at_its_new_name(tmp_path, caplog):
