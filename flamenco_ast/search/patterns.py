@@ -68,6 +68,8 @@ _HEADS = (4, 10)
 _CELLS = 30_000_000  # for each step after the first
 _LOT, _CHUNK = 200_000, 8192
 
+_Found = tuple[Array, Array, Array, Array]  # see `_matches`
+
 
 class _Token(NamedTuple):
     name: str
@@ -149,17 +151,27 @@ def find_pattern(pattern: Pattern, melodies: Melodies, count: int) -> list[Place
     Degrees are those of each recording's own mode. The same intervals on other degrees come after,
     since the final may have been misheard.
     """
+    found = list(_candidates(pattern, melodies, 0, 4 * count))
+    places, length = _best(found, melodies, count), len(pattern.midi())
+    if length < _FEWEST_TO_OMIT or (len(places) == count and places[-1].distance <= 1 / length):
+        return places
+    # The first note sets the key, so one that is wrong has to be left out.
+    return _best([*found, *_candidates(pattern, melodies, 1, 4 * count)], melodies, count)
+
+
+def _candidates(pattern: Pattern, melodies: Melodies, omitted: int, count: int) -> Iterator[_Found]:
+    """Those of each mode in each lot of melodies."""
     notes, edges = melodies.joined, melodies.note_edges
     lots = np.unique(np.append(edges[edges.searchsorted(range(0, len(notes), _LOT))], len(notes)))
-    found = []
     for start, stop in pairwise(lots):
         modes = notes.mode[start:stop].clip(0) * pattern.in_degrees
         for number, mode in enumerate(MODES):
             if len(rows := start + np.flatnonzero(modes == number)):
-                sung = _Sung.of(melodies, rows)
-                # The first note sets the key, so one that is wrong has to be left out.
-                for omitted in (0, 1) if len(pattern.midi(mode)) >= _FEWEST_TO_OMIT else (0,):
-                    found.append(_matches(pattern, mode, omitted, sung, notes, 4 * count))
+                yield _matches(pattern, mode, omitted, _Sung.of(melodies, rows), notes, count)
+
+
+def _best(found: list[_Found], melodies: Melodies, count: int) -> list[Place]:
+    notes = melodies.joined
     distances, first, last, shifts = (np.concatenate(part) for part in zip(*found, strict=True))
     owners = np.searchsorted(melodies.note_edges, first, "right") - 1
 
@@ -209,7 +221,7 @@ class _Sung(NamedTuple):
 
 def _matches(
     pattern: Pattern, mode: ModeName, omitted: int, sung: _Sung, notes: Melody, count: int
-) -> tuple[Array, Array, Array, Array]:
+) -> _Found:
     """The distance, first and last note and transposition of the best matches.
 
     The first `omitted` notes of the pattern count as wrong.
