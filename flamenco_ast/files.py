@@ -3,28 +3,36 @@
 import hashlib
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.messages import about, message
+from flamenco_ast.paths import any_length
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 #: Files still being written match this: hidden, so that one left by a crash passes for nothing.
 PARTIAL_PATTERN = ".*.partial"
 
+# Windows will not replace or remove a file that is open. A virus scanner, or a reader of our own,
+# lets go of it in a moment.
+_PAUSES_S = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4) if sys.platform == "win32" else ()
+
 
 def as_path(path: PathLike) -> Path:
     """With `~` expanded, and left as it is where it names no user."""
-    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown ~user)
+    return any_length(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on an unknown ~user)
 
 
 @contextmanager
 def writing_atomically(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole and on the disk."""
+    path = any_length(path)
     partial = path.with_name(PARTIAL_PATTERN.replace("*", secrets.token_hex(8)))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -32,7 +40,7 @@ def writing_atomically(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        _put_in_place(partial, path)
+        _once_closed(path, lambda: partial.replace(path))
     except OSError as error:
         raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
     finally:
@@ -89,7 +97,7 @@ def refuse_overwriting(output: Path, *inputs: Path | None) -> None:
 def stamp(path: Path) -> str:
     """Changes when the content does. On POSIX not even a restored date hides that from ctime."""
     try:
-        stat = path.stat()
+        stat = any_length(path).stat()
     except OSError as error:
         raise InputError(about(path, reason(error))) from error
     return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino}"
@@ -97,7 +105,7 @@ def stamp(path: Path) -> str:
 
 def sha256(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with any_length(path).open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
         raise InputError(about(path, reason(error))) from error
@@ -107,17 +115,22 @@ def _change(path: Path, content: bytes | None) -> None:
     if content is not None:
         return write_atomically(path, content)
     try:
-        return path.unlink(missing_ok=True)
+        return _once_closed(path, lambda: path.unlink(missing_ok=True))
     except OSError as error:
         raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
 
 
-def _put_in_place(partial: Path, path: Path) -> None:
-    """The folder has let us write, so a refusal now is Windows guarding a file that is open."""
+def _once_closed(path: Path, change: Callable[[], object]) -> None:
+    """Replace or remove a file. In a folder that lets us write, a refusal means that it is open."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause_s)
     try:
-        partial.replace(path)
+        change()
     except PermissionError as error:
-        if not path.is_file():
+        if not (path.is_file() and os.access(path.parent, os.W_OK)):
             raise
         code = "outputs.open_in_excel" if path.suffix == ".csv" else "outputs.open_elsewhere"
         raise OutputError(message(code, path=path)) from error

@@ -14,6 +14,7 @@ import platformdirs
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.files import write_atomically
 from flamenco_ast.messages import about, message
+from flamenco_ast.paths import real
 
 #: Where the results of a folder of recordings go, as they do when a command is given there.
 RESULTS = "transcriptions"
@@ -24,11 +25,6 @@ _RECENT_FOLDERS = 50
 def token(name: str | Path) -> str:
     """What stands for a name in an address, so that no request ever holds a path to read."""
     return hashlib.sha256(os.fsencode(name)).hexdigest()[:16]
-
-
-def real(path: Path) -> Path:
-    """With every link followed, whether or not it leads anywhere."""
-    return Path(os.path.realpath(path))
 
 
 def existing_folder(path: str | Path) -> Path:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from flamenco_ast.app.folders import Folder, real
+from flamenco_ast.app.folders import Folder
 from flamenco_ast.batch.inputs import Found
 from flamenco_ast.collection.finding import find_recordings
 from flamenco_ast.collection.walking import walk
@@ -17,6 +17,7 @@ from flamenco_ast.outputs.layer_files import table_formats
 from flamenco_ast.outputs.ledger import HIDDEN
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX
+from flamenco_ast.paths import for_system, real
 
 _WATCHED = (".record", *(FORMATS[name].suffix for name in (*table_formats(), "json")))
 
@@ -69,7 +70,7 @@ class ResultsScan:
         for listed in walk(top, [], admits):
             for file in (file for file in listed.files if file.endswith(self.watched)):
                 with suppress(OSError):
-                    stat = os.stat(listed.folder + file)  # noqa: PTH116 (Path is slow at 10,000)
+                    stat = os.stat(for_system(listed.folder + file))  # noqa: PTH116 (Path is slow)
                     times = stat.st_mtime_ns, stat.st_ctime_ns
                     self.stamps[prefix + listed.under + file] = stat.st_size, *times
 

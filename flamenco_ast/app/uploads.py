@@ -3,7 +3,6 @@
 import asyncio
 import hashlib
 import os
-import re
 import secrets
 import shutil
 import time
@@ -19,6 +18,7 @@ from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, sha256
 from flamenco_ast.messages import message
+from flamenco_ast.paths import portable
 
 #: Eight hours, the longest recording that is transcribed, take 8.3 GB as 24-bit stereo at 48 kHz.
 LIMIT_BYTES = 10 * 10**9
@@ -26,7 +26,6 @@ LIMIT_BYTES = 10 * 10**9
 _SPARE_BYTES = 50 * 10**6  # corrections must still find room
 _DEEPEST = 32
 _ABANDONED_AFTER_S = 600
-_UNPORTABLE = re.compile(r'[<>:"|?*\x00-\x1f]|^(?=(con|prn|aux|nul|com\d|lpt\d)\.)', re.IGNORECASE)
 
 
 class Arrivals:
@@ -87,10 +86,10 @@ def _place(folder: Folder, name: str) -> Path:
     """`name` may have folders before it, as in a dropped folder."""
     from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 
-    parts = [_UNPORTABLE.sub("_", part) for part in name.replace("\\", "/").split("/")]
+    parts = name.replace("\\", "/").split("/")
     if len(parts) > _DEEPEST or any(not part.strip() or part.startswith(".") for part in parts):
         raise Refused(message("app.upload_name", name=name), 400)
-    path = folder.root.joinpath(*parts)
+    path = folder.root.joinpath(*map(portable, parts))
     if path.suffix.lower() not in AUDIO_SUFFIXES:
         raise Refused(message("app.upload_not_audio", name=name), 415)
     folder.confine(path.parent)

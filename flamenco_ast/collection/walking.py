@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 from flamenco_ast.errors import ConfigError, reason
 from flamenco_ast.messages import about, message
 from flamenco_ast.outputs.ledger import HIDDEN
+from flamenco_ast.paths import for_system
 
 #: Is asked about each folder and each link before it is followed.
 Admits: TypeAlias = Callable[[Path], bool]
@@ -61,7 +62,7 @@ def walk(
         yield listed
         for entry in inner:
             queue = waiting.append if entry.is_symlink() else waiting.appendleft
-            queue((entry.path, f"{under}{entry.name}/", (*above, real)))
+            queue((listed.folder + entry.name, f"{under}{entry.name}/", (*above, real)))
 
 
 def is_folder(path: Path) -> bool:
@@ -76,7 +77,7 @@ def _listed(
     folder: str, under: str, admits: Admits | None
 ) -> tuple[Listed, list[os.DirEntry[str]]]:
     """With its subfolders, in the order in which `walk` queues them."""
-    with os.scandir(folder) as scan:
+    with os.scandir(for_system(folder)) as scan:
         entries = sorted(scan, key=lambda entry: (entry.is_symlink(), entry.name))
     files, folders, links = [], [], []
     for entry in entries:

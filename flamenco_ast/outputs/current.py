@@ -25,6 +25,7 @@ from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import Ledger, Record
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import NOTES_SUFFIX, RecordingFiles
+from flamenco_ast.paths import any_length
 
 AUTOMATIC = "automatic"
 
@@ -37,7 +38,7 @@ class CurrentLayers:
     @classmethod
     def at(cls, stem: Path) -> Self:
         """Those whose files begin with `stem`, in the folder of the run that made them if any."""
-        stem = Path(os.path.abspath(stem))  # noqa: PTH100 (resolving would follow links away)
+        stem = any_length(os.path.abspath(stem))  # noqa: PTH100 (resolving would follow links)
         for folder in stem.parents:
             name = stem.relative_to(folder).as_posix()
             if outcome := Ledger(folder).read(name).outcome:

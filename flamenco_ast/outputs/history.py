@@ -4,18 +4,22 @@ They are plain copies, as `.flamenco-ast/history/NAME/2026-03-01T17-05-09.120Z.o
 and nothing ever removes them.
 """
 
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.files import change_together, content_of
 from flamenco_ast.messages import message
-from flamenco_ast.outputs.ledger import Ledger
+from flamenco_ast.outputs.ledger import Ledger, hash_of
+from flamenco_ast.outputs.naming import folded
+from flamenco_ast.paths import portable
 
 #: `saved` by our editor, written `outside` it, or `unsaved`: an editor's that was never current.
 Kind: TypeAlias = Literal["saved", "outside", "unsaved"]
@@ -39,14 +43,17 @@ class History:
     ledger: Ledger
     name: str
 
-    @property
+    @cached_property
     def folder(self) -> Path:
-        return self.ledger.folder / "history" / self.name
+        """Release 0.2 used the plain name even if Windows refuses it. Such a history goes on."""
+        root = self.ledger.folder / "history"
+        usual, plain = root.joinpath(*map(_folder_name, self.name.split("/"))), root / self.name
+        return plain if usual != plain and not usual.is_dir() and self._is_in(plain) else usual
 
     def versions(self, suffix: str) -> list[Version]:
         """Newest first."""
         found = []
-        for path in self.folder.iterdir() if self.folder.is_dir() else ():
+        for path in self._files():
             if (match := _NAME.fullmatch(path.name)) and match["end"] == suffix:
                 with suppress(ValueError):
                     time = datetime.strptime(match["time"], _TIME).replace(tzinfo=UTC)
@@ -77,10 +84,29 @@ class History:
         while True:
             id = f"{time.strftime(_TIME)[:-3]}Z.{kind}"
             files = {self.folder / (id + suffix): contents[suffix] for suffix in [*contents][::-1]}
-            there = {path: content_of(path) for path in self.folder.glob(f"{id}*")}
+            there = {path: content_of(path) for path in self._files() if path.name.startswith(id)}
             if there in ({}, files):
                 return Version(id, time, kind, [*files][-1]), files
             time += timedelta(milliseconds=1)
+
+    def _files(self) -> list[Path]:
+        return [*self.folder.iterdir()] if self.folder.is_dir() else []
+
+    def _is_in(self, plain: Path) -> bool:
+        """Windows takes the folder `Ay.` for `Ay`, which may be that of another recording."""
+        trimmed = self.name.rstrip(". ")
+        with suppress(OSError):
+            if trimmed != self.name and self.ledger.path(trimmed, "record").exists():
+                return plain.name in os.listdir(plain.parent)  # noqa: PTH208 (names are enough)
+            return any(_NAME.fullmatch(path.name) and path.is_file() for path in plain.iterdir())
+        return False
+
+
+def _folder_name(name: str) -> str:
+    """A name that had to change ends in a hash, so that `Ay?` and `Ay*` stay apart."""
+    if (usable := portable(name)) == name:
+        return name
+    return f"{usable}-{hash_of(os.fsencode(folded(name)))[:6]}"
 
 
 def written_at(path: Path) -> datetime:

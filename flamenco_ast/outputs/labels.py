@@ -16,6 +16,7 @@ from flamenco_ast.formats.label_table.names import Fit, file_keys
 from flamenco_ast.formats.label_table.table import LabelRow
 from flamenco_ast.outputs.ledger import Ledger, read_record
 from flamenco_ast.outputs.named_rows import NamedRows
+from flamenco_ast.paths import any_length
 
 _log = logging.getLogger(__name__)
 
@@ -71,6 +72,6 @@ def _recordings(ledger: Ledger) -> list[tuple[str, set[str]]]:
 @cache
 def _recorded_name(folder: str, file: str) -> tuple[str, set[str]]:
     """It never changes, as the file is named by its hash. Raises LookupError until there is one."""
-    if (outcome := read_record(Path(folder, file)).outcome) is None:
+    if (outcome := read_record(any_length(folder) / file).outcome) is None:
         raise LookupError(file)
     return outcome.name, file_keys(outcome.name)

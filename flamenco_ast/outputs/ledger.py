@@ -23,6 +23,7 @@ from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.messages import from_json, message, to_json
 from flamenco_ast.outputs.naming import folded
 from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.paths import any_length
 
 HIDDEN = ".flamenco-ast"
 
@@ -74,6 +75,9 @@ class Record:
 @dataclass(frozen=True)
 class Ledger:
     output: Path
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "output", any_length(self.output))
 
     @property
     def folder(self) -> Path:
@@ -153,7 +157,7 @@ def read_record(path: Path) -> Record:
             return Record()
         if row := stored.pop("outcome"):
             row = {key: item for key, item in row.items() if key not in _OF_ONE_RUN}
-            row.update(source=Path(row["source"]), warnings=from_json(row["warnings"]))
+            row.update(source=any_length(row["source"]), warnings=from_json(row["warnings"]))
             row.update(error=from_json(row["error"]))
         files = {name: Made(**each) for name, each in stored.pop("files").items()}
         return Record(Outcome(**row) if row else None, files=files, **stored)

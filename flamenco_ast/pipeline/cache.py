@@ -10,6 +10,7 @@ from pathlib import Path
 from flamenco_ast.errors import ConfigError, OutputError, reason
 from flamenco_ast.files import PARTIAL_PATTERN, write_atomically
 from flamenco_ast.messages import message
+from flamenco_ast.paths import any_length
 from flamenco_ast.pipeline.entry import Entry, decode, encode
 
 DEFAULT_LIMIT_BYTES = 5 * 10**9
@@ -54,7 +55,7 @@ class Cache:
         limit = _default_limit() if limit_gb is None else round(limit_gb * 1e9)
         if isinstance(where, bool):
             return cls(default_directory() if where else None, limit)
-        return cls(Path(where).expanduser(), limit)
+        return cls(any_length(Path(where).expanduser()), limit)
 
     def get(self, key: str, types: Mapping[str, type] | None = None) -> Entry | None:
         if (path := self._path(key)) is None:

@@ -1,7 +1,10 @@
 """The score as SVG, engraved by Verovio from our own MusicXML."""
 
+import locale
+import sys
 import threading
-from collections.abc import Container
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -103,7 +106,7 @@ def staves(score: Score, *, line_spaces: float | None) -> Element:
         options |= {"pageWidth": int(line_spaces * SPACE / 10), "spacingLinear": _SPACING}
     musicxml = ElementTree.tostring(build(score), encoding="unicode")
     small_lyrics = any(sign.small and sign.lyric for line in score.lines for sign in line.signs)
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _file_names_in_utf8():
         toolkit = _toolkit()
         toolkit.setOptions(options)
         toolkit.loadData(musicxml)
@@ -117,6 +120,23 @@ def length(line: Element) -> float:
     """Where the staff of an engraved line ends."""
     staff_line = line.findall(".//g[@class='staff']/path")[-1]
     return float(staff_line.attrib["d"].partition("L")[2].split()[0])
+
+
+@contextmanager
+def _file_names_in_utf8() -> Iterator[None]:
+    """Verovio names its font files in UTF-8, and opens them as it draws.
+
+    Windows reads such names in the locale's code page, and so misses a folder such as `José`.
+    """
+    if sys.platform != "win32":
+        yield
+        return
+    earlier = locale.setlocale(locale.LC_CTYPE)
+    locale.setlocale(locale.LC_CTYPE, ".UTF-8")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, earlier)
 
 
 @cache

@@ -101,7 +101,7 @@ def _percent(share: float) -> str:
 def _link(entry: IndexEntry, folder: Path) -> str:
     if entry.page is None:
         return escape(entry.name)
-    relative = Path(os.path.relpath(entry.page, folder)).as_posix()
+    relative = Path(os.path.relpath(str(entry.page), str(folder))).as_posix()
     return f'<a href="{quote(os.fsencode(relative))}">{escape(entry.name)}</a>'
 
 

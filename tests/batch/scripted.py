@@ -5,7 +5,6 @@ It leaves a file named after its process in the folder SCRIPTED_CALLS each time 
 
 import ctypes
 import os
-import resource
 import signal
 import time
 from pathlib import Path
@@ -42,6 +41,8 @@ def _misbehave(cue, release):
     if cue == "memory":
         np.empty(2**60, np.uint8)
     if cue == "segfault":
+        import resource  # Windows has none
+
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         ctypes.string_at(0)
     if cue == "exit":

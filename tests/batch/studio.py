@@ -1,6 +1,7 @@
 """A working folder with the scripted stage installed, and ways to run and watch a batch in it."""
 
 import csv
+import os
 import subprocess
 import sys
 import time
@@ -54,7 +55,7 @@ class Studio:
         monkeypatch.setattr(running, "Pool", InlinePool)
         monkeypatch.chdir(folder)
         monkeypatch.syspath_prepend(plugin.parent)
-        monkeypatch.setenv("PYTHONPATH", f"{plugin.parent}:{Path(__file__).parents[2]}")
+        monkeypatch.setenv("PYTHONPATH", f"{plugin.parent}{os.pathsep}{Path(__file__).parents[2]}")
         monkeypatch.setenv("SCRIPTED_CALLS", str(folder / "calls"))
 
     def record(self, name, cue="none", seconds=1.0):

@@ -1,1 +1,1 @@
-from tests.batch.conftest import *  # noqa: F403 (the same studio, where it can run)
+from tests.batch.conftest import studio  # noqa: F401
