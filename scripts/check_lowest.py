@@ -30,7 +30,7 @@ def run(folder: Path, tests: Sequence[str]) -> None:
     environment = os.environ | {"PYTHONPATH": str(CHECKOUT)}
     if not tests:
         run_main_job(python, environment, folder)
-    run_tests(python, environment, tests or TESTS)
+    run_tests(python, environment, tests or TESTS, CHECKOUT)
 
 
 if __name__ == "__main__":

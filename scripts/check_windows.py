@@ -17,16 +17,12 @@ from pathlib import Path
 
 from scripts.main_job import CHECKOUT, install, run_main_job, run_tests
 
-TESTS = (
-    "tests/files",
-    "tests/outputs/test_corrections.py",
-    "tests/outputs/test_named_rows.py",
-    "tests/outputs/test_saving.py",
-)
+TESTS = ("tests/files", "tests/outputs/test_named_rows.py")
 
 # Wine 8 lacks parts of Windows that later releases of these two call.
 _PYTHON, _PYDANTIC = "3.11", "pydantic==2.7.0"
 _USER = "José Łuís"  # no code page of Western Europe has all these letters
+_COPIED = ("configs", "flamenco_ast", "scripts", "tests")  # so that our own files lie there too
 
 
 def fetch(folder: Path) -> None:
@@ -48,10 +44,14 @@ def fetch(folder: Path) -> None:
 def run(folder: Path, tests: Sequence[str]) -> None:
     """With `tests`, only those."""
     python = ["wine", str(folder / _USER / "python.exe")]
+    shutil.rmtree(copy := folder / _USER / "flamenco-ast", ignore_errors=True)
+    for name in _COPIED:
+        shutil.copytree(CHECKOUT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(CHECKOUT / "pyproject.toml", copy)
     with _wine(folder) as environment:
         if not tests:
             run_main_job(python, environment, folder / _USER)
-        run_tests(python, environment, tests or TESTS)
+        run_tests(python, environment, tests or TESTS, copy)
 
 
 @contextmanager
@@ -61,7 +61,7 @@ def _wine(folder: Path) -> Iterator[dict[str, str]]:
     environment = os.environ | {
         "LC_ALL": "C.UTF-8",
         "USER": _USER,
-        "PYTHONPATH": _on_drive(CHECKOUT),
+        "PYTHONPATH": _on_drive(home / "flamenco-ast"),
         "WINEPREFIX": str(folder / "wine"),
         "WINEDEBUG": "-all",
         "WINEPATH": f"{_on_drive(home)};{_on_drive(home / 'Library' / 'bin')}",

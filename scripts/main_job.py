@@ -41,8 +41,10 @@ def run_main_job(python: Sequence[str], environment: Mapping[str, str], parent: 
             _check(folder / "out", name, example.with_suffix(".ref.csv"))
 
 
-def run_tests(python: Sequence[str], environment: Mapping[str, str], tests: Sequence[str]) -> None:
-    _call([*python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests], environment, CHECKOUT)
+def run_tests(
+    python: Sequence[str], environment: Mapping[str, str], tests: Sequence[str], root: Path
+) -> None:
+    _call([*python, "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests], environment, root)
 
 
 def _call(command: Sequence[str], environment: Mapping[str, str], folder: Path) -> None:

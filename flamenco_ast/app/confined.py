@@ -31,7 +31,7 @@ class ConfinedResults(Results):
             ledger.write_lock(name),
             files.history.folder,
         )
-        folder.confine(*files.history.folder.glob("*"))
+        folder.confine(*files.history.paths())
 
     def find_recording(self, known: Transcription, record: Record) -> Path | None:
         namesake, may_read = self._namesake, self._folder.may_read

@@ -12,6 +12,7 @@ from flamenco_ast.formats.annotation_names import exported_pieces, recording_nam
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES, starts_like_a_recording
 from flamenco_ast.formats.exports import AUDIO_EXPORT_SUFFIXES, FORMATS
 from flamenco_ast.messages import message
+from flamenco_ast.paths import any_length, real
 
 _NOTES = re.compile(r".+\.notes( ?\(\d+\))?\.csv")  # a browser numbers a second download
 _OUR_SUFFIXES = tuple(each.suffix for each in FORMATS.values())
@@ -33,7 +34,7 @@ def find_recordings(
         files = []
         listed = list(walk(root, found.errors, admits))
         found.results_folders += [Path(each.folder) for each in listed if each.holds_results]
-        for file in (Path(each.folder, name) for each in listed for name in each.files):
+        for file in (any_length(each.folder + name) for each in listed for name in each.files):
             if _is_named_like_a_recording(file):
                 files.append(file)
             elif not file.name.endswith(_OUR_SUFFIXES) and starts_like_a_recording(file):
@@ -64,7 +65,7 @@ def find_notes(root: Path, warnings: list[str]) -> list[Path]:
 
 def _canonical(file: Path) -> Path:
     """One path however the folder was reached. A link to a file is a recording of its own name."""
-    return file.parent.resolve() / file.name
+    return real(file.parent) / file.name
 
 
 def _is_named_like_a_recording(path: Path) -> bool:

@@ -22,6 +22,7 @@ from flamenco_ast.formats.table import heading, quoted
 from flamenco_ast.formats.text import refuse_recording
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, PitchTrack, Segments
+from flamenco_ast.paths import any_length
 
 __all__ = ["FORMATS", "read_annotation", "read_notes", "read_pitch", "read_regions"]
 
@@ -70,7 +71,7 @@ def read_annotation(
     path: str | Path, *, format: str | None = None, format_option: str = "format"
 ) -> Notes | PitchTrack:
     """Whichever the file holds; its notes if it holds both."""
-    return _read(Path(path), format, format_option, prefer_track=False)
+    return _read(any_length(path), format, format_option, prefer_track=False)
 
 
 def read_notes(
@@ -85,7 +86,7 @@ def read_notes(
     Raises InputError for a file that cannot be read, or that could be read in several ways, and
     ConfigError for an unknown format.
     """
-    notes = _read(Path(path), format, format_option, prefer_track=False)
+    notes = _read(any_length(path), format, format_option, prefer_track=False)
     if isinstance(notes, PitchTrack):
         raise InputError(about(path, message("annotations.holds_track")))
     return notes
@@ -95,7 +96,7 @@ def read_pitch(
     path: str | Path, *, format: str | None = None, format_option: str = "format"
 ) -> PitchTrack:
     """A track at the file's own hop. Frames that the file leaves out are unvoiced."""
-    track = _read(Path(path), format, format_option, prefer_track=True)
+    track = _read(any_length(path), format, format_option, prefer_track=True)
     if isinstance(track, Notes):
         raise InputError(about(path, message("annotations.holds_notes")))
     return track
@@ -108,9 +109,9 @@ def read_regions(path: str | Path, *, labels: Collection[str] | None = None) -> 
     """
     from flamenco_ast.formats.readers import delimited
 
-    checked_head(Path(path))
+    checked_head(any_length(path))
     try:
-        regions, texts = delimited.read_regions(Path(path))
+        regions, texts = delimited.read_regions(any_length(path))
     except AmbiguousError as error:
         raise InputError(about(path, message("annotations.not_regions"))) from error
     keep = regions.duration > 0  # Audacity also has labels that mark an instant.

@@ -26,6 +26,7 @@ from flamenco_ast.model import (
 )
 from flamenco_ast.model.layer import TIME_DECIMALS
 from flamenco_ast.model.layers import PIECES, SET_ASIDE
+from flamenco_ast.paths import any_length
 
 FORMAT = "flamenco-ast run"
 FORMAT_VERSION = 1
@@ -79,7 +80,7 @@ def read(path: Path) -> Transcription:
             tuning=tuning,
             title=str(record["title"]),
             metadata={key: str(text) for key, text in record.get("metadata", {}).items()},
-            source=record["recording"] and Path(record["recording"]),
+            source=record["recording"] and any_length(record["recording"]),
             audio_sha256=str(record["audio_sha256"]),
             start_s=float(record["start_s"]),
             duration_s=float(record["duration_s"]),

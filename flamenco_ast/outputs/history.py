@@ -53,7 +53,7 @@ class History:
     def versions(self, suffix: str) -> list[Version]:
         """Newest first."""
         found = []
-        for path in self._files():
+        for path in self.paths():
             if (match := _NAME.fullmatch(path.name)) and match["end"] == suffix:
                 with suppress(ValueError):
                     time = datetime.strptime(match["time"], _TIME).replace(tzinfo=UTC)
@@ -84,12 +84,12 @@ class History:
         while True:
             id = f"{time.strftime(_TIME)[:-3]}Z.{kind}"
             files = {self.folder / (id + suffix): contents[suffix] for suffix in [*contents][::-1]}
-            there = {path: content_of(path) for path in self._files() if path.name.startswith(id)}
+            there = {path: content_of(path) for path in self.paths() if path.name.startswith(id)}
             if there in ({}, files):
                 return Version(id, time, kind, [*files][-1]), files
             time += timedelta(milliseconds=1)
 
-    def _files(self) -> list[Path]:
+    def paths(self) -> list[Path]:
         return [*self.folder.iterdir()] if self.folder.is_dir() else []
 
     def _is_in(self, plain: Path) -> bool:

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import threading
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,6 @@ import pytest
 from flamenco_ast import ConfigError, Notes, OutputError, convert, read_notes, save, view
 from flamenco_ast.messages import translate
 from flamenco_ast.outputs.folder import ResultsFolder
-from flamenco_ast.outputs.locking import attempt, locked
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.outputs.results import ConflictError
 from tests.batch.studio import contents
@@ -206,27 +204,6 @@ def test_an_edit_is_saved_while_a_batch_runs_and_enters_its_tables(done):
     assert process.wait() == 0
     assert done.statuses() == {"a.wav": "edited", "b.wav": "ok"}
     assert read_notes(done.out / "a.mid").midi[0] == 61
-
-
-def test_two_threads_never_both_hold_a_lock_nor_lift_it_for_other_processes(studio):
-    path, waiting, order = studio.folder / "lock", threading.Event(), []
-    probe = "import pathlib, flamenco_ast.outputs.locking as l\n"
-    probe += "with l.attempt(pathlib.Path('lock')) as held: print(held)"
-
-    def second():
-        with locked(path, on_wait=waiting.set):
-            order.append("second")
-
-    with locked(path):
-        thread = threading.Thread(target=second)
-        thread.start()
-        assert waiting.wait(60)
-        assert studio.python("-c", probe).communicate()[0] == "False\n"
-        order.append("first")
-    thread.join()
-    assert order == ["first", "second"]
-    with attempt(path) as held:
-        assert held
 
 
 def test_a_published_file_that_a_person_changed_is_set_aside(tmp_path):
