@@ -22,8 +22,8 @@ from flamenco_ast.outputs.history import History, Kind, written_at
 from flamenco_ast.outputs.ledger import Ledger, hash_on_disk
 from flamenco_ast.outputs.locking import locked
 
-#: The filled cells, by the row's name and the column's title. The header is the row "", and the
-#: names are the column "". A line with its count follows a name, which may have several rows.
+#: The filled cells, by the row's name and the column's title. The header is the row "", and every
+#: row has a cell in the column "". A name is followed by a line with its count among the rows.
 _Cells: TypeAlias = dict[tuple[str, str], str]
 
 _MOST_BASES = 200  # versions among which to look for the one that a sheet was opened at
@@ -130,8 +130,10 @@ class NamedRows:
             return None
         earlier = self.history.versions(self.path.suffix)[:_MOST_BASES]
         base = _nearest([ours, *(_cells(version.path) for version in earlier)], theirs)
-        merged = merge_cells(base, ours, theirs)
-        return None if merged == theirs else _render(merged, [*theirs, *ours])
+        names = _new_names(base, ours)
+        base, renamed = (_renamed(cells, names) for cells in (base, theirs))
+        merged = merge_cells(base, ours, renamed)
+        return None if merged == theirs else _render(merged, [*renamed, *ours])
 
 
 def _cells(path: Path) -> _Cells:
@@ -144,7 +146,7 @@ def _cells(path: Path) -> _Cells:
     for row in table.rows:
         seen[row.name] += 1
         key = f"{row.name}\n{seen[row.name]}"
-        cells |= {(key, title): text for title, text in {"": row.name, **row.cells}.items() if text}
+        cells |= {(key, title): text for title, text in {"": "row", **row.cells}.items() if text}
     return cells
 
 
@@ -157,6 +159,22 @@ def _render(cells: _Cells, order: Iterable[tuple[str, str]]) -> bytes:
         for name in names
     ]
     return LabelTable(list(titles), rows).render()
+
+
+def _new_names(base: _Cells, ours: _Cells) -> dict[str, str]:
+    """By their old ones. A row that follows its recording keeps its place and its cells."""
+    old, new = ([name for name, title in cells if not title] for cells in (base, ours))
+    gone, come = {*old} - {*new}, {*new} - {*old}
+    names = {a: b for a, b in zip(old, new, strict=False) if a in gone and b in come}
+    return {
+        name: names[name]
+        for (name, title), text in base.items()
+        if title and name in names and ours.get((names[name], title)) == text
+    }
+
+
+def _renamed(cells: _Cells, names: dict[str, str]) -> _Cells:
+    return {(names.get(name, name), title): text for (name, title), text in cells.items()}
 
 
 def _nearest(versions: list[_Cells], cells: _Cells) -> _Cells:

@@ -84,3 +84,10 @@ def test_a_command_merges_too_and_the_app_can_tell_of_it_later(table, caplog):
     assert table.notices() == caplog.messages != []
     add(table, b"d,polo\n")
     assert table.notices() == []
+
+
+def test_a_sheet_that_was_open_while_a_recording_was_renamed_follows_it(table):
+    table.save(lambda: b"recording,palo\ntoma,tango\n")
+    table.path.write_bytes(b"recording;palo;singer\r\na;tangos;Pastora\r\n")
+    table.take_in()
+    assert read(table.path) == ["toma,tangos,Pastora"]

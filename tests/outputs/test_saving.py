@@ -236,3 +236,18 @@ def test_corrected_pieces_do_not_hold_back_new_notes(done):
     done.run("in", "labelling.midi=50", force=True)
     assert done.table("a.pieces.csv")[0]["title"] == ""
     assert done.results.load(done.results.history()[0].id).pieces[0].cells["title"] == "Soleá"
+
+
+@pytest.mark.parametrize("column", ["label", "comentario"])
+def test_a_column_that_a_sheet_lacks_stays_until_it_is_emptied(done, column):
+    done.notes.write_bytes(still_open := sheet(done.notes.read_bytes(), 0, midi="72"))
+    known = done.results.load()
+    filled = known.notes.with_columns(**{column: ["", "ay", *[""] * 6]})
+    done.results.save(known.with_layers(notes=filled), base=None)
+    done.notes.write_bytes(sheet(still_open, 2, midi="73"))
+    current = done.results.load()
+    assert (current.notes.midi[2], current.notes.columns[column][1]) == (73, "ay")
+    assert [text.code for text in current.warnings] == ["outputs.completed"]
+    correct(done.results, 3, 74)
+    edit(done.notes, 1, **{column: ""})
+    assert not any(done.results.load().notes.columns.get(column, ()))

@@ -14,8 +14,9 @@ class Cell(NamedTuple):
     column: str
 
 
-def row_at(onset):
-    return round(2 * float(str(onset).replace(",", ".")))
+def row_at(layer, onset):
+    """There is only one piece."""
+    return 0 if layer == "pieces" else round(2 * float(str(onset).replace(",", ".")))
 
 
 class Cells(dict):
@@ -24,7 +25,7 @@ class Cells(dict):
     def __init__(self, document):
         for layer, columns in document["layers"].items():
             for index, onset in enumerate(columns["onset"]):
-                row = 0 if layer == "pieces" else row_at(onset)
+                row = row_at(layer, onset)
                 self[Cell(layer, row, THERE)] = True
                 for column in _COLUMNS:
                     if column in columns and (value := columns[column][index]):
@@ -35,6 +36,13 @@ class Cells(dict):
         return cls(to_document(results.load(version, contour=False)))
 
 
+class View(NamedTuple):
+    """What a sheet shows, and the cells that have since been otherwise on the disk."""
+
+    shown: dict
+    later: set
+
+
 class Work:
     """Changes are values by cell. None is the value of what was deleted."""
 
@@ -43,7 +51,7 @@ class Work:
         self.kept = set()  #: Those that must be current or in the history.
         self._passing = set()  # Those that the history may have skipped.
         self._versions = {}  # The cells of each, which never change.
-        self.cells = {}  #: The current ones, at the last check.
+        self._cells, self._views = {}, []  # The current ones at the last check; those of sheets.
 
     def change(self, changes):
         """Made in the editor, in full sight of what they replace."""
@@ -53,16 +61,21 @@ class Work:
             self.current[cell] = value
         self.kept |= changes.items()
 
-    def change_unseeing(self, cell, value, *, shown):
-        """Made in a sheet with the cells `shown`, which may be out of date."""
-        now = self.cells
-        later = {each for each in {*shown, *now} if shown.get(each) != now.get(each)}
+    def show(self):
+        """To a sheet that is being opened."""
+        self._views.append(view := View(dict(self._cells), set()))
+        return view
+
+    def change_unseeing(self, cell, value, view):
+        """Made in a sheet, which may be out of date."""
+        shown, later = view
         clashes = any(_reaches(cell, each) or _reaches(each, cell) for each in later)
         # A value that the history has skipped cannot be told from one that was typed just now.
         unsure = {each for each in later if (each, shown.get(each)) in self._passing}
         for each in {*self._reached_by(cell), *unsure}:
             self.current.pop(each, None)
         self.kept.add((cell, value))
+        shown[cell] = value
         if not clashes:
             self.current[cell] = value
 
@@ -72,10 +85,12 @@ class Work:
 
     def check(self, results):
         """Every version is read, too."""
-        self.cells, ids = Cells.of(results), [version.id for version in results.history()]
-        assert {cell: self.cells.get(cell) for cell in self.current} == self.current
+        self._cells, ids = Cells.of(results), [version.id for version in results.history()]
+        assert {cell: self._cells.get(cell) for cell in self.current} == self.current
+        for shown, later in self._views:
+            later |= {c for c in {*shown, *self._cells} if shown.get(c) != self._cells.get(c)}
         self._versions |= {id: Cells.of(results, id) for id in {*ids} - self._versions.keys()}
-        found = [self.cells, *map(self._versions.get, ids)]
+        found = [self._cells, *map(self._versions.get, ids)]
         assert not [(cell, v) for cell, v in self.kept if all(f.get(cell) != v for f in found)]
 
     def _reached_by(self, cell):
