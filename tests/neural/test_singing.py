@@ -8,7 +8,12 @@ import pytest
 import flamenco_ast
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.model import Features, Notes, PitchTrack
-from flamenco_ast.stages.postprocess.singing import SingingParams, in_speech, singing
+from flamenco_ast.stages.postprocess.singing import (
+    SingingParams,
+    in_speech,
+    interruptions,
+    singing,
+)
 from flamenco_ast.synthesis import synthesise
 
 HOP_S = 0.016
@@ -72,6 +77,25 @@ def test_an_unsure_scrap_is_a_string_only_if_no_clear_voice_is_near():
     assert (kept.midi[-1], aside.midi.tolist(), aside.label.tolist()) == (60, [62], ["string"])
     assert not len(singing(notes, pitch, SingingParams(clear_voice_s=0), features).set_aside)
     assert not len(singing(notes, pitch, SingingParams()).set_aside)  # after another tracker
+
+
+def reasons_in_one_breath(kind, chances, **params):
+    """Of notes of 0.3 s, each with this chance of being of this kind."""
+    onset = 0.3 * np.arange(len(chances))
+    notes = Notes.from_midi(onset, onset + 0.3, np.full(len(onset), 60))
+    kinds = dict.fromkeys(("jaleo", "string", "release"), 0 * onset) | {kind: np.array(chances)}
+    return interruptions(notes, kinds, SingingParams(**params)).tolist()
+
+
+def test_a_doubtful_string_goes_only_where_the_voice_has_faded():
+    chances = [0, 0.4, 0, 0.4, 0.9, 0.4]
+    assert reasons_in_one_breath("string", chances) == 3 * [""] + 3 * ["string"]
+    assert reasons_in_one_breath("string", [*chances, 1], string_threshold=1) == 7 * [""]
+
+
+def test_a_shout_goes_whole_but_takes_no_phrase_with_it():
+    assert reasons_in_one_breath("jaleo", [0.1, 0.9, 0.9, 0.1]) == 4 * ["jaleo"]
+    assert reasons_in_one_breath("jaleo", 6 * [0.1] + 6 * [0.9]) == 6 * [""] + 6 * ["jaleo"]
 
 
 def test_speech_comes_in_passages():

@@ -19,6 +19,12 @@ _TURN_COST = 1.5
 _SINGER_S = 20.0
 #: A voice is clear where the pitch network is this sure for this share of so much of its track.
 _CLEAR_CONFIDENCE, _CLEAR_SHARE, _CLEAR_S = 0.95, 0.75, 0.5
+#: A rest this long ends a breath.
+_BREATH_S = 0.2
+#: Strings and shouts gather where the voice fades, so there their odds count this many times.
+_FADING_ODDS = 2.5
+#: A breath is one shout if this share of it is shouted, and less than this time seems sung.
+_SHOUTED_SHARE, _SUNG_IN_SHOUT_S = 0.375, 1.5
 
 
 class SingingParams(Params):
@@ -48,7 +54,7 @@ class Sorted(NamedTuple):
     set_aside: Notes
 
 
-@stage(version=3, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
+@stage(version=4, gives=Sorted._fields, libraries=("onnxruntime",), files=(networks.TALK,))
 def singing(
     notes: Notes, pitch: PitchTrack, params: SingingParams, features: Features | None = None
 ) -> Sorted:
@@ -56,7 +62,7 @@ def singing(
     reasons = np.full(len(notes), "", "U7")
     if params.set_aside and len(notes):
         chances = note_kinds(notes, pitch, features)
-        reasons[:] = _interruptions(chances, params)
+        reasons[:] = interruptions(notes, chances, params)
         voice = (chances["sung"] + chances["speech"]).clip(1e-6)
         spoken = chances["speech"] / voice
         reasons[in_speech(spoken, voice * notes.duration, params.speech_threshold)] = "speech"
@@ -85,7 +91,22 @@ def note_kinds(notes: Notes, pitch: PitchTrack, features: Features | None) -> di
     return dict(zip(talk.KINDS, totals[:-1] / totals[-1].clip(1), strict=True))
 
 
-def _interruptions(chances: dict[str, Array], params: SingingParams) -> Array:
+def interruptions(notes: Notes, chances: dict[str, Array], params: SingingParams) -> Array:
+    """For each note "jaleo", "string", "release" or "", judged with the others of its breath."""
+    reasons, if_fading = (_likeliest(chances, params, odds) for odds in (1, _FADING_ODDS))
+    starts = 1 + np.flatnonzero(notes.onset[1:] - notes.offset[:-1] > _BREATH_S)
+    duration_s = notes.duration
+    for breath in np.split(np.arange(len(notes)), starts):
+        tail = breath[::-1][np.logical_and.accumulate(if_fading[breath[::-1]] != "")]
+        reasons[tail] = if_fading[tail]
+        sung, shouted = (breath[reasons[breath] == reason] for reason in ("", "jaleo"))
+        sung_s, shouted_s = duration_s[sung].sum(), duration_s[shouted].sum()
+        if sung_s < _SUNG_IN_SHOUT_S and shouted_s > _SHOUTED_SHARE * (sung_s + shouted_s):
+            reasons[sung] = "jaleo"
+    return reasons
+
+
+def _likeliest(chances: dict[str, Array], params: SingingParams, odds: float) -> Array:
     """The likeliest of the three reasons, where together they pass its threshold; or else ""."""
     thresholds = {
         "jaleo": params.jaleo_threshold,
@@ -94,7 +115,8 @@ def _interruptions(chances: dict[str, Array], params: SingingParams) -> Array:
     }
     each = np.array([chances[reason] for reason in thresholds])
     likeliest = each.argmax(axis=0)
-    passed = each.sum(axis=0).clip(max=1) > np.take(list(thresholds.values()), likeliest)
+    chance, threshold = each.sum(axis=0).clip(max=1), np.take(list(thresholds.values()), likeliest)
+    passed = odds * chance * (1 - threshold) > threshold * (1 - chance)
     return np.where(passed, np.take(list(thresholds), likeliest), "")
 
 
