@@ -54,6 +54,16 @@ def test_the_guitar_decides_the_tuning_only_if_the_notes_do_not(spread_cents, ex
     assert tuning.cents == pytest.approx(expected, abs=6)
 
 
+def test_a_guitar_in_one_tuning_holds_back_a_doubtful_drift_but_not_a_plain_one():
+    def drift_cents(slide_cents, guitar):
+        cents = np.linspace(-0.5, 0.5, 120) * slide_cents
+        tuning, onset = tuning_of(cents + np.random.default_rng(0).normal(0, 15, 120), guitar)
+        return np.ptp(tuning.cents_at(onset))
+
+    assert drift_cents(25, guitar=0.7) < 0.6 * drift_cents(25, guitar=0)
+    assert drift_cents(150, guitar=0.7) > 120
+
+
 def test_a_steady_tuning_has_no_drift():
     tuning, _ = tuning_of(np.random.default_rng(0).normal(-30, 15, 120))
     assert tuning.cents == pytest.approx(-30, abs=4)

@@ -13,6 +13,8 @@ _STEP_S = 1.0
 _FULL_WEIGHT_S = 0.8
 #: Over this much gain the drift goes from all but forbidden to all but free.
 _GAIN_WIDTH = 0.03
+#: A guitar that keeps one tuning holds the singer to it, so its clarity adds to the gain asked.
+_GAIN_OVER_GUITAR = 0.1
 #: A drift that stays within this is not worth reporting.
 _LEAST_DRIFT_CENTS = 4.0
 #: From this agreement of the notes, of 0 to 1, the guitar has no say.
@@ -34,7 +36,7 @@ class DriftingParams(Params):
     )
 
 
-@stage(version=4, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
+@stage(version=6, gives="tuning", libraries=("onnxruntime",), files=(networks.CONTOUR,))
 def drifting(
     pitch: PitchTrack, segments: Segments, params: DriftingParams, signal: Signal | None = None
 ) -> Tuning:
@@ -66,7 +68,8 @@ def follow(midi: Array, segments: Segments, params: DriftingParams, guitar: comp
     local = around(middles_s, params.inertia_s)
     gain = _agreement(votes, local - votes) - _agreement(votes, total - votes)
     # A threshold would flip between two tunings on the least change in the sound.
-    held_back_s = np.exp(min((params.min_gain - gain) / _GAIN_WIDTH, 20))
+    asked = params.min_gain + _GAIN_OVER_GUITAR * params.guitar_weight * abs(guitar)
+    held_back_s = np.exp(min((asked - gain) / _GAIN_WIDTH, 20))
     cents = _cents(np.unwrap(np.angle(around(times, params.inertia_s + held_back_s))))
     sung = np.interp(middles_s, times, cents)
     if np.ptp(sung) < 2 * _LEAST_DRIFT_CENTS:
