@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.melody import modes
 from flamenco_ast.model import Array, Features, Notes, Piece, Pieces
 from flamenco_ast.model.pieces import Kind
 from flamenco_ast.stages.base import Params, param, stage
@@ -50,7 +51,7 @@ class ChangesParams(Params):
     min_duration_s: float = param(10.0, "No cante or guitar solo is shorter.", ge=1)
 
 
-@stage(version=1, gives="pieces")
+@stage(version=1, gives="pieces", files=(modes.MODEL,))
 def changes(
     timbre: Features, notes: Notes, params: ChangesParams, set_aside: Notes | None = None
 ) -> Pieces:
