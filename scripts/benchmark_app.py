@@ -90,7 +90,8 @@ def fill(folder: Path, source: Path, count: int) -> None:
         shutil.copyfile(first.hidden("run"), copy.hidden("run"))
     for copy in copies:
         outcome = replace(record.outcome, name=copy.name, source=folder / f"{copy.name}.mp3")
-        copy.hidden("record").write_bytes(encode(replace(record, outcome=outcome)))
+        own = replace(record, outcome=outcome, audio_stamp=stamp(outcome.source))
+        copy.hidden("record").write_bytes(encode(own))
 
 
 def open_recording(page: Page, name: str) -> None:

@@ -25,9 +25,10 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.fixture(autouse=True, scope="session")
 def _own_cache(tmp_path_factory):
-    """No test, nor any process that it starts, touches the user's cache."""
+    """No test, nor any process that it starts, touches the user's cache or recent folders."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("FLAMENCO_AST_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
         patch.delenv("FLAMENCO_AST_CACHE_LIMIT_GB", raising=False)
         yield
 

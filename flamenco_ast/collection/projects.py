@@ -20,7 +20,7 @@ from flamenco_ast.outputs.results import Results
 #: The results folder of a command, in the folder where it is given, and of the app, in its own.
 DEFAULT_OUTPUT = "transcriptions"
 
-_REMEMBERED = 50
+_REMEMBERED = 200
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,8 @@ def find_work(
     """
     above = {each for folder in {path.parent for path in recordings} for each in _from(folder)}
     near = (each for folder in sorted(above) for each in (folder / DEFAULT_OUTPUT, folder))
-    every = [Path(DEFAULT_OUTPUT), *near, *below, *_remembered()]
+    recent = (results for top, results in _remembered() if top in above)
+    every = [Path(DEFAULT_OUTPUT), *near, *below, *recent]
     folders = dict.fromkeys(_real(each) for each in every if os.path.isdir(each / HIDDEN))  # noqa: PTH112
     others = (each for each in folders if not besides or each != _real(besides))
     found = [work for each in others if (work := _work_in(each, recordings)).names]
@@ -59,10 +60,12 @@ def find_work(
 def remember(results: Path, recordings: Collection[Path]) -> None:
     """Note a default folder that cannot be found from its recordings. Failing to is no error."""
     results, earlier = _real(results), _remembered()
-    if results not in earlier and not all(p.is_relative_to(results.parent) for p in recordings):
-        folders = [str(each) for each in (results, *earlier)][:_REMEMBERED]
-        with suppress(OutputError):
-            write_atomically(_memory(), json.dumps(folders, indent=2).encode())
+    folders = {path.parent for path in recordings}
+    afar = [each for each in folders if not each.is_relative_to(results.parent)]
+    with suppress(OutputError, ValueError):  # there are none, or they are on several drives
+        if (pair := (Path(os.path.commonpath(afar)), results)) not in earlier:
+            stored = json.dumps([pair, *earlier][:_REMEMBERED], default=str, indent=2)
+            write_atomically(_memory(), stored.encode())
 
 
 def _work_in(path: Path, recordings: Collection[Path]) -> Work:
@@ -94,8 +97,9 @@ def _memory() -> Path:
     return platformdirs.user_state_path("flamenco-ast", appauthor=False) / "results.json"
 
 
-def _remembered() -> list[Path]:
+def _remembered() -> list[tuple[Path, Path]]:
+    """Folders of recordings, each with one of results, the latest first."""
     try:
-        return [Path(each) for each in json.loads(_memory().read_bytes())]
+        return [(Path(top), Path(results)) for top, results in json.loads(_memory().read_bytes())]
     except (OSError, ValueError, TypeError):
         return []

@@ -20,9 +20,8 @@ EDIT = "onset,offset,midi\n0.1,0.9,72\n"
 
 
 @pytest.fixture
-def done(studio, monkeypatch):
+def done(studio):
     """`a` is corrected and has a history; `b` is twice as long."""
-    monkeypatch.setenv("XDG_STATE_HOME", str(studio.folder / "state"))
     studio.record("in/a.wav"), studio.record("in/b.wav", seconds=2)
     studio.run()
     for text in (EDIT.replace("72", "71"), EDIT):
@@ -195,8 +194,7 @@ def test_removing_keeps_all_that_a_person_wrote(done):
 
 
 @pytest.mark.parametrize("project", ["in/transcriptions", "in/cd/transcriptions", "in"])
-def test_a_command_says_where_other_work_is(studio, monkeypatch, project):
-    monkeypatch.setenv("XDG_STATE_HOME", str(studio.folder / "state"))
+def test_a_command_says_where_other_work_is(studio, project):
     studio.record("in/cd/a.wav")
     studio.run("in/cd", output=project)
     Path(project, "a.notes.csv").write_text(EDIT)
