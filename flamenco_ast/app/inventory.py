@@ -54,7 +54,7 @@ class Inventory:
         self._show([*first, *outcomes], scan)
 
     def update(self) -> list[str]:
-        """Returns what could not be searched or renamed, and where there is other work."""
+        """Returns what could not be searched or renamed."""
         with self._updating:
             self._fresher = {}
             scan, found = self._scanned(stamping=True), scanning.recordings_in(self._folder)
@@ -66,8 +66,7 @@ class Inventory:
             problems = self._links.problems
             if self._are_tables_due and not (problems or self._links.unwritten):
                 self._are_tables_due, problems = False, self.refresh_tables()
-            notices = [work.notice for work in self.other_work]
-            return [*found.errors, *found.warnings, *problems, *notices]
+            return [*found.errors, *found.warnings, *problems]
 
     def id_of(self, name: str) -> str:
         """That of the row which has this name now."""

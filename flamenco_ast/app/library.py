@@ -30,7 +30,10 @@ _FOR_THE_EDITOR = ("flamenco_ast.app.editor_api", "scipy.fft", "scipy.ndimage")
 
 
 class Library:
-    """Recordings that have no results are transcribed as they appear. No other is touched."""
+    """Recordings that have no results are transcribed as they appear. No other is touched.
+
+    Those that have results in another folder wait for `resume`.
+    """
 
     def __init__(self, folder: Folder) -> None:
         self.folder = folder
@@ -48,6 +51,7 @@ class Library:
         self._problems: list[str] = []
         self._had_results = False
         self._labelled_early: set[str] = set()  # while they had no notes
+        self._transcribed: set[str] = set()
         self._read, self._wanted = threading.Event(), threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -98,6 +102,14 @@ class Library:
         outcomes = map(self.outcome, ids)
         self._offer((each.source for each in outcomes if each.status == "failed"), urgent=True)
 
+    def remove(self, id: str) -> Path:
+        """Returns the history, to which the row's work has gone."""
+        outcome = self.outcome(id)
+        if outcome.source in self.transcriber.waiting:
+            raise Refused(message("identity.busy", folder=self.folder.results), 409)
+        self._offered = {k: v for k, v in self._offered.items() if k != outcome.source}
+        return self.inventory.remove(outcome)
+
     def resume(self) -> None:
         self._is_paused = False
         self._offer(self._undone())
@@ -140,15 +152,23 @@ class Library:
 
     def _relabelled(self, name: str) -> None:
         try:
-            self.renewal.later(self.results(token(name)))
+            self.renewal.later(self._results_named(name))
         except Refused:  # it has no exports yet, but a worker may have read the old labels
             self._labelled_early.add(name)
 
-    def _renew_outdated(self, names: Iterable[str]) -> None:
-        for name in names:
+    def _results_named(self, name: str) -> ConfinedResults:
+        return self.results(self.inventory.id_of(name))
+
+    def _renew_overdue(self) -> list[str]:
+        """Renew what was due when a recording was renamed or finished, or the last app killed."""
+        before, self._transcribed = self._transcribed, self._names("ok", "edited")
+        finished = self._labelled_early & self._transcribed
+        self._labelled_early -= finished
+        for name in finished | (self._names("edited") - before):
             with suppress(FlamencoError):  # its row says why
-                if not self._is_closed and (results := self.results(token(name))).outdated():
+                if not self._is_closed and (results := self._results_named(name)).outdated():
                     self.renewal.later(results)
+        return []
 
     def _names(self, *statuses: str) -> set[str]:
         return {each.name for each in self.rows.all().values() if each.status in statuses}
@@ -156,7 +176,6 @@ class Library:
     def _watch(self) -> None:
         uploads.remove_abandoned(self.folder)
         while not self._is_closed:
-            is_first = self.is_reading
             began_s = time.thread_time()
             self._problems = explained(self._scan)
             pause_s = max(_LEAST_PAUSE_S, _PAUSE_FACTOR * (time.thread_time() - began_s))
@@ -165,8 +184,7 @@ class Library:
             time.sleep(_LEAST_PAUSE_S / 5)  # lets the window have its rows first
             for module in _FOR_THE_EDITOR:
                 importlib.import_module(module)
-            if is_first:  # the last app may have been killed just after a correction
-                self._renew_outdated(self._names("edited"))
+            self._problems += explained(self._renew_overdue)
             time.sleep(pause_s)
             self._wanted.wait()
 
@@ -177,10 +195,6 @@ class Library:
         had_results, self._had_results = self._had_results, self.folder.results.is_dir()
         if had_results and not self._had_results:  # it may be put back, so do not start afresh
             self.pause()
-        if self._labelled_early:
-            finished = self._labelled_early & self._names("ok", "edited")
-            self._labelled_early -= finished
-            self._renew_outdated(finished)
         if not self._is_paused:
             self._offer(filter(self._is_ready, {*self._undone(), *self._offered}))
         return problems

@@ -9,8 +9,9 @@ from starlette.responses import Response, StreamingResponse
 
 from flamenco_ast.app.calls import Call, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED, zipped
-from flamenco_ast.app.folders import token
+from flamenco_ast.app.folders import RESULTS, token
 from flamenco_ast.app.library import Library
+from flamenco_ast.collection.projects import Work
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import FlamencoError, InputError
 from flamenco_ast.formats.text import printable
@@ -45,6 +46,7 @@ def rows(call: Call) -> dict[str, Any]:
         "exported": None if exporting else exporter.last.shown(),
         "copying": list(library.arrivals.names),
         "elsewhere": [str(path) for path in library.inventory.elsewhere[:3]],
+        "otherWork": [_other_work(work) for work in library.inventory.other_work[:3]],
         "problems": [call.say(text) for text in (*library.problems, *problems)],
     }
 
@@ -130,6 +132,7 @@ def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, A
         "id": id,
         "name": printable(outcome.name if outcome.has_notes else outcome.recording),
         "status": outcome.status,
+        "audio": outcome.audio_state,
         "source": token(outcome.source),
         "canRetry": outcome.status == "failed" and outcome.source in library.inventory.places,
         "mode": mode,
@@ -141,6 +144,14 @@ def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, A
         "doubtful": round((outcome.doubtful_share or 0) * (outcome.note_count or 0)),
         "messages": [call.say(text) for text in (outcome.error, *outcome.warnings) if text],
     }
+
+
+def _other_work(work: Work) -> dict[str, Any]:
+    """With the folder to open: that of the recordings, if these results are its own."""
+    above = work.folder.parent
+    is_its_own = work.folder.name == RESULTS and all(p.is_relative_to(above) for p in work.names)
+    counts = {"count": len(work.names), "corrected": len(work.corrected)}
+    return {"path": str(above if is_its_own else work.folder), **counts}
 
 
 @cache

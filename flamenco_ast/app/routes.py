@@ -32,6 +32,10 @@ _ROUTES = (
     ("POST", _FOLDER + "transcription", "library_api:resume"),
     ("POST", _FOLDER + "retries", "library_api:retry"),
     ("DELETE", _FOLDER + "transcription", "library_api:cancel_transcription"),
+    ("GET", _FOLDER + "files", "row_api:files"),
+    ("DELETE", _RECORDING + "row", "row_api:remove"),
+    ("PUT", _RECORDING + "file", "row_api:relink"),
+    ("POST", _RECORDING + "transcription", "row_api:redo"),
     ("POST", _FOLDER + "allowed", "library_api:allow"),
     ("PUT", _FOLDER + "labels", "library_api:set_label"),
     ("POST", _FOLDER + "columns", "library_api:add_column"),
@@ -168,10 +172,10 @@ async def _upload(call: Call) -> dict[str, str | None]:
     with library.arrivals.copying(name):
         path, is_new = await uploads.receive(library.folder, name, chunks, declared_bytes=declared)
     remark = None if is_new else message("app.upload_known", name=name)
-    if is_new:
-        await run_in_threadpool(library.arrived, path)
-        if path.name != Path(name).name:
-            remark = message("app.upload_renamed", name=name, new=path.name)
+    if is_new or all(each.source != path for each in library.rows.all().values()):
+        await run_in_threadpool(library.arrived, path)  # also one whose row was removed
+    if is_new and path.name != Path(name).name:
+        remark = message("app.upload_renamed", name=name, new=path.name)
     return {"remark": remark and call.say(remark)}
 
 

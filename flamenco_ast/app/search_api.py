@@ -10,7 +10,6 @@ from starlette.responses import Response
 
 import flamenco_ast
 from flamenco_ast.app.calls import Call
-from flamenco_ast.app.folders import token
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.label_table import Labels, LabelTable
 from flamenco_ast.formats.text import printable
@@ -94,7 +93,7 @@ def _hits(
         labels = library.own_columns.labels()
     tapes = {match.recording for match in matches if (match.piece or 1) > 1}
     for match in matches:
-        id = token(match.recording)
+        id = library.inventory.id_of(match.recording)
         if (outcome := library.rows.get(id)) is None or not outcome.has_notes:
             continue
         url = f"{call.home}folders/{library.folder.id}/recordings/{id}/"

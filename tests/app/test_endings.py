@@ -146,3 +146,17 @@ def test_an_export_that_lacks_a_recording_says_so_even_in_its_zip(app, archive):
     packed = app.http.get(app.path("export"))
     assert unquote(packed.headers["content-disposition"]).endswith("(incomplete, 1 of 2).zip")
     assert zipfile.ZipFile(io.BytesIO(packed.content)).namelist() == ["1958/debla.musicxml"]
+
+
+def test_two_apps_on_one_folder_see_each_others_labels_and_corrections(start, archive):
+    first, second = start(archive), start(archive)
+    id, editor = first.row("soleá")["id"], second.editor("soleá")
+    stale = second.ask("GET", editor + "notes")
+    for app, column, value in ((first, "Palo", "soleá"), (second, "Singer", "Talega")):
+        app.ask("PUT", app.path("labels"), id=id, column=column, value=value)
+    pitch = raise_first_note(first, editor)
+    late = second.request(
+        "PUT", editor + "notes", base=stale["version"], document=stale["document"]
+    )
+    assert (late.status_code, late.json()["document"]["notes"]["midi"][0]) == (409, pitch)
+    assert first.news()["labels"]["cells"] == {id: ["soleá", "Talega"]}

@@ -91,7 +91,7 @@ def test_a_projects_parent_says_where_the_work_is_and_waits(start, archive, tmp_
     project = shutil.move(archive, tmp_path / "parent" / "archive")
     (project / "transcriptions" / "soleá.notes.csv").write_text(EDIT)
     news = start(project.parent).settled()
-    assert f"{project / 'transcriptions'} (corrected: 1)" in news["problems"][0]
+    assert [(work["path"], work["corrected"]) for work in news["otherWork"]] == [(str(project), 1)]
     assert "has corrections in" in news["rows"]["archive/soleá.wav"]["messages"][0]
     assert news["pending"] == 2
     assert not (project.parent / "transcriptions").exists()

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import threading
 
 import pytest
@@ -150,3 +151,50 @@ def test_quitting_during_a_copy_asks_first_and_names_what_was_dropped(library):
     shows(library.locator("body"), "sin hacer:taranta.wav no se ha copiado")
     shows(library.locator("li").last, "minera.wav")
     assert "copiando 2 grabaciones" in questions[0]
+
+
+def select(page, name):
+    row(page, name).get_by_role("gridcell").nth(1).click()
+
+
+def test_rows_follow_their_files_and_can_be_relinked_redone_and_removed(library, app, archive):
+    notes = archive / "transcriptions" / "soleá.notes.csv"
+    notes.write_text("onset,offset,midi\n1,2,60\n")
+    shows(row(library, "soleá"), "Corregida")
+    (archive / "soleá.wav").rename(archive / "caña.wav")
+    shows(library.locator("#notices"), "soleá es ahora caña")
+    (archive / "caña.wav").unlink()
+    shows(row(library, "caña"), "Falta el archivo")
+
+    select(library, "caña")
+    library.keyboard.press("l")
+    library.locator("#relink-files option").wait_for()
+    library.keyboard.type("debla\n")
+    shows(row(library, "1958/debla"), "Corregida")
+    shows(library.locator("#count"), "1 grabación")
+
+    (archive / "1958" / "debla.wav").write_bytes(other := recording(3, duration_s=2))
+    shows(row(library, "1958/debla"), "Archivo sustituido")
+    click(library, "Volver a transcribir…")
+    click(library, "Volver a transcribir")
+    shows(row(library, "1958/debla"), re.compile("Transcrita.*0:02"))
+    assert 1 in [each["notes"] for each in app.ask("GET", app.editor("1958/debla") + "history")]
+
+    select(library, "1958/debla")
+    library.keyboard.press("Delete")
+    click(library, "Quitar")
+    shows(library.locator("#notices"), "Se ha quitado 1958/debla")
+    assert (app.settled()["rows"], (archive / "1958" / "debla.wav").exists()) == ({}, True)
+    app.drop("1958/debla.wav", other)
+    assert len(app.news()["rows"]) == 1
+
+
+@pytest.mark.parametrize(("relative", "count"), [("..", 2), ("1958", 1)])
+def test_a_parent_or_a_subfolder_says_where_the_work_is(page, start, archive, relative, count):
+    app = start(archive / relative)
+    page.goto(app.address)
+    shows(page.locator("#notices"), re.compile(f"{count} de estas .* {re.escape(str(archive))} "))
+    assert app.settled()["pending"] == count
+    click(page, "Abrir esa carpeta")
+    shows(row(page, "soleá"), "Transcrita")
+    assert not (archive / relative / "transcriptions").exists()

@@ -7,6 +7,8 @@ import { shelf } from "./shelf.js";
 
 const STATUSES = {
   failed: "library.status_failed",
+  missing: "library.status_missing",
+  replaced: "library.status_replaced",
   working: "library.status_working",
   waiting: "library.status_waiting",
   pending: "library.status_pending",
@@ -38,9 +40,10 @@ function fillName(cell, row) {
 }
 
 function fillStatus(cell, row) {
+  const isWarned = hasNotes(row) && row.audio === "present" && row.messages.length > 0;
   cell.append(t(STATUSES[shelf.statusOf(row)]));
   cell.classList.add("status");
-  cell.classList.toggle("warned", hasNotes(row) && row.messages.length > 0);
+  cell.classList.toggle("warned", isWarned);
   cell.title = row.messages.join("\n");
 }
 

@@ -21,6 +21,7 @@ class Grid extends EventTarget {
   #column = 0;
   #heading = "";
   #drawn = new Map();
+  #keys = new Map();
   /** While someone types in a cell, what keeps the text and ends that. */
   #finishTyping = null;
 
@@ -28,7 +29,7 @@ class Grid extends EventTarget {
     super();
     scroller.addEventListener("scroll", () => this.#draw());
     addEventListener("resize", () => this.#draw());
-    table.addEventListener("keydown", (event) => event.target === table && this.#onKey(event));
+    table.addEventListener("keydown", (event) => event.target === table && this.#onKeyDown(event));
     table.addEventListener("focus", () => {
       if (table.matches(":focus-visible") && !this.current) this.#moveTo(0);
     });
@@ -42,6 +43,11 @@ class Grid extends EventTarget {
 
   get #place() {
     return this.rows.findIndex((row) => row.id === choice.current);
+  }
+
+  /** Give a key, in lower case, a meaning outside the user's own columns. */
+  onKey(key, action) {
+    this.#keys.set(key, action);
   }
 
   /** Sort, filter and draw again; but not under someone who is typing in a cell. */
@@ -171,7 +177,7 @@ class Grid extends EventTarget {
     if (this.#columns[this.#column].own || event.detail === 2) this.#enter();
   }
 
-  #onKey(event) {
+  #onKeyDown(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const page = Math.floor(scroller.clientHeight / ROW_PX) - 2;
     const moves = {
@@ -193,9 +199,11 @@ class Grid extends EventTarget {
       if (!this.#tab(event.shiftKey ? -1 : 1)) return;
     } else if (event.key === "Escape") {
       this.#moveTo(this.#place, 0);
+    } else if (!this.#columns[this.#column]?.own && this.#keys.has(event.key.toLowerCase())) {
+      this.#keys.get(event.key.toLowerCase())();
     } else {
-      // As in a spreadsheet, a letter or an accent starts a new text, and goes into it.
-      const isText = event.key.length === 1 || event.key === "Dead";
+      // As in a spreadsheet, a letter or an accent starts a new text, and Delete an empty one.
+      const isText = event.key.length === 1 || ["Dead", "Delete", "Backspace"].includes(event.key);
       if (isText && this.current && this.#columns[this.#column].own) this.#enter();
       return;
     }

@@ -17,6 +17,7 @@ import { openColumns } from "./own-columns.js";
 import { openPicker } from "./picker.js";
 import { showProgress } from "./progress.js";
 import { quit } from "./quitting.js";
+import { connectRowActions } from "./row-actions.js";
 import { shelf } from "./shelf.js";
 import { acceptFiles } from "./uploads.js";
 
@@ -115,12 +116,14 @@ async function start() {
   connectLanguage();
   connectButtons();
   connectFilters();
+  connectRowActions();
   grid.addEventListener("change", showListing);
   shelf.addEventListener("change", ({ detail }) => {
     showFolder();
     showProgress();
     if (detail.rowsChanged) grid.update();
   });
+  shelf.addEventListener("rename", ({ detail }) => tell(t("library.renamed", detail)));
   // Coming back from the editor may bring this page out of the browser's memory.
   addEventListener("pageshow", (event) => event.persisted && shelf.refresh());
   if (settings.folder) await shelf.open(settings.folder);

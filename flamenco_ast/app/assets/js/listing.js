@@ -27,11 +27,11 @@ shelf.addEventListener("open", () => {
 addEventListener("pagehide", () => sessionStorage.setItem(KEY, JSON.stringify(choice)));
 
 /** Without case or accents, so that "solea" finds "Soleá". */
-const folded = (text) =>
+export const folded = (text) =>
   text.normalize("NFD").replace(/\p{M}/gu, "").replaceAll("_", " ").toLowerCase();
 
 function matches(row, words) {
-  if (choice.status && row.status !== choice.status) return false;
+  if (choice.status && ![row.status, row.audio].includes(choice.status)) return false;
   if (choice.mode && row.mode !== choice.mode) return false;
   if (!words.length) return true;
   const cells = shelf.labels.cells[row.id] ?? [];

@@ -19,9 +19,9 @@ function show(bar, activity, words) {
   bar.show(share, [...parts, name].filter(Boolean).join(" · "));
 }
 
-function openRenamed({ renamedTo: path }) {
+function opener(words, path) {
   const open = async () => shelf.open(await ask("POST", "folders", { path }));
-  return path && button(t("library.open_renamed", { path }), () => open().catch(complain));
+  return button(words, () => open().catch(complain));
 }
 
 function exported({ number, files, whole, total, isCancelled }) {
@@ -37,12 +37,19 @@ function exported({ number, files, whole, total, isCancelled }) {
 /** Each as the arguments of `notify`. */
 function* notices({ news, failure }) {
   if (failure) {
-    yield ["failure", failure.message, { bad: true, lasting: true, action: openRenamed(failure) }];
+    const path = failure.renamedTo;
+    const action = path && opener(t("library.open_folder", { path }), path);
+    yield ["failure", failure.message, { bad: true, lasting: true, action }];
   }
   if (failure || !news) return;
   for (const text of news.problems) yield [text, text, { bad: true }];
+  for (const work of news.otherWork) {
+    const action = opener(t("library.open_other_work"), work.path);
+    yield [`work ${work.path}`, t("library.other_work", work), { action }];
+  }
   if (news.pending) {
-    const action = button(t("library.resume"), order("POST", "transcription"));
+    const words = t(news.otherWork.length ? "library.transcribe_here" : "library.resume");
+    const action = button(words, order("POST", "transcription"));
     yield ["pending", t("library.pending", { count: news.pending }), { action, lasting: true }];
   }
   for (const path of news.elsewhere) {

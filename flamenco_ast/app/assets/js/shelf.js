@@ -1,5 +1,5 @@
-// The open folder as the server last told it. It fires "open" for another folder, and "change"
-// when there is news.
+// The open folder as the server last told it. It fires "open" for another folder, "change" when
+// there is news, and "rename" when rows have followed their files.
 
 import { ask } from "./common.js";
 
@@ -35,10 +35,12 @@ class Shelf extends EventTarget {
     return this.rows.get(id) ?? [...this.rows.values()].find((row) => row.source === id);
   }
 
-  /** A row's status, which for one that is not done depends on what the server is doing. */
+  /** A row's status, which also depends on its file and on what the server is doing. */
   statusOf(row) {
-    if (row.status !== "pending" || !this.news?.transcribing) return row.status;
-    return this.news.working.includes(row.source) ? "working" : "waiting";
+    const isBusy = this.news?.transcribing;
+    if (isBusy && this.news.working.includes(row.source)) return "working";
+    if (isBusy && row.status === "pending") return "waiting";
+    return row.audio === "present" ? row.status : row.audio;
   }
 
   path(rest) {
@@ -76,7 +78,18 @@ class Shelf extends EventTarget {
     return ++this.#turn;
   }
 
+  #tellRenames(rows) {
+    const before = (row) => this.rows.get(row.id);
+    const renamed = rows.filter(
+      (row) => row.notes && before(row)?.notes && before(row).name !== row.name,
+    );
+    if (!renamed.length) return;
+    const detail = { count: renamed.length, old: before(renamed[0]).name, name: renamed[0].name };
+    this.dispatchEvent(new CustomEvent("rename", { detail }));
+  }
+
   #take(news) {
+    this.#tellRenames(news.rows);
     for (const id of news.gone) this.rows.delete(id);
     for (const row of news.rows) this.rows.set(row.id, row);
     this.labels = news.labels ?? this.labels;
