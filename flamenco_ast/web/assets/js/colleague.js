@@ -51,7 +51,13 @@ function draw(canvas, notes, pairs) {
     for (const { onset, offset, midi } of some) {
       const [x, width] = [(onset - start) * across, (offset - onset) * across];
       const least = some === notes ? 0 : LEAST_CHANGED_WIDTH;
-      marks.add(colours[colour], x, (high - midi) * down, Math.max(width, least), Math.max(down - 1, 1));
+      marks.add(
+        colours[colour],
+        x,
+        (high - midi) * down,
+        Math.max(width, least),
+        Math.max(down - 1, 1),
+      );
     }
   }
   marks.draw(blankContext(canvas, canvas.clientWidth, PICTURE_HEIGHT));

@@ -54,8 +54,12 @@ export function attachStaff(session, player, roll) {
     try {
       // Clef and note values are chosen for all that would be printed, not for the sheet.
       const pieces = session.alone === piece.id ? [piece] : melody.inLayer(PIECES);
-      const isPrinted = (note) => session.alone !== piece.id || melody.pieceAt(note.onset) === piece;
-      const [printed, rows] = [melody.allNotes.filter(isPrinted), melody.allNotes.slice(first, last)];
+      const isPrinted = (note) =>
+        session.alone !== piece.id || melody.pieceAt(note.onset) === piece;
+      const [printed, rows] = [
+        melody.allNotes.filter(isPrinted),
+        melody.allNotes.slice(first, last),
+      ];
       const from = printed.indexOf(rows[0]);
       const body = {
         document: toDocument(melody, { [NOTES]: printed, [PIECES]: pieces }),
