@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 from flamenco_ast.batch.inputs import Found
@@ -29,22 +30,28 @@ def find_recordings(
     given = {path: is_folder(path) for path in inputs if not admits or admits(path)}
     folders = dict.fromkeys(path.resolve() for path in given if given[path])
     empty, strays = [], []
+    resolved = cache(real)
+
+    def canonical(file: Path) -> Path:
+        """One path however its folder was reached. A link to a file is a recording of its own."""
+        return resolved(file.parent) / file.name
+
     for root in folders:
         under = PurePosixPath(root.name if len(folders) > 1 else "")
-        files = []
-        listed = list(walk(root, found.errors, admits))
-        found.results_folders += [Path(each.folder) for each in listed if each.holds_results]
-        for file in (any_length(each.folder + name) for each in listed for name in each.files):
-            if _is_named_like_a_recording(file):
-                files.append(file)
-            elif not file.name.endswith(_OUR_SUFFIXES) and starts_like_a_recording(file):
-                strays.append(file)
-        empty += [] if files else [str(root)]
-        for file in files:
-            found.recordings.setdefault(_canonical(file), under / file.relative_to(root).as_posix())
+        places = {}
+        for listed in walk(root, found.errors, admits):
+            found.results_folders += [Path(listed.folder)] * listed.holds_results
+            for name in listed.files:
+                if _is_named_like_a_recording(file := any_length(listed.folder + name)):
+                    places[file] = under / (listed.under + name)
+                elif not name.endswith(_OUR_SUFFIXES) and starts_like_a_recording(file):
+                    strays.append(file)
+        empty += [] if places else [str(root)]
+        for file, place in places.items():
+            found.recordings.setdefault(canonical(file), place)
     for file in (path for path in given if not given[path]):
-        found.recordings.setdefault(_canonical(file), PurePosixPath(file.name))
-    if strays := [file for file in strays if _canonical(file) not in found.recordings]:
+        found.recordings.setdefault(canonical(file), PurePosixPath(file.name))
+    if strays := [file for file in strays if canonical(file) not in found.recordings]:
         found.warnings.append(message("batch.passed_over", count=len(strays), path=strays[0]))
     if not found.recordings and not allow_empty:
         why = [*found.errors, *found.warnings, message("batch.looked_for")][0]
@@ -61,11 +68,6 @@ def find_notes(root: Path, warnings: list[str]) -> list[Path]:
         found += [Path(listed.under, file) for file in listed.files if _NOTES.fullmatch(file)]
     pieces = exported_pieces(set(map(recording_name, found)))
     return sorted(path for path in found if recording_name(path) not in pieces)
-
-
-def _canonical(file: Path) -> Path:
-    """One path however the folder was reached. A link to a file is a recording of its own name."""
-    return real(file.parent) / file.name
 
 
 def _is_named_like_a_recording(path: Path) -> bool:

@@ -16,6 +16,7 @@ from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.identity import has_sound_of
 from flamenco_ast.outputs.ledger import HIDDEN
 from flamenco_ast.outputs.results import Results
+from flamenco_ast.paths import real
 
 #: The results folder of a command, in the folder where it is given, and of the app, in its own.
 DEFAULT_OUTPUT = "transcriptions"
@@ -51,15 +52,15 @@ def find_work(
     near = (each for folder in sorted(above) for each in (folder / DEFAULT_OUTPUT, folder))
     recent = (results for top, results in _remembered() if top in above)
     every = [Path(DEFAULT_OUTPUT), *near, *below, *recent]
-    folders = dict.fromkeys(_real(each) for each in every if os.path.isdir(each / HIDDEN))  # noqa: PTH112
-    others = (each for each in folders if not besides or each != _real(besides))
+    folders = dict.fromkeys(real(each) for each in every if os.path.isdir(each / HIDDEN))  # noqa: PTH112
+    others = (each for each in folders if not besides or each != real(besides))
     found = [work for each in others if (work := _work_in(each, recordings)).names]
     return sorted(found, key=lambda work: -len(work.corrected))
 
 
 def remember(results: Path, recordings: Collection[Path]) -> None:
     """Note a default folder that cannot be found from its recordings. Failing to is no error."""
-    results, earlier = _real(results), _remembered()
+    results, earlier = real(results), _remembered()
     folders = {path.parent for path in recordings}
     afar = [each for each in folders if not each.is_relative_to(results.parent)]
     with suppress(OutputError, ValueError):  # there are none, or they are on several drives
@@ -87,10 +88,6 @@ def _work_in(path: Path, recordings: Collection[Path]) -> Work:
 
 def _from(folder: Path) -> tuple[Path, ...]:
     return folder, *folder.parents
-
-
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
 
 
 def _memory() -> Path:

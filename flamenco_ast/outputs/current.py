@@ -131,13 +131,13 @@ class CurrentLayers:
         return loading.find_recording(known, self.files, record)
 
     def labels(self) -> dict[str, str]:
-        """The metadata that the user's columns give it, or tags that were changed after its run."""
-        return {**self.files.record().tags, **labelled_metadata(self.files.ledger, self.name)}
+        """The metadata that the user's columns give it."""
+        return labelled_metadata(self.files.ledger, self.name)
 
     def _described(self, known: Transcription) -> Transcription:
         """The user's columns win over the tags, which the runs of older releases did not keep."""
         tags = known.metadata or (read_tags(known.source) if known.source else {})
-        return replace(known, metadata={**tags, **self.labels()})
+        return replace(known, metadata={**tags, **self.files.record().tags, **self.labels()})
 
     def has_contour(self) -> bool:
         return self.files.hidden("contours").exists() or self.files.path("f0").exists()

@@ -71,7 +71,7 @@ def find_recording(
         found = list(beside)
         return found[0] if len(found) == 1 and may_read(found[0]) else None
     # A copy of a project has its own audio, which lies beside the results as the original's does.
-    own = record.outcome and files.ledger.output.parent / record.outcome.recording
+    own = files.ledger.output.parent / record.outcome.recording if record.outcome else None
     paths = chain(dict.fromkeys([own, last_seen, known.source]), beside)
     readable = (path for path in paths if path and may_read(path))
     return next((path for path in readable if may_be_of(known, record, path)), None)

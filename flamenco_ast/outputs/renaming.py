@@ -25,6 +25,7 @@ from flamenco_ast.outputs.named_rows import NamedRows
 from flamenco_ast.outputs.naming import folded
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import RecordingFiles
+from flamenco_ast.paths import real
 
 _LONGEST_NAME_BYTES = 200  # leaves room for a suffix in the 255 of most disks
 
@@ -62,8 +63,8 @@ def finish_renaming(ledger: Ledger) -> None:
 
 def is_usable(ledger: Ledger, name: str, *, spare_bytes: int = 0) -> bool:
     """Whether files of this name can lie in the results folder, wherever its links lead."""
-    top, files = Path(os.path.realpath(ledger.output)), RecordingFiles(ledger, name)
-    folders = [Path(os.path.realpath(p)) for p in (files.path("csv").parent, files.history.folder)]
+    top, files = real(ledger.output), RecordingFiles(ledger, name)
+    folders = [real(files.path("csv").parent), real(files.history.folder)]
     if len(os.fsencode(Path(name).name)) + spare_bytes > _LONGEST_NAME_BYTES:
         return False
     is_blocked = any(os.path.isfile(p) for each in folders for p in (each, *each.parents))  # noqa: PTH113

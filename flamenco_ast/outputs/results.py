@@ -208,7 +208,7 @@ class Results(CorrectableLayers):
         """`wanted` holds the options of a format that is asked for."""
         format, on_disk = FORMATS[name], hash_on_disk(self.files.path(name))
         is_intact, is_theirs = on_disk == made.sha256, is_foreign(on_disk, made)
-        has_changed = made.edits != edits or made.labels != _hash(self._labels_in(name))
+        has_changed = made.edits != edits or made.labels != _hash(self._labels_in(name, record))
         has_old_notes = has_changed and self._follows_edits(name)
         is_old = has_old_notes or made.recipe != record.recipe
         if wanted is not None and (is_old or made.lacks_recording or made.options != wanted):
@@ -230,9 +230,10 @@ class Results(CorrectableLayers):
             and not is_compared
         )
 
-    def _labels_in(self, name: str) -> dict[str, str]:
+    def _labels_in(self, name: str, record: Record) -> dict[str, str]:
         """Those that a format may show: a layer's table and a sound show none."""
-        return {} if self.files.table_in(name) or FORMATS[name].is_sound else self.labels()
+        shows_none = self.files.table_in(name) or FORMATS[name].is_sound
+        return {} if shows_none else {**record.tags, **self.labels()}
 
     def _follows_edits(self, name: str) -> bool:
         """The run file tells of the run, but for the pieces and modes that a person chose."""
@@ -276,7 +277,7 @@ class Results(CorrectableLayers):
             if self.has_run() and not self.files.hidden("run").exists():  # format 1
                 with suppress(InputError):
                     extras["earlier"] = [read_notes(self._notes.automatic)]
-        if labels := self._labels_in(name):
+        if labels := self._labels_in(name, self.files.record()):
             made["labels"] = _hash(labels)
             if not made.get("origin"):  # notes from elsewhere bring their own
                 transcription = replace(
