@@ -22,7 +22,7 @@ from flamenco_ast.formats.audio._structure import Piece
 from flamenco_ast.model import Array, Audio
 
 _STAMPED = frozenset({"flac", "matroska", "mov", "ogg"})
-_STAMPED_IF_PCM = frozenset({"aiff", "caf", "w64", "wav"})
+_STAMPED_PCM = _STAMPED | {"aiff", "caf", "w64", "wav"}
 _RUN_UP_S = 1.0  # a decoder needs the frames before those that are wanted
 _JITTER_S = 0.02
 _EDGE_FRAMES = 40  # decoded on either side of damage, to learn how long it lasts
@@ -46,9 +46,7 @@ class Seeker:
                 return
             if track.format in ("mp3", "wav") and codec.startswith("mp3"):
                 self._route = _CountedFrames(track)
-            elif track.format in (_STAMPED_IF_PCM if codec.startswith("pcm_") else ()) or (
-                track.format in _STAMPED
-            ):
+            elif track.format in (_STAMPED_PCM if codec.startswith("pcm_") else _STAMPED):
                 self._route = _Timestamps(path, track.piece)
 
     def read(self, start_s: float, end_s: float) -> Audio | None:
@@ -76,9 +74,10 @@ class _CountedFrames:
         rate = track.stream.codec_context.sample_rate
         runs = unbroken_runs(track.file, track.piece, rate=rate, shortest=3 * _EDGE_FRAMES)
         # Damage is measured in frames of the mean size so far, which an excerpt must share.
-        sizes = np.concatenate([np.diff(run[_EDGE_FRAMES:]) for run in runs] or [[0]])
+        sizes = {size for run in runs for size in np.unique(np.diff(run[_EDGE_FRAMES:])).tolist()}
+        is_constant = max(sizes, default=0) - min(sizes, default=0) <= 1
         self._bytes, self._times_s = np.zeros(1, int), np.zeros(1)
-        for run in runs if np.ptp(sizes) <= 1 else runs[:1]:
+        for run in runs if is_constant else runs[:1]:
             inner, last = run[_EDGE_FRAMES:-_EDGE_FRAMES], int(self._bytes[-1])
             if last and inner[0] - last > _LONGEST_DAMAGE_BYTES:
                 break
@@ -121,7 +120,7 @@ class _Timestamps:
             # The first frames after a seek may be cut short without their stamps saying so.
             first = next((f for f in frames if (f.time or 0) >= wanted_s + _RUN_UP_S / 4), None)
             if first is not None and (from_s := (first.time or 0) - origin_s) <= time_s:
-                for block in blocks(_with_gaps(chain([first], frames))):
+                for block in blocks(_with_gaps(chain([first], frames), origin_s + from_s)):
                     yield from_s, block
 
     def _from_the_start(self) -> Iterator[tuple[float, Audio]]:
@@ -130,12 +129,11 @@ class _Timestamps:
                 yield 0.0, block
 
 
-def _with_gaps(frames: Iterable[av.AudioFrame]) -> Iterator[Event]:
-    due_s = None
+def _with_gaps(frames: Iterable[av.AudioFrame], due_s: float) -> Iterator[Event]:
+    """`due_s` is the stamp of the first."""
     for frame in frames:
-        stamp_s = frame.time
-        if due_s is None or (stamp_s is not None and abs(stamp_s - due_s) > _JITTER_S):
-            yield 0.0 if due_s is None else float(stamp_s - due_s)
+        if (stamp_s := frame.time) is not None and abs(stamp_s - due_s) > _JITTER_S:
+            yield float(stamp_s - due_s)
             due_s = stamp_s
         due_s += frame.samples / frame.sample_rate
         yield frame
