@@ -11,6 +11,8 @@ from flamenco_ast.model.layers import NOTES
 COLUMNS = ("onset", "offset", "duration", "midi", "name", "pitch_hz", "sung_hz", "velocity")
 #: Written together, if the notes have any of them.
 ANALYSIS_COLUMNS = ("phrase", "syllable", "degree", "ornament")
+#: Written even if all are false, since they tell that a verse was laid.
+VERSE_COLUMNS = ("unsure", "placed")
 #: Every column that the table can have, in order. A person's own follow.
 ALL_COLUMNS = tuple(dict.fromkeys([*COLUMNS, *(column.name for column in NOTES.columns)]))
 
@@ -28,7 +30,7 @@ def columns(notes: Notes) -> dict[str, list[str]]:
     found["name"] = [midi_to_name(int(midi)) for midi in notes.midi]
     for column in FURTHER_COLUMNS:
         values = present.get(column.name, blanks(column.type, 0))
-        if column.name not in ANALYSIS_COLUMNS and column.is_blank(values).all():
+        if column.name not in ANALYSIS_COLUMNS + VERSE_COLUMNS and column.is_blank(values).all():
             present.pop(column.name, None)
     if present.keys() & ANALYSIS_COLUMNS:
         found |= {name: [""] * len(notes) for name in ANALYSIS_COLUMNS}

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
+from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
@@ -36,7 +37,7 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
 
     Returns:
         The transcription with its `mode` and `pieces`, and with the columns `phrase`, `syllable`,
-        `degree`, `ornament` and `piece` in its notes.
+        `degree`, `ornament`, `piece` and `cents` in its notes.
     """
     known = melody if isinstance(melody, Transcription) else Transcription(melody)
     notes, pieces = known.notes, known.every_piece
@@ -47,8 +48,8 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
     choice = choice_of(known.mode) if known.mode.chosen and not known.pieces else None
     found = analyse_notes(notes, pieces, choice=choice)
     if not found.pieces and known.mode.chosen:
-        return replace(known, notes=found.notes)
-    return _holding(replace(known, notes=found.notes), found.pieces)
+        return with_cents(replace(known, notes=found.notes))
+    return with_cents(_holding(replace(known, notes=found.notes), found.pieces))
 
 
 def analyse_notes(
@@ -83,7 +84,17 @@ def with_pieces(transcription: Transcription, pieces: Pieces) -> Transcription:
     """A run's result with its pieces, sung or not, and in the tuning of the longest cante."""
     heard = _holding(transcription, Pieces(replace(p, tuning_cents=None) for p in pieces))
     stated = _holding(transcription, pieces)
-    return replace(stated, tuning=retuned(transcription.tuning, heard.pieces, stated.pieces))
+    tuning = retuned(transcription.tuning, heard.pieces, stated.pieces)
+    return with_cents(replace(stated, tuning=tuning))
+
+
+def with_cents(known: Transcription) -> Transcription:
+    """With how far above its final each note was sung. Files hold no finer pitch or tuning."""
+    notes = known.notes
+    off_cents = 100 * (hz_to_midi(notes.sung_hz.round(3)) - notes.midi)
+    off_cents -= known.tuning.cents_at(notes.intervals.mean(axis=1)).round(2)
+    cents = 100 * semitones_above_final(known) + off_cents
+    return replace(known, notes=replace(notes, cents=None if np.isnan(cents).all() else cents))
 
 
 def choose_mode(
@@ -167,6 +178,7 @@ def _grouped(notes: Notes, features: Features | None, breath_s: float) -> Notes:
     notes = replace(notes, phrase=tercios.cumsum())
     syllables = _completed(notes.syllable, syllable_starts(notes, features), rests) | tercios
     notes = replace(notes, syllable=syllables.cumsum())
+    notes = replace(notes, line=_filled(notes.line, notes), copla=_filled(notes.copla, notes))
     return replace(notes, ornament=find_ornaments(notes)) if notes.ornament is None else notes
 
 
@@ -191,6 +203,22 @@ def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:
         elif before and not starts[around].any():
             starts[run.stop - rests[around][::-1].argmax()] = True
     return starts
+
+
+def _filled(numbers: Array | None, notes: Notes) -> Array | None:
+    """Lines or coplas, counted from 1. A blank is in none, unless it lies within one.
+
+    Where only the first note of each has a number, it lasts to the next or to the end of its piece.
+    """
+    if numbers is None or not numbers.any():
+        return None
+    given = np.flatnonzero(numbers)
+    begins = np.diff(numbers[given], prepend=0) != 0
+    begun = given.searchsorted(np.arange(len(numbers)), "right")
+    is_within = (numbers > 0) | ~np.r_[begins, True][begun]
+    if begins.all() and notes.piece is not None:
+        is_within = notes.piece == notes.piece[given[begun - 1]]
+    return np.r_[0, begins.cumsum()][begun] * is_within
 
 
 def _piece_starts(notes: Notes) -> Array:

@@ -27,8 +27,11 @@ _log = logging.getLogger(__name__)
 ENTRY_POINTS = "flamenco_ast.layers"
 
 
-def grouping(name: str, column: str) -> Layer:
-    """A layer whose rows are the runs of notes that have one number in a column."""
+def grouping(name: str, column: str, *, has_gaps: bool = False) -> Layer:
+    """A layer whose rows are the runs of notes that have one number in a column.
+
+    If it `has_gaps`, a note that lies in no row is left out, and does not join the row before.
+    """
 
     def get(transcription: "Transcription") -> Events | None:
         sung = transcription.notes
@@ -44,6 +47,9 @@ def grouping(name: str, column: str) -> Layer:
         sung = transcription.notes
         middles = sung.intervals.mean(axis=1)
         numbers = None if rows is None else rows.onset.searchsorted(middles, "right").clip(1)
+        if has_gaps and rows is not None:
+            begun = rows.onset.searchsorted(middles, "right")
+            numbers = begun * (middles < np.r_[0, rows.offset][begun])
         return replace(transcription, notes=sung.with_columns(**{column: numbers}))
 
     number, title = Column("number", int, least=1, editable=False), message(f"layers.{name}")
@@ -116,8 +122,10 @@ PIECES = Layer(
     view=View(_get_pieces, _put_pieces),
 )
 TERCIOS = grouping("tercios", "phrase")
+LINES = grouping("lines", "line", has_gaps=True)
+COPLAS = grouping("coplas", "copla", has_gaps=True)
 
-_OURS = (NOTES, SET_ASIDE, PIECES, TERCIOS)
+_OURS = (NOTES, SET_ASIDE, PIECES, TERCIOS, LINES, COPLAS)
 
 
 @cache

@@ -30,6 +30,11 @@ COLUMNS = (
     Column("ornament", bool),
     Column("chosen_mode"),
     Column("piece", int, least=1, most=_MOST_GROUPS, editable=False),
+    Column("copla", int, least=1, most=_MOST_GROUPS, numbers_runs=True),
+    Column("line", int, least=1, most=_MOST_GROUPS, numbers_runs=True),
+    Column("cents", float, decimals=0, editable=False),
+    Column("unsure", bool),
+    Column("placed", bool),
 )
 
 
@@ -45,7 +50,12 @@ class Notes(Events):
     syllables, each from 1 through the whole recording, with 0 for not yet known. `degree` names the
     step of the mode, such as "1" or "#3", and `ornament` is true of notes that only decorate.
     `chosen_mode` is a person's word on the mode of the piece that the note is in: "A3 flamenco".
-    `piece` is the number of that piece's row in the table of pieces, from 1.
+    `piece` is the number of that piece's row in the table of pieces, from 1. `cents` is how far
+    above that piece's final the note was sung.
+
+    `copla` and `line` number the coplas and the lines of verse, from 1 through the whole recording,
+    with 0 for a note that is in none. Notes under which a verse was laid also have `unsure`, which
+    is true in a line that may be in the wrong place, and `placed`, where a person put the syllable.
     """
 
     midi: Array
@@ -60,6 +70,11 @@ class Notes(Events):
     ornament: Array | None = None
     chosen_mode: Array | None = None
     piece: Array | None = None
+    copla: Array | None = None
+    line: Array | None = None
+    cents: Array | None = None
+    unsure: Array | None = None
+    placed: Array | None = None
 
     @classmethod
     def from_hz(cls, onset: ArrayLike, offset: ArrayLike, hz: ArrayLike) -> "Notes":

@@ -15,6 +15,7 @@ import numpy as np
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import end_s
+from flamenco_ast.melody.analysis import with_cents
 from flamenco_ast.melody.scales import degrees, mode_text
 from flamenco_ast.messages import in_languages, message
 from flamenco_ast.model import (
@@ -35,7 +36,7 @@ Columns: TypeAlias = dict[str, list[Any]]
 
 _TIMES = {name: Column(name, float, decimals=TIME_DECIMALS) for name in ("onset", "offset")}
 #: Columns of the notes that only repeat what their pieces say.
-FROM_PIECES = ("degree", "chosen_mode")
+FROM_PIECES = ("degree", "chosen_mode", "cents")
 _JSON_TYPES: dict[type, set[type]] = {
     float: {float, int, type(None)},
     int: {int, float},
@@ -97,7 +98,7 @@ def from_document(known: Transcription, document: object) -> Transcription:
         layers[name] = rows if len(rows) or name in before else None
     # The pieces go first: their tuning moves the notes, which are sent in it already.
     edited = known.with_layers(**dict(sorted(layers.items(), key=lambda each: each[0] != "pieces")))
-    return replace(edited, notes=_in_pieces(edited))
+    return with_cents(replace(edited, notes=_in_pieces(edited)))
 
 
 def to_columns(layer: Layer, rows: Events) -> Columns:

@@ -87,7 +87,7 @@ def recital(seed):
         **own_columns(rng, 8, without=["time"]),
     )
     return Transcription(
-        notes,
+        notes.with_columns(line=notes.phrase, copla=notes.piece),
         Tuning(0.0, notes.intervals.mean(axis=1), np.concatenate(drifts)),
         title=str(rng.choice(TEXTS)),
         pieces=Pieces(piece for piece in pieces if piece.kind == "cante"),

@@ -15,6 +15,7 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.exports import OWN_FORMATS
 from flamenco_ast.melody import choose_mode
+from flamenco_ast.melody.analysis import with_cents
 from flamenco_ast.messages import entries
 from flamenco_ast.model import Piece, Pieces, Transcription
 from flamenco_ast.web import document, document_0_2, media
@@ -27,7 +28,7 @@ LABELLED = replace(SOLEA, notes=replace(SOLEA.notes, label=np.array([HOSTILE, *"
 @pytest.mark.parametrize(
     "known",
     [
-        LABELLED,
+        with_cents(LABELLED),
         choose_mode(SOLEA, "G#3 minor"),
         choose_mode(SOLEA, "none"),
         Transcription(NOTES),

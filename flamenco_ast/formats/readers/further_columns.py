@@ -26,6 +26,8 @@ from flamenco_ast.model import Array, Column
 _log = logging.getLogger(__name__)
 
 _LOST_LETTER = re.compile(r"[^\W\d]\?[^\W\d]")
+#: Without the other column, which we always write beside it, such a heading is a person's own.
+_ONLY_BESIDE = {"cents": "piece", "unsure": "line", "placed": "line"}
 _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 
 
@@ -33,7 +35,8 @@ def further_note_columns(columns: Columns) -> dict[str, Array]:
     """The label, each of `FURTHER_COLUMNS` that says anything, and a person's own."""
     columns = columns.renamed("pitch", SKIP).renamed("voiced", SKIP)
     for column in FURTHER_COLUMNS:
-        columns = columns.claimed(column.name, cells.written_as(column))
+        if (company := _ONLY_BESIDE.get(column.name)) is None or company in columns:
+            columns = columns.claimed(column.name, cells.written_as(column))
     columns = _with_lyrics(_without_remarks_on_the_mode(columns))
     texts = {name: columns.texts(name) for name in ALL_COLUMNS if name in columns}
     found = _labels_and_lyrics(texts, columns.locate)

@@ -2,7 +2,8 @@
 
 import { rowsOf, toDocument } from "./document.js";
 import { ASIDE, cellOf, columnsOf, isBlank, layers, NOTES } from "./layers.js";
-import { degree, fileName } from "./pitch.js";
+import { middle } from "./notes.js";
+import { degree, drift, fileName, hzToRow } from "./pitch.js";
 
 const TIME_DECIMALS = 4;
 const ALWAYS = ["midi", "pitch_hz", "sung_hz", "velocity"];
@@ -57,9 +58,11 @@ function noteWriters({ name: layer }, rows) {
 function inPiece(row, melody) {
   const piece = melody.pieceHeardAt(row.onset);
   const choice = piece.mode ? `${fileName(piece.final)} ${piece.mode}` : "none";
+  const sung = hzToRow(row.cells.sung_hz, melody.tunings.ofNote(row)) - drift(middle(row));
   const cells = {
     ...row.cells,
     degree: degree(row.cells.midi, piece),
+    cents: piece.mode && row.cells.sung_hz ? 100 * (sung - piece.final) : null,
     chosen_mode: piece.cells.chosen ? choice : "",
   };
   if ("piece" in cells) cells.piece = melody.pieces.indexOf(piece) + 1;
