@@ -14,12 +14,12 @@ from flamenco_ast.stages._neural.inputs import moving_sum
 from flamenco_ast.stages._neural.runtime import load_onnxruntime
 
 WEIGHTS = Path(__file__).with_name("weights")
-PITCH, ONSETS, CONTOUR, NOTES, TALK = (
-    WEIGHTS / f"{name}.onnx" for name in ("pitch", "onsets", "contour", "notes", "talk")
+PITCH, ONSETS, CONTOUR, NOTES, TALK, PHONES = (
+    WEIGHTS / f"{name}.onnx" for name in ("pitch", "onsets", "contour", "notes", "talk", "phones")
 )
 
 #: How many frames each network sees to either side, so that blocks join without a seam.
-REACH_FRAMES = {PITCH: 81, ONSETS: 42, CONTOUR: 79, NOTES: 35, TALK: 131}
+REACH_FRAMES = {PITCH: 81, ONSETS: 42, CONTOUR: 79, NOTES: 35, TALK: 131, PHONES: 24}
 _BLOCK_FRAMES = 1400
 #: A note may begin or end this far from the nearest voiced frame.
 _MARGIN_FRAMES = 12
