@@ -26,7 +26,8 @@ class Opened:
     def current(self, results: Results, *, afresh: bool = False) -> tuple[str, Transcription]:
         """The revision on the disk, with its transcription."""
         revision, kept = results.revision(), self._loaded.get(results.name)
-        if afresh or kept is None or kept[0] != revision:
+        has_moved = kept and kept[1].source and not kept[1].source.exists()
+        if afresh or kept is None or kept[0] != revision or has_moved:
             kept = revision, results.load()
         with self._lock:
             self._loaded[results.name] = kept
