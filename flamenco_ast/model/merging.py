@@ -75,19 +75,21 @@ def evidence_against(
     to. None if all rows are such.
     """
     names = _editable(layer, (name for name in rows.columns if name not in unstated))
-    own, *others = (
-        {(row["onset"], name, row.get(name)) for row in _rows(layer, each) for name in names}
-        for each in (rows, *versions)
-    )
-    familiar = own & set().union(*others)
-    if not familiar:
+
+    def cells_of(each: Events) -> set[tuple[float, str, Any]]:
+        return {(row["onset"], name, row.get(name)) for row in _rows(layer, each) for name in names}
+
+    own = cells_of(rows)
+    lacking = [own - cells_of(version) for version in versions]
+    changes = own.intersection(*lacking)
+    if changes == own:
         return None
-    new = rows[~np.isin(_onsets(rows), [onset for onset, *_ in familiar])]
+    new_rows = rows[~np.isin(_onsets(rows), [onset for onset, *_ in own - changes])]
     found = []
-    for version, cells in zip(versions, others, strict=True):
+    for version, cells in zip(versions, lacking, strict=True):
         lost = version[~np.isin(_onsets(version), _onsets(rows))]
-        deleted = _onsets(lost[~_overlapping(lost, new)])
-        found.append({*deleted, *(onset for onset, *_ in familiar - cells)})
+        deleted = _onsets(lost[~_overlapping(lost, new_rows)])
+        found.append({*deleted, *(onset for onset, *_ in cells - changes)})
     return found
 
 

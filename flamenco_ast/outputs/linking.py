@@ -164,7 +164,7 @@ def _remove(folder: ResultsFolder, name: str) -> Path:
     files, notes = results.files, results.files.tables["notes"]
     results.current_record()
     with files.locked() as record:
-        kept = files.to_keep(record)[1]
+        kept = files.to_keep(record).files
         if not kept and notes.automatic.exists():
             kept = files.version_of({}, "saved", datetime.now(UTC))[1]
         change_together(kept)

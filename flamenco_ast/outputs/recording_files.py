@@ -53,6 +53,13 @@ class Draft(NamedTuple):
     made: Made
 
 
+class ToKeep(NamedTuple):
+    """Versions that are yet to be added to the history."""
+
+    newest: Version | None
+    files: dict[Path, bytes | None]  #: What to write to add them all.
+
+
 @dataclass(frozen=True)
 class RecordingFiles:
     ledger: Ledger
@@ -185,33 +192,26 @@ class RecordingFiles:
 
     def to_keep(
         self, record: Record, *, current: bool = True, also: LayerFiles | None = None
-    ) -> tuple[Version | None, dict[Path, bytes]]:
-        """The newest version that is missing from the history, and what to write to add them all.
+    ) -> ToKeep:
+        """The versions that the history needs before the tables are replaced.
 
         One is of the corrections as we last saw them. With `current`, another is of those on the
         disk if they differ, and it holds the table `also` even if that is as the run wrote it.
         """
-        states = [
-            {name: table.saved for name, table in self.tables.items() if table.saved.exists()}
-        ]
+        states = [{name: t.saved for name, t in self.tables.items() if t.saved.exists()}]
         if current:
             names = {*self.corrected(record), also and also.layer.name}
-            states.append(
-                {name: table.path for name, table in self.tables.items() if name in names}
-            )
-        version = None
-        files: dict[Path, bytes | None] = {}
-        last: dict[str, bytes] = {}
+            states.append({name: t.path for name, t in self.tables.items() if name in names})
+        version, files, last = None, dict[Path, bytes | None](), dict[str, bytes]()
         for paths in states:
             contents = {name: content_of(path) or b"" for name, path in paths.items()}
             if contents and contents != last:
                 mark = self.mark_of({name: hash_of(each) for name, each in contents.items()})
                 kind: Kind = "saved" if mark in ("", record.saved_sha256) else "outside"
-                version, more = self.version_of(
-                    contents, kind, max(map(written_at, paths.values()))
-                )
+                time = max(map(written_at, paths.values()))
+                version, more = self.version_of(contents, kind, time)
                 files, last = files | more, contents
-        return version, files
+        return ToKeep(version, files)
 
     def version_of(
         self, contents: Mapping[str, bytes], kind: Kind, time: datetime
@@ -223,7 +223,7 @@ class RecordingFiles:
     def forget(self) -> None:
         """Remove the hidden files. The history stays, and gains what they held of corrections."""
         with suppress(OutputError), self.locked() as record:
-            change_together({**self.to_keep(record)[1], **dict.fromkeys(self.hidden_paths())})
+            change_together({**self.to_keep(record).files, **dict.fromkeys(self.hidden_paths())})
 
     def _is_a_persons(self, format: str, on_disk: str | None, record: Record, new: Made) -> bool:
         earlier = record.files.get(format)
@@ -251,7 +251,7 @@ class RecordingFiles:
         """Those of the layers that have no format. They are copied to the history here."""
         paths = [t.path for t in self.tables.values() if not t.format and t.path.exists()]
         if paths:
-            change_together(self.to_keep(record)[1])
+            change_together(self.to_keep(record).files)
         return dict.fromkeys(paths)
 
 

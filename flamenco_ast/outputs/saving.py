@@ -49,18 +49,18 @@ def put(
         if not changes:
             return files.revision(record)
         is_skipped = thin and files.is_as_saved(record) and _has_recent_save(files)
-        contents: dict[Path, bytes | None] = {} if is_skipped else {**files.to_keep(record)[1]}
+        contents = {} if is_skipped else files.to_keep(record).files
         hashes = {name: table.edited_hash(record) for name, table in files.tables.items()}
         made = dict(record.files)
         for name, (content, is_automatic) in changes.items():
             table, hashes[name] = files.tables[name], "" if is_automatic else hash_of(content)
-            contents |= {table.path: content} | {table.saved: None if is_automatic else content}
+            contents |= {table.path: content, table.saved: None if is_automatic else content}
             made.pop(table.format or "", None)
             if is_automatic and table.format:
                 made[table.format] = Made(hash_of(content), record.recipe)
-        saved = files.mark_of(hashes)
-        record = replace(record, files=made, saved_sha256=saved, skipped_saves=is_skipped)
-        change_together(contents | {files.hidden("record"): encode(replace(record, notices={}))})
+        record = replace(record, files=made, saved_sha256=files.mark_of(hashes))
+        record = replace(record, skipped_saves=is_skipped, notices={})
+        change_together(contents | {files.hidden("record"): encode(record)})
         return files.revision(record)
 
 
@@ -94,26 +94,30 @@ def _changed_outside(files: RecordingFiles, record: Record) -> list[LayerFiles]:
 
 
 def _take_in(files: RecordingFiles, record: Record, tables: list[LayerFiles]) -> None:
-    kept, contents = files.to_keep(record, current=False)[1], dict[Path, bytes | None]()
-    told = dict(record.notices)
+    kept, told = files.to_keep(record, current=False).files, dict(record.notices)
+    contents: dict[Path, bytes | None] = {}
     for table in tables:
-        content, made = content_of(table.path), record.files.get(table.format or "")
-        if not content or (made and made.sha256 == hash_on_disk(table.path)):  # gone, or ours
-            contents[table.saved] = content if table.edited_hash(record) else None
-            continue
-        with suppress(InputError):  # it stays as it is, until it is mended
-            sheet = sheets.read_sheet(table, record)
-            if sheet.is_amended:
-                kept |= files.to_keep(record, also=table)[1]
+        content = content_of(table.path) if table.edited_hash(record) else None
+        try:
+            sheet = sheets.read_sheet(table, record) if _is_a_sheet(table, record) else None
+            if sheet and sheet.is_amended:
                 content = contents[table.path] = table.checked(sheet.rows)
-            contents[table.saved] = (
-                content if sheet.is_amended or table.edited_hash(record) else None
-            )
-            told |= {hash_of(content): sheet.notice} if sheet.notice else {}
+                kept |= files.to_keep(record, also=table).files
+        except InputError:
+            continue  # it stays as it is, until it is mended
+        contents[table.saved] = content
+        if content and sheet and sheet.notice:
+            told[hash_of(content)] = sheet.notice
     if contents:
-        changed = replace(record, notices=told, skipped_saves=False)
-        contents[files.hidden("record")] = encode(changed)
-    change_together({**kept, **contents})
+        taken_in = replace(record, notices=told, skipped_saves=False)
+        contents[files.hidden("record")] = encode(taken_in)
+    change_together(kept | contents)
+
+
+def _is_a_sheet(table: LayerFiles, record: Record) -> bool:
+    """Whether the table is neither gone, nor one that a run or `convert` has written."""
+    content, made = content_of(table.path), record.files.get(table.format or "")
+    return bool(content) and not (made and made.sha256 == hash_on_disk(table.path))
 
 
 def _has_recent_save(files: RecordingFiles) -> bool:
