@@ -153,6 +153,10 @@ def _new_place(outcome: Outcome, source: Path, place: PurePosixPath | None) -> P
     """None if the name stands, as when the whole archive has moved."""
     if place and root_of(source, place) == root_of(outcome.source, outcome.name):
         return None if source.with_suffix("") == outcome.source.with_suffix("") else place
+    depth = outcome.name.count("/") + 1
+    if place and len(place.parts) >= depth:  # in a copy, the name shows as many folders as before
+        old, new = (path.with_suffix("").parts[-depth:] for path in (outcome.source, source))
+        return None if old == new else PurePosixPath(*place.parts[-depth:])
     if source.stem == outcome.source.stem:
         return None
     return PurePosixPath(outcome.name).with_name(source.name)

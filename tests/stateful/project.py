@@ -6,6 +6,7 @@ import os
 import shutil
 import struct
 from contextlib import ExitStack
+from pathlib import Path
 
 from flamenco_ast.outputs.folder import ResultsFolder
 from tests.app.client import serving
@@ -57,8 +58,15 @@ class Project:
 
     def rows(self, app):
         """By recording, once each has the name of its file."""
-        wanted = {place.removesuffix(".wav"): each for each, place in self._places.items()}
-        news = app.settled(lambda rows: {k: row["duration"] for k, row in rows.items()} == wanted)
+        # Results that were copied or moved cannot know how many folders their names should show.
+        depth = 1 if len({*map(os.path.basename, self._places.values())}) > 1 else 2
+        wanted = {each: Path(p).with_suffix("").parts[-depth:] for each, p in self._places.items()}
+
+        def has_followed(rows):
+            names = {row["duration"]: Path(name).parts[-depth:] for name, row in rows.items()}
+            return names == wanted and len(rows) == len(wanted)
+
+        news = app.settled(has_followed)
         self.check_that_each_is_listed_once()
         return {row["duration"]: row for row in news["rows"].values()}
 
