@@ -13,6 +13,7 @@ import platformdirs
 
 from flamenco_ast.errors import InputError, OutputError, reason
 from flamenco_ast.files import write_atomically
+from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import about, message
 from flamenco_ast.paths import real
 
@@ -49,19 +50,16 @@ class Folder:
     allowed: list[Path] = field(default_factory=list)
     #: Its disk and its number there, which a rename keeps.
     inode: tuple[int, int] | None = None
+    id: str = ""  #: The token of the root that it had when it was first opened.
 
     @classmethod
     def at(cls, path: str | Path) -> "Folder":
         """One that holds results is its own results folder; any other has `RESULTS` inside."""
         root = existing_folder(path)
         results = root if _holds_results(root) else real(root / RESULTS)
-        folder = cls(root, results, _recent().get(root, []), _inode(root))
+        folder = cls(root, results, _recent().get(root, []), _inode(root), token(root))
         folder.confine(root / RESULTS if results != root else root)
         return folder
-
-    @property
-    def id(self) -> str:
-        return token(self.root)
 
     @property
     def is_gone(self) -> bool:
@@ -75,6 +73,14 @@ class Folder:
             guesses = (each.joinpath(*below) for each in above.iterdir())
             return next(each for each in guesses if self.inode and _inode(each) == self.inode)
         return None
+
+    def shown(self) -> dict[str, str]:
+        return {
+            "id": self.id,
+            "name": printable(self.root.name or str(self.root)),
+            "path": str(self.root),
+            "results": printable(str(self.results)),
+        }
 
     def holds(self, path: Path) -> bool:
         return real(path).is_relative_to(self.root)

@@ -196,7 +196,8 @@ class Library:
         if had_results and not self._had_results:  # it may be put back, so do not start afresh
             self.pause()
         if not self._is_paused:
-            self._offer(filter(self._is_ready, {*self._undone(), *self._offered}))
+            failed = {each.source for each in self.rows.all().values() if each.status == "failed"}
+            self._offer(filter(self._is_ready, {*self._undone(), *(failed & self._offered.keys())}))
         return problems
 
     def _undone(self) -> list[Path]:

@@ -34,6 +34,7 @@ def rows(call: Call) -> dict[str, Any]:
     outcomes = library.rows.all()
     labels, problems = _labels(call, outcomes)
     return {
+        "folder": library.folder.shown(),
         "clock": changes.clock,
         "rows": [_row(call, library, id, outcome) for id, outcome in changes.rows.items()],
         "gone": changes.gone,

@@ -4,7 +4,7 @@ import threading
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flamenco_ast.app.folders import RESULTS, Folder, recent_folders
+from flamenco_ast.app.folders import RESULTS, Folder, recent_folders, token
 from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import ConfigError, FlamencoError
 from flamenco_ast.messages import message
@@ -19,7 +19,6 @@ class OpenFolders:
     def __init__(self, path: Path | None) -> None:
         self._folders: dict[str, Folder] = {}
         self._libraries: dict[str, Library] = {}
-        self._renamed: dict[str, Folder] = {}  # by the id that each had
         self._lock = threading.Lock()
         self.latest: Folder | None = None
         self.problem: FlamencoError | None = None  #: Why the folder used last did not open.
@@ -33,22 +32,14 @@ class OpenFolders:
             self.problem = error
 
     def open(self, path: str | Path) -> Folder:
-        """If it was open under another name, the tabs that have that one go on in this."""
         folder = Folder.at(path)
-        folder = self._folders.setdefault(folder.id, folder)
-        self._renamed.pop(folder.id, None)
-        for id, earlier in list(self._folders.items()):
-            if folder.inode and earlier.inode == folder.inode and earlier.is_gone:
-                self._renamed[id] = folder
-                folder.allowed += [each for each in earlier.allowed if each not in folder.allowed]
-                if library := self._libraries.pop(id, None):
-                    library.close()
-        self.latest, self.problem = folder, None
-        folder.remember()
-        return folder
+        known = (each for each in self._folders.values() if each.root == folder.root)
+        self.latest, self.problem = next(known, None) or self._add(folder), None
+        self.latest.remember()
+        return self.latest
 
     def folder(self, id: str) -> Folder | None:
-        return self._renamed.get(id) or self._folders.get(id)
+        return self._folders.get(id)
 
     def library(self, id: str) -> "Library":
         """Made on first use, so that the window opens without waiting for NumPy."""
@@ -58,13 +49,27 @@ class OpenFolders:
             text, now = message("outputs.folder_gone", folder=folder.root), folder.renamed_to()
             raise Refused(text, 410, renamedTo=now and str(now))
         with self._lock:
-            if folder.id not in self._libraries:
+            if id not in self._libraries:
                 from flamenco_ast.app.library import Library
 
-                self._libraries[folder.id] = Library(folder)
-            return self._libraries[folder.id]
+                self._libraries[id] = Library(self._folders[id])
+            return self._libraries[id]
 
     def close(self) -> list[str]:
         """Finish what is due, and return what was left undone."""
         with self._lock:
             return [text for library in list(self._libraries.values()) for text in library.close()]
+
+    def _add(self, folder: Folder) -> Folder:
+        """One that was open under another name keeps its id, and so its editors and drafts."""
+        with self._lock:
+            same = (each for each in self._folders.values() if each.inode == folder.inode)
+            if folder.inode and (earlier := next((each for each in same if each.is_gone), None)):
+                folder.id, folder.allowed = earlier.id, [*{*folder.allowed, *earlier.allowed}]
+                if library := self._libraries.pop(folder.id, None):
+                    library.close()
+            else:
+                while folder.id in self._folders:  # it has the name that a renamed one had
+                    folder.id = token(folder.id)
+            self._folders = {**self._folders, folder.id: folder}
+        return folder

@@ -115,7 +115,7 @@ def _starting_state(call: Call) -> dict[str, Any]:
         call.open_folders.folder(call.optional("folder", str) or "") or call.open_folders.latest
     )
     return {
-        "folder": folder and _described(folder),
+        "folder": folder and folder.shown(),
         "problem": call.open_folders.problem and call.say(call.open_folders.problem),
         "dropFolder": str(folders.drop_folder()),
         "uploadLimit": uploads.LIMIT_BYTES,
@@ -147,22 +147,13 @@ def _browse(call: Call) -> dict[str, Any]:
 def _open(call: Call) -> dict[str, str]:
     """Without a path, the folder for dropped recordings."""
     if call.arguments.get("path") is not None:
-        return _described(call.open_folders.open(call.get("path", str)))
+        return call.open_folders.open(call.get("path", str)).shown()
     path = folders.drop_folder()
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(message("common.cannot_write", path=path, cause=reason(error))) from error
-    return _described(call.open_folders.open(path))
-
-
-def _described(folder: folders.Folder) -> dict[str, str]:
-    return {
-        "id": folder.id,
-        "name": printable(folder.root.name or str(folder.root)),
-        "path": str(folder.root),
-        "results": printable(str(folder.results)),
-    }
+    return call.open_folders.open(path).shown()
 
 
 async def _upload(call: Call) -> dict[str, str | None]:

@@ -124,10 +124,12 @@ def test_a_renamed_folder_is_not_made_again_and_its_editors_go_on(app, archive):
     ):
         assert "renamed" in refusal.json()["error"]
         assert refusal.json()["renamedTo"] == str(renamed)
-    app.ask("POST", "folders", path=str(renamed))
+    assert app.ask("POST", "folders", path=str(renamed))["id"] == app.folder["id"]  # for drafts
     pitch = raise_first_note(app, editor)
     assert first_pitch(renamed / "transcriptions" / "soleá.notes.csv") == pitch
     assert not archive.exists()
+    archive.mkdir()
+    assert app.ask("POST", "folders", path=str(archive))["id"] != app.folder["id"]
 
 
 def test_results_that_are_moved_away_are_not_made_afresh_unasked(app, archive):

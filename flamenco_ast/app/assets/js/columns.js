@@ -65,7 +65,7 @@ function standard() {
     {
       id: "status",
       title: t("library.status"),
-      width: 9.8,
+      width: 10.6,
       key: (row) => Object.keys(STATUSES).indexOf(shelf.statusOf(row)),
       fill: fillStatus,
     },

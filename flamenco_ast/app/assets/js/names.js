@@ -5,7 +5,7 @@ import { element } from "./common.js";
 /** Shorter names always fit. */
 const LONG = 32;
 /** An ellipsis would save nothing of a shorter stretch. */
-const SHORTEST_CUT = 4;
+const SHORTEST_CUT = 6;
 const WORD = /[^\p{L}\p{M}\p{N}]*[\p{L}\p{M}\p{N}]+|.+/gsu;
 
 /** The long names as a tree of their words. A name that has gone only spares a word more. */

@@ -65,6 +65,8 @@ class Shelf extends EventTarget {
     const news = await ask("GET", this.path("rows"), this.#since).catch((error) => error);
     if (turn !== this.#turn) return;
     this.failure = news instanceof Error ? news : null;
+    // It was renamed, and another tab has opened it where it is now.
+    if (!this.failure && news.folder.path !== this.folder.path) return this.open(news.folder);
     const changed = !this.failure && this.#take(news);
     const busy = !this.failure && (news.transcribing || news.exporting);
     const pause = news.reading ? READING_MS : busy ? BUSY_MS : IDLE_MS;
