@@ -120,6 +120,19 @@ def test_a_copy_of_a_project_uses_its_own_audio(done):
     assert contents(original) == before
 
 
+def test_namesakes_that_trade_folders_in_a_copy_trade_names(studio):
+    studio.record("in/1/a.wav"), studio.record("in/2/a.wav", seconds=2)
+    studio.run()
+    for name in ("in", "out"):
+        shutil.copytree(name, f"copy/{name}")
+    swap(Path("copy/in/1/a.wav"), Path("copy/in/2/a.wav"))
+    outcomes = studio.run("copy/in", output="copy/out").outcomes
+    assert [(o.name, o.duration_s, o.transcribed) for o in outcomes] == [
+        ("1/a", 2, False),
+        ("2/a", 1, False),
+    ]
+
+
 class Crash(BaseException):
     pass
 

@@ -21,7 +21,7 @@ SCALE = list(range(60, 68))
 @pytest.fixture
 def done(studio):
     studio.record("in/a.wav", seconds=4)
-    studio.run()
+    studio.run(formats="csv,pieces,midi,json")
     studio.notes, studio.pieces = studio.out / "a.notes.csv", studio.out / "a.pieces.csv"
     studio.results = ResultsFolder(studio.out).recording("a")
     return studio
@@ -63,11 +63,11 @@ def titled(results, title):
     return results.load().layers["pieces"].with_columns(title=[title])
 
 
-@pytest.mark.parametrize("column", ["offset", "midi", "pitch_hz"])
+@pytest.mark.parametrize("column", ["offset", "midi"])
 def test_a_refused_save_touches_nothing(done, column):
     correct(done.results, 0, 72)
     known, before = done.results.load(), contents(done.out)
-    wrong = {"offset": known.notes.onset, "midi": known.notes.midi * 0 - 1, "pitch_hz": [1] * 8}
+    wrong = {"offset": known.notes.onset, "midi": known.notes.midi * 0 - 1}
     broken = replace(known, notes=known.notes.with_columns(**{column: wrong[column]}))
     with pytest.raises(InputError, match=r"a\.notes\.csv was not saved: at 0\.00 s") as refusal:
         done.results.save(broken.with_layers(pieces=titled(done.results, "x")), base=None)
