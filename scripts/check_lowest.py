@@ -15,14 +15,13 @@ from pathlib import Path
 
 from scripts.main_job import CHECKOUT, install, run_main_job, run_tests
 
-#: Between them and the main job, they call each dependency.
+#: They call dependencies that the main job does not.
 TESTS = (
     "tests/cli/test_commands.py::test_stages_lists_presets_and_parameters",
     "tests/evaluation/test_mirex.py",
     "tests/files/test_app_saves.py",
     "tests/formats/test_office_files.py",
     "tests/paper/test_presets.py::test_melodia_places_a_tone_in_pitch_and_time",
-    "tests/search/test_methods.py::test_the_tree_and_the_map_keep_neighbours_together",
 )
 
 

@@ -123,7 +123,7 @@ class Unlisted:
             self._write(sounds)
 
     def _place(self, source: Path) -> str:
-        return Path(os.path.relpath(source, self._folder.root)).as_posix()
+        return Path(os.path.relpath(str(source), str(self._folder.root))).as_posix()
 
     def _read(self) -> dict[str, str]:
         with suppress(OSError, ValueError, TypeError):

@@ -23,6 +23,7 @@ from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.formats.annotation_names import Kind, parse_name
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Transcription
+from flamenco_ast.paths import any_length
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.entry import Entry
@@ -250,7 +251,7 @@ def _read(sources: Sequence[Source], settings: IndexSettings) -> Iterator[_Item]
 
 
 def _read_lot(sources: Sequence[Source]) -> list[_Item]:
-    return [_read_file(Path(source.path), source) for source in sources]
+    return [_read_file(any_length(source.path), source) for source in sources]
 
 
 def _read_file(path: Path, source: Source) -> _Item:

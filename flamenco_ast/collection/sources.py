@@ -24,6 +24,7 @@ from flamenco_ast.model import Transcription
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.results import Results
+from flamenco_ast.paths import for_system
 
 _NOTES, _RUN = FORMATS["csv"].suffix, FORMATS["json"].suffix
 #: Beside its notes, the files that a melody depends on.
@@ -166,7 +167,7 @@ def _source(name: str, *paths: str) -> Source:
     stamp, changed_ns = "", 0
     for path in paths:
         try:
-            stat = os.stat(path)
+            stat = os.stat(for_system(path))
         except OSError:
             stamp += "none "
         else:

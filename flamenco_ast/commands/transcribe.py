@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from flamenco_ast.errors import ConfigError, InputError
+from flamenco_ast.files import as_path
 from flamenco_ast.model import Audio, Transcription
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, Overrides, load_config
@@ -39,7 +40,7 @@ def transcribe(
     if isinstance(audio, str | os.PathLike):
         if rate is not None:
             raise ConfigError(f"{audio}: a file has its own rate; `rate` is for samples")
-        source: Path | Audio = Path(audio).expanduser()
+        source: Path | Audio = as_path(audio)
     else:
         source = _as_audio(audio, rate)
     cached = Cache.at(cache)

@@ -13,6 +13,7 @@ from flamenco_ast.outputs.locking import attempt, locked
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.overview import Overview
 from flamenco_ast.outputs.results import Results
+from flamenco_ast.paths import for_system
 
 
 class ResultsFolder:
@@ -117,7 +118,7 @@ class ResultsFolder:
             return False
         for name in self._corrigible:
             try:
-                stat = os.stat(stem + FORMATS[name].suffix)  # noqa: PTH116 (Path is slow at 10,000)
+                stat = os.stat(for_system(stem + FORMATS[name].suffix))  # noqa: PTH116 (quicker)
             except OSError:
                 if name in record.files:
                     return False

@@ -115,7 +115,7 @@ def _move_results(old: RecordingFiles, new: RecordingFiles) -> None:
             return
         for format in (name for name in FORMATS if name in (*table_formats(), *record.files)):
             _move_file(old, new, format)
-        for path in (path for path in old.history.folder.glob("*") if path.is_file()):
+        for path in (path for path in old.history.paths() if path.is_file()):
             move(path, new.history.folder / path.name)
         for source, target in zip(old.hidden_paths(), new.hidden_paths(), strict=True):
             if source != old.hidden("record") and source.exists():

@@ -25,6 +25,7 @@ from flamenco_ast.formats.annotation_names import (
 )
 from flamenco_ast.formats.audio import AUDIO_SUFFIXES
 from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.paths import any_length
 
 OUR_NOTES = ".notes.csv"
 
@@ -196,7 +197,7 @@ def _files(root: Path, skip: Path | None, warnings: list[str]) -> list[Path]:
     for each in listed:
         copies = stray_copies(each.folder, each.files)
         warnings += copies.values()
-        files += [Path(each.folder, name) for name in each.files if name not in copies]
+        files += [any_length(each.folder + name) for name in each.files if name not in copies]
     if errors:  # a score that lacks some recordings would pass for the whole set's
         raise InputError(errors[0])
     return sorted(files)
