@@ -30,7 +30,8 @@ def test_results_of_the_command_line_are_listed_and_left_as_they_are(start, arch
     assert rows["soleá"]["duration"] == pytest.approx(8)
     assert (rows["soleá"]["mode"], rows["soleá"]["final"]) == ("flamenco", "Sol♯")
     visible = (path for path in contents(archive) if ".flamenco-ast" not in path.parts)
-    assert all(path.read_bytes() == before[path] for path in visible)
+    changed = {path.name for path in visible if path.read_bytes() != before[path]}
+    assert changed <= {"summary.csv"}  # in a copy, it comes to name the copied recordings
 
 
 def test_a_window_is_told_only_what_changed_as_when_excel_saves(app, archive):
@@ -178,7 +179,7 @@ def test_a_dropped_recording_goes_before_a_long_queue(start, tmp_path):
         app = start(folder)
         until(lambda: app.news()["transcribing"])
         app.drop("z.wav", b"")
-    assert {row["status"] for row in app.settled()["rows"].values()} == {"failed"}
+    app.settled(lambda rows: {row["status"] for row in rows.values()} == {"failed"})
     records = (folder / "transcriptions" / ".flamenco-ast").glob("*.record")
     assert "z.wav" in min(records, key=lambda path: path.stat().st_mtime_ns).read_text()
 
