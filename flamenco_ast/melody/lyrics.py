@@ -62,10 +62,15 @@ def starts(numbers: Array | None, count: int) -> Array:
 
 
 def syllable_starts(notes: Notes, lyrics: dict[int, Lyric]) -> Array:
-    """Which notes begin a syllable. From a tercio's first lyric on, the lyrics alone decide."""
+    """Which notes begin a syllable. From a tercio's first lyric on, the lyrics alone decide.
+
+    So they do throughout a line of verse, where a melisma may go on after a breath.
+    """
     tercios = starts(notes.phrase, len(notes))
     heard = True if notes.syllable is None else starts(notes.syllable, len(notes))
     written = np.isin(np.arange(len(notes)), list(lyrics))
     number = np.cumsum(tercios)
     under_lyrics = np.maximum.accumulate(number * written) == number
+    if notes.line is not None:
+        under_lyrics |= (notes.line > 0) & np.isin(notes.line, notes.line[written])
     return tercios | np.where(under_lyrics, written, heard)

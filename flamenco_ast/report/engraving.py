@@ -197,6 +197,8 @@ def _tidy(element: Element) -> None:
     for child in list(element):
         unseen = {"placeholder", "mNum"} & set(child.get("class", "").split())
         if child.tag == "text":
+            if child.find(".//*[@font-weight='bold']") is not None:
+                child.set("font-weight", "bold")
             text, child[:] = "".join(child.itertext()), []
             spaces = _LYRIC_SPACES if "syl" in kinds else _HEADING_SPACES
             child.text, child.attrib["font-size"] = text.replace(TIE, ""), f"{spaces * SPACE:.0f}"

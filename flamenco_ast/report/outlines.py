@@ -28,6 +28,7 @@ class Text(NamedTuple):
     y: float
     size: float
     align: str = "left"
+    weight: str = "normal"
 
 
 @dataclass
@@ -70,7 +71,8 @@ def read_line(line: Element, glyphs: dict[str, Path]) -> Drawing:
     for element in line.iter():
         if element.tag == "text":
             x, y, size = _numbers(element, "x", "y", "font-size")
-            drawing.texts.append(Text(element.text or "", x, y, size))
+            weight = element.get("font-weight", "normal")
+            drawing.texts.append(Text(element.text or "", x, y, size, weight=weight))
         elif element.tag != "g":
             path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
             drawing.paths.append(path.transformed(_transform(element)))

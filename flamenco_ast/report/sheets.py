@@ -78,10 +78,10 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
 
 
 def _lines(piece: Score) -> Iterator[Drawing]:
-    """A line runs to the margin, unless it ends a tercio and that would scatter a few notes."""
+    """A line runs to the margin, unless it ends a passage and that would scatter a few notes."""
     loose, full = (engraving.staves(piece, line_spaces=spaces) for spaces in (None, LINE_SPACES))
     glyphs = read_glyphs(loose) | read_glyphs(full)
-    runs_on = [not line.ends_tercio for line in piece.lines] or [False]
+    runs_on = [not line.ends_passage for line in piece.lines] or [False]
     for natural, justified, goes_on in zip(
         loose.iterfind("g"), full.iterfind("g"), runs_on, strict=True
     ):
@@ -114,6 +114,6 @@ def _figure(sheet: Drawing, *, margin: float, height: float) -> Figure:
     place = to_inches + figure.dpi_scale_trans
     ink: dict[str, Any] = {"color": "black", "capstyle": "butt", "snap": False}
     figure.add_artist(PathCollection(sheet.paths, linewidths=sheet.strokes, transform=place, **ink))
-    for text, x, y, size, align in sheet.texts:
-        figure.text(x, y, text, size=size, ha=align, family=_FONTS, transform=place)
+    for text, x, y, size, align, weight in sheet.texts:
+        figure.text(x, y, text, size=size, ha=align, weight=weight, family=_FONTS, transform=place)
     return figure

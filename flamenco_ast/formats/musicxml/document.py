@@ -40,7 +40,7 @@ def render(
 def build(score: Score, language: str | None = None) -> Element:
     """The root element. Each note's id is "note-" and its row in the transcription.
 
-    With no `language` it has no headings but the tercios', for an engraving that sets its own.
+    With no `language` it has no headings but its lines', for an engraving that sets its own.
     """
     root, pieces = Element("score-partwise", version="3.1"), score.pieces()
     if language:
@@ -131,8 +131,11 @@ def _add_barline(measure: Element, style: str) -> None:
 
 
 def _add_line(measure: Element, line: Line) -> None:
-    if line.begins_tercio:
-        _add_words(measure, headings.tercio_heading(line))
+    if line.begins_passage:
+        _add_words(measure, headings.passage_heading(line))
+    if line.begins_section and (name := line.passage.section.name):
+        direction = add(measure, "direction", placement="above")
+        add(direction, "direction-type/words", name, font_size=10, font_weight="bold")
     signs = line.signs
     slurred = np.array([not (sign.ends_syllable or sign.rest) for sign in signs[:-1]], dtype=bool)
     beams = rhythm.beams([sign.value for sign in signs], slurred)
@@ -145,18 +148,35 @@ def _add_line(measure: Element, line: Line) -> None:
             add(note, "accidental", _ACCIDENTALS[sign.pitch.alter])
         for level, beam in enumerate(marks, start=1):
             add(note, "beam", beam, number=level)
+        _add_notations(note, sign)
         _add_syllable(note, sign)
         if sign.rest:
             _add_rest(measure, sign.rest)
-    within_piece = "regular" if line.ends_tercio else "dashed"
-    _add_barline(measure, "light-heavy" if line.ends_piece else within_piece)
+    _add_barline(measure, _bar_style(line))
+
+
+def _bar_style(line: Line) -> str:
+    if line.ends_piece:
+        return "light-heavy"
+    if line.ends_section:
+        return "light-light"
+    return "regular" if line.ends_passage else "dashed"
+
+
+def _add_notations(note: Element, sign: Sign) -> None:
+    """All in one element, since Verovio reads no second one."""
+    notations = Element("notations")
+    if sign.begins_syllable != sign.ends_syllable:
+        add(notations, "slur", type="start" if sign.begins_syllable else "stop", number=1)
+    if sign.breathes:
+        add(notations, "articulations/breath-mark", "comma", placement="above")
+    if len(notations):
+        note.append(notations)
 
 
 def _add_syllable(note: Element, sign: Sign) -> None:
-    if sign.begins_syllable != sign.ends_syllable:
-        add(note, "notations/slur", type="start" if sign.begins_syllable else "stop", number=1)
     if sign.lyric:
-        _add_lyric(note, sign.lyric, melisma=not sign.ends_syllable)
+        _add_lyric(note, sign.lyric, melisma=sign.is_prolonged)
     elif sign.ends_extender:
         add(add(note, "lyric", number=1), "extend", type="stop")
 

@@ -49,6 +49,8 @@ def rhythm_heading(score: Score, language: str) -> str:
     words = message("score.rhythm", tempo=score.tempo)
     if any(sign.small for line in score.lines for sign in line.signs):
         words = message("score.with_ornaments", rhythm=words)
+    if any(line.passage.is_unsure for line in score.lines):
+        words = message("score.with_doubts", rhythm=words)
     return translate(words, language)
 
 
@@ -77,5 +79,6 @@ def mode_words(mode: Mode, language: str) -> dict[str, str]:
     return {"mode": message(f"score.{mode.name}"), "final": final}
 
 
-def tercio_heading(line: Line) -> str:
-    return f"{line.tercio}. ({clock(line.start_s)})"
+def passage_heading(line: Line) -> str:
+    number, mark = line.passage.number, "?" if line.passage.is_unsure else "."
+    return f"{number}{mark} " * bool(number) + f"({clock(line.start_s)})"

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from flamenco_ast.formats.musicxml import rhythm
+from flamenco_ast.formats.musicxml.passages import Passage, passages
 from flamenco_ast.formats.musicxml.staff import Staff, choose_staff
 from flamenco_ast.formats.writing import labels, one_at_a_time
 from flamenco_ast.melody import analyse
-from flamenco_ast.melody.lyrics import Lyric, read_lyrics, starts, syllable_starts
+from flamenco_ast.melody.lyrics import Lyric, read_lyrics, syllable_starts
 from flamenco_ast.melody.spelling import Pitch, parse_tonic
 from flamenco_ast.messages import message
 from flamenco_ast.model import Array, Notes, Transcription
@@ -21,7 +22,7 @@ from flamenco_ast.model import Array, Notes, Transcription
 LINE_SPACES = 120
 
 _SHORTEST_REST_S = 0.2
-_CLEF_SPACES, _ACCIDENTAL_SPACES = 5.5, 1.1
+_CLEF_SPACES, _ACCIDENTAL_SPACES, _BREATH_SPACES = 5.5, 1.1, 1.5
 
 
 class Sign(NamedTuple):
@@ -35,17 +36,29 @@ class Sign(NamedTuple):
     begins_syllable: bool
     ends_syllable: bool
     lyric: Lyric | None
+    is_prolonged: bool  #: Whether the next note goes on with the same lyric, even after a breath.
     ends_extender: bool  #: Whether it is the last note of a melisma that ends a word.
+    breathes: bool  #: Whether a breath mark follows it.
 
 
 class Line(NamedTuple):
+    """One printed line: a passage, or as much of it as fits."""
+
     signs: list[Sign]
     staff: Staff
-    tercio: int
+    passage: Passage
     start_s: float
-    begins_tercio: bool
-    ends_tercio: bool
+    begins_passage: bool
+    ends_passage: bool
     ends_piece: bool
+
+    @property
+    def begins_section(self) -> bool:
+        return self.signs[0].row == self.passage.section.rows[0]
+
+    @property
+    def ends_section(self) -> bool:
+        return self.signs[-1].row == self.passage.section.rows[-1]
 
 
 @dataclass(frozen=True)
@@ -97,18 +110,19 @@ def plan_score(
         return choose_staff(sung, known.mode_at(sung.onset[0]), final_class)
 
     lines = []
-    edges = np.flatnonzero(starts(notes.phrase, len(notes)) | starts(pieces, len(notes)))
-    for first, stop in pairwise([*edges.tolist(), len(notes)]):
+    for whole in passages(notes, pieces):
+        first, stop = whole.rows.start, whole.rows.stop
         if rows is not None:
             first, stop = max(first, rows.start), min(stop, rows.stop)
-        if first < stop and (tercios is None or int(notes.phrase[first]) in tercios):
-            staff = staff_of(pieces[first])
-            signs = list(_signs(notes, range(first, stop), staff, tempo, lyrics, begins))
+        own = notes.phrase[first:stop].tolist() if first < stop else []
+        if any(tercios is None or tercio in tercios for tercio in own):
+            passage, staff = whole._replace(rows=range(first, stop)), staff_of(pieces[first])
+            signs = list(_signs(notes, passage, staff, tempo, lyrics, begins))
             for part in _wrap(signs, staff, line_spaces):
                 row, ends = part[0].row, part[-1] is signs[-1]
-                tercio, start_s = int(notes.phrase[row]), float(notes.onset[row])
                 last = ends and (stop == len(notes) or pieces[stop] != pieces[first])
-                lines.append(Line(part, staff, tercio, start_s, row == first, ends, last))
+                start_s = float(notes.onset[row])
+                lines.append(Line(part, staff, passage, start_s, row == first, ends, last))
     return Score(known, tempo, lines)
 
 
@@ -122,14 +136,23 @@ def understood(transcription: Transcription) -> Transcription:
 
 
 def _signs(
-    notes: Notes, rows: range, staff: Staff, tempo: int, lyrics: dict[int, Lyric], begins: Array
+    notes: Notes,
+    passage: Passage,
+    staff: Staff,
+    tempo: int,
+    lyrics: dict[int, Lyric],
+    begins: Array,
 ) -> Iterator[Sign]:
-    sung = None
+    assert notes.phrase is not None
+    sung, rows = None, passage.rows
     for row in rows:
         is_last = row == rows[-1]
         gap_s = 0 if is_last else notes.onset[row + 1] - notes.offset[row]
         ends = is_last or bool(begins[row + 1])
         sung = lyrics.get(row, sung)
+        is_prolonged = sung is not None and not is_last and row + 1 not in lyrics
+        is_extended = row not in lyrics and sung is not None and not sung.word_goes_on
+        may_breathe = passage.is_verse and row != passage.section.rows[-1]
         yield Sign(
             row,
             staff.pitch(notes.midi[row]),
@@ -139,16 +162,18 @@ def _signs(
             begins_syllable=row == rows[0] or bool(begins[row]),
             ends_syllable=ends,
             lyric=lyrics.get(row),
-            ends_extender=ends and row not in lyrics and sung is not None and not sung.word_goes_on,
+            is_prolonged=is_prolonged,
+            ends_extender=is_extended and not is_prolonged,
+            breathes=may_breathe and bool(notes.phrase[row + 1] != notes.phrase[row]),
         )
 
 
 def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign]]:
-    """Cut a tercio that is too long for a line into even parts, at rests or syllables if it can."""
+    """Cut what is too long for a line into even parts, at rests or syllables if it can."""
     room = line_spaces - _CLEF_SPACES - _ACCIDENTAL_SPACES * abs(staff.spelling.fifths)
     accidentals = np.array(staff.accidentals([sign.pitch for sign in signs]))
     ends = np.cumsum([_width(sign) for sign in signs] + _ACCIDENTAL_SPACES * accidentals)
-    merit = np.array([3 * bool(s.rest) + 2 * s.ends_syllable + (not s.value.beams) for s in signs])
+    merit = np.array([_merit_of_cut(sign) for sign in signs])
     cuts, left = [0], 0.0
     while ends[-1] - left > room and cuts[-1] < len(signs) - 1:
         count = np.ceil((ends[-1] - left) / room)
@@ -161,9 +186,14 @@ def _wrap(signs: list[Sign], staff: Staff, line_spaces: float) -> list[list[Sign
     return [signs[first:stop] for first, stop in pairwise([*cuts, len(signs)])]
 
 
+def _merit_of_cut(after: Sign) -> int:
+    pause = 3 * bool(after.rest) + 2 * after.breathes
+    return pause + 2 * after.ends_syllable + (not after.value.beams)
+
+
 def _width(sign: Sign) -> float:
     """About how many staff spaces an engraver gives a note and its rest."""
     note, rest = (1.8 * value.ticks**0.55 if value else 0 for value in (sign.value, sign.rest))
     flag = 0.6 * (sign.value.beams > 0 and sign.begins_syllable and sign.ends_syllable)
     text = 0.95 * len(sign.lyric.text) + 0.8 if sign.lyric and sign.ends_syllable else 0
-    return max(note + flag, text) + rest
+    return max(note + flag, text) + rest + _BREATH_SPACES * sign.breathes

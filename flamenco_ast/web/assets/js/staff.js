@@ -1,5 +1,5 @@
-// The engraved staff beside the roll. The app engraves a few tercios at a time, those around the
-// cursor, again after each correction.
+// The engraved staff beside the roll. The app engraves a few lines of verse or tercios at a time,
+// those around the cursor, again after each correction.
 
 import { preferences } from "./data.js";
 import { toDocument } from "./document.js";
@@ -10,24 +10,27 @@ import { countUpTo, range } from "./numbers.js";
 import { whileOpen } from "./panels.js";
 import { ask } from "./server.js";
 
-const TERCIOS_A_SHEET = 10;
+const STAVES_A_SHEET = 10;
 const NOTES_A_SHEET = 200; // where there are no tercios
 
 /** Each is {first, last, piece}: rows of `allNotes`, `last` not included, in one piece. */
 function sheetsOf(melody) {
   const { allNotes } = melody;
   const sheets = [];
-  let tercios = 0;
+  const lines = melody.groups("lines");
+  const inVerse = new Set(lines.flatMap(({ notes }) => notes));
+  const firsts = new Set(lines.map(({ notes }) => notes[0]));
+  let staves = 0;
   for (const [row, note] of allNotes.entries()) {
     const [sheet, piece] = [sheets.at(-1), melody.pieceAt(note.onset)];
-    tercios += melody.beginsTercio(note);
+    staves += inVerse.has(note) ? firsts.has(note) : melody.beginsTercio(note);
     const isFull = melody.tercios.length
-      ? tercios > TERCIOS_A_SHEET
+      ? staves > STAVES_A_SHEET
       : row - sheet?.first >= NOTES_A_SHEET;
     if (sheet?.piece === piece && !isFull) sheet.last = row + 1;
     else {
       sheets.push({ first: row, last: row + 1, piece });
-      tercios = 1;
+      staves = 1;
     }
   }
   return sheets;
