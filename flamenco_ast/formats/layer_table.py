@@ -6,6 +6,7 @@ person's own. It is read as people and spreadsheets save it, in English or Spani
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Column, Events, Layer, Notes, Transcription
 from flamenco_ast.model.events import blanks
 from flamenco_ast.model.layer import TIME_DECIMALS
+from flamenco_ast.model.layers import SET_ASIDE
 
 
 def render(layer: Layer, rows: Events) -> bytes:
@@ -45,6 +47,8 @@ def read(layer: Layer, path: Path) -> Events:
 
     Raises InputError, which names the line, for rows that the layer cannot keep.
     """
+    if layer is SET_ASIDE:
+        return _as_written(path)
     if layer.row_type is Notes:
         return read_notes(path)
     columns = _columns(layer, path)
@@ -56,6 +60,15 @@ def read(layer: Layer, path: Path) -> Events:
     if fault := min(layer.faults(rows), key=lambda each: each.row, default=None):
         raise InputError(about(columns.locate(order[fault.row]), fault.cause))
     return rows
+
+
+def _as_written(path: Path) -> Notes:
+    """Notes too far apart to show a drifting tuning, in a table that only the program writes."""
+    try:
+        return read_notes(path)
+    except InputError:
+        named, sounded = (read_notes(path, format=f"onset,offset,{by}") for by in ("midi", "hz"))
+        return replace(sounded, midi=named.midi)
 
 
 def _columns(layer: Layer, path: Path) -> Columns:

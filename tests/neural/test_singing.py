@@ -7,7 +7,9 @@ import pytest
 
 import flamenco_ast
 from flamenco_ast.dsp.units import midi_to_hz
+from flamenco_ast.formats import layer_table
 from flamenco_ast.model import Features, Notes, PitchTrack
+from flamenco_ast.model.layers import SET_ASIDE
 from flamenco_ast.stages.postprocess.singing import (
     SingingParams,
     in_speech,
@@ -104,6 +106,16 @@ def test_speech_comes_in_passages():
     ]
     found = in_speech(spoken, np.full(len(spoken), 0.2), 0.5)
     assert np.flatnonzero(found).tolist() == list(range(42, 54))
+
+
+def test_a_few_notes_set_aside_in_a_drifting_tuning_read_back(tmp_path):
+    onset = np.array([6.0, 13.0, 48.0])
+    aside = Notes.from_midi(onset, onset + 0.3, np.array([58, 59, 53]))
+    aside = replace(aside, pitch_hz=np.array([223.536, 236.913, 175.835]))
+    (path := tmp_path / "aside.csv").write_bytes(layer_table.render(SET_ASIDE, aside))
+    read = layer_table.read(SET_ASIDE, path)
+    assert read.midi.tolist() == [58, 59, 53]
+    assert read.pitch_hz == pytest.approx(aside.pitch_hz)
 
 
 def test_no_notes_are_no_trouble():
