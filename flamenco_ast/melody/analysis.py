@@ -9,6 +9,7 @@ import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import hz_to_midi
+from flamenco_ast.melody.coplas import find_coplas
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
@@ -25,24 +26,25 @@ class Analysis(NamedTuple):
 
 
 def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcription:
-    """Find the mode, the tercios, the syllables and the ornaments of any notes.
+    """Find the mode, the coplas, the tercios, the syllables and the ornaments of any notes.
 
-    The pieces, tercios, syllables and ornaments that it already has are kept, since a person may
+    The pieces, coplas, tercios, syllables and ornaments that it has are kept, since a person may
     have corrected them, and only blanks are filled in. The mode and the degrees are always worked
     out again, except for a mode that a person chose. No note's time or pitch changes.
 
     Args:
         melody: Notes in order of onset, or a transcription that holds them.
-        afresh: Discard the tercios, syllables and ornaments that the notes have.
+        afresh: Discard the tercios, syllables and ornaments, and the coplas unless a verse gave them.
 
     Returns:
         The transcription with its `mode` and `pieces`, and with the columns `phrase`, `syllable`,
-        `degree`, `ornament`, `piece` and `cents` in its notes.
+        `degree`, `ornament`, `piece`, `copla` and `cents` in its notes.
     """
     known = melody if isinstance(melody, Transcription) else Transcription(melody)
     notes, pieces = known.notes, known.every_piece
     if afresh:
         notes = replace(notes, phrase=None, syllable=None, ornament=None)
+        notes = replace(notes, copla=None) if notes.line is None else notes
     if known.mode.chosen and len(known.pieces) == 1:
         pieces = Pieces(replace(p, mode=known.mode) if p.kind == "cante" else p for p in pieces)
     choice = choice_of(known.mode) if known.mode.chosen and not known.pieces else None
@@ -77,7 +79,7 @@ def analyse_notes(
             mode = _mode(notes[rows], next(filter(None, typed[rows]), own), piece.mode)
             names[rows], piece = degrees(notes.midi[rows], mode), replace(piece, mode=mode)
         heard.append(piece)
-    return Analysis(replace(notes, degree=names), Pieces(heard))
+    return Analysis(_in_coplas(replace(notes, degree=names), pieces), Pieces(heard))
 
 
 def with_pieces(transcription: Transcription, pieces: Pieces) -> Transcription:
@@ -180,6 +182,18 @@ def _grouped(notes: Notes, features: Features | None, breath_s: float) -> Notes:
     notes = replace(notes, syllable=syllables.cumsum())
     notes = replace(notes, line=_filled(notes.line, notes), copla=_filled(notes.copla, notes))
     return replace(notes, ornament=find_ornaments(notes)) if notes.ornament is None else notes
+
+
+def _in_coplas(notes: Notes, pieces: Pieces) -> Notes:
+    """With the coplas of each cante, unless a person or a verse has numbered any, or any lines."""
+    if notes.copla is not None or notes.line is not None or notes.piece is None:
+        return notes
+    coplas, count = np.zeros(len(notes), int), 0
+    for piece, rows in zip(pieces, _rows_of(notes.piece, len(pieces)), strict=True):
+        if piece.kind == "cante":
+            own = find_coplas(notes[rows])
+            coplas[rows], count = (own + count) * (own > 0), count + own.max(initial=0)
+    return replace(notes, copla=coplas) if count else notes
 
 
 def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:

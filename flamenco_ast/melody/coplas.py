@@ -1,4 +1,10 @@
-"""Coplas, and the salida before them."""
+"""Coplas and the salida before them, found from the guitar's interludes and the cadences.
+
+No length of rest tells an interlude, since a soleá waits as long after its first line as between
+two coplas. So each rest gets log odds of ending a copla, from its length and from whether the voice
+has come down to the final. The division with the best total wins, less a cost for coplas with too
+little or too much singing. A salida is let off the cost of being short, if it has few syllables.
+"""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -6,10 +12,21 @@ from typing import NamedTuple
 import numpy as np
 
 from flamenco_ast.melody.lyrics import starts
+from flamenco_ast.melody.phrases import rests_before
 from flamenco_ast.model import Array, Notes
 
-#: More singing than this before the first copla is not called a salida.
-_LONGEST_SALIDA_S = 25.0
+#: A copla can end at the first of these rests, is as likely as not to at the second, and does at
+#: the third.
+_LEAST_REST_S, _EVEN_REST_S, _SURE_REST_S = 1.5, 5.0, 20.0
+_REST_WEIGHT, _OFF_FINAL_COST = 2.0, 3.0
+_CADENCE_S = 1.5
+#: Of singing, without the rests.
+_SHORT_S, _LONG_S, _SHORT_WEIGHT, _LONG_WEIGHT = 18.0, 36.0, 4.0, 6.0
+_SALIDA_S = (2.0, 25.0)
+_SALIDA_SYLLABLES_PER_S = 0.85
+#: Less than this between two rests may be a shout or a string, and is passed over.
+_STRAY_S = 1.0
+_MOST_CANDIDATES = 100
 
 
 class Section(NamedTuple):
@@ -34,6 +51,61 @@ def sections(notes: Notes, pieces: Array) -> list[Section]:
     found = []
     for first, stop in pairwise([*firsts, count]):
         is_salida = opens_piece[first] and not coplas[first] and not opens_piece[stop]
-        is_salida &= notes.duration[first:stop].sum() <= _LONGEST_SALIDA_S
+        is_salida &= _SALIDA_S[0] <= notes.duration[first:stop].sum() <= _SALIDA_S[1]
         found.append(Section(range(first, stop), int(coplas[first]), bool(is_salida)))
     return found
+
+
+def find_coplas(notes: Notes) -> Array:
+    """The copla of each note of one cante, from 1; 0 in its salida and for strays between two.
+
+    The notes need their `phrase`, `syllable` and `degree`.
+    """
+    coplas = np.zeros(len(notes), int)
+    rests = rests_before(notes)
+    stretches = ((rests >= _LEAST_REST_S) & starts(notes.phrase, len(notes))).cumsum()
+    rows = np.flatnonzero(np.bincount(stretches, notes.duration)[stretches] >= _STRAY_S)
+    if not len(rows):
+        return coplas
+    sung = notes[rows]
+    edges = np.r_[np.flatnonzero(starts(stretches[rows], len(rows))), len(rows)]
+    cuts, has_salida = _best_cuts(sung, edges)
+    for number, (first, stop) in enumerate(pairwise(cuts), start=0 if has_salida else 1):
+        coplas[rows[first] : rows[stop - 1] + 1] = number
+    return coplas
+
+
+def _best_cuts(notes: Notes, edges: Array) -> tuple[list[int], bool]:
+    """Those of `edges` that part the coplas, and whether the first part is a salida instead."""
+    sung_s = np.r_[0, notes.duration.cumsum()][edges]
+    syllables = np.r_[0, starts(notes.syllable, len(notes)).cumsum()][edges]
+    rests = np.r_[rests_before(notes)[edges[:-1]], _EVEN_REST_S]
+    odds = _REST_WEIGHT * np.log(rests.clip(_LEAST_REST_S, _SURE_REST_S) / _EVEN_REST_S)
+    odds[1:] -= _OFF_FINAL_COST * ~_ends_on_final(notes, edges)
+    is_brief = (sung_s >= _SALIDA_S[0]) & (sung_s <= _SALIDA_S[1]) & (edges < len(notes))
+    is_wordless = is_brief & (syllables < _SALIDA_SYLLABLES_PER_S * sung_s)
+    best, origin, earliest = np.zeros(len(edges)), np.zeros(len(edges), int), 0
+    for stop in range(1, len(edges)):
+        tried = np.arange(max(earliest, stop - _MOST_CANDIDATES), stop)
+        costs = _length_cost(sung_s[stop] - sung_s[tried]) * ~(is_wordless[stop] & (tried == 0))
+        scores = best[tried] - costs
+        origin[stop], best[stop] = tried[scores.argmax()], scores.max() + odds[stop]
+        earliest = stop if rests[stop] >= _SURE_REST_S else earliest
+    path = [len(edges) - 1]
+    while path[-1]:
+        path.append(origin[path[-1]])
+    first = path[-2]
+    is_salida = is_wordless[first] or (is_brief[first] and sung_s[first] < _SHORT_S / 2)
+    return edges[path[::-1]].tolist(), bool(is_salida)
+
+
+def _ends_on_final(notes: Notes, edges: Array) -> Array:
+    """Whether the final is among the last notes before each edge but the first."""
+    assert notes.degree is not None
+    latest_s = np.maximum.accumulate(np.where(notes.degree == "1", notes.offset, -np.inf))
+    return (notes.offset - latest_s <= _CADENCE_S)[edges[1:] - 1]
+
+
+def _length_cost(sung_s: Array) -> Array:
+    shortness, length = np.log(_SHORT_S / sung_s).clip(0), np.log(sung_s / _LONG_S).clip(0)
+    return _SHORT_WEIGHT * shortness + _LONG_WEIGHT * length

@@ -29,13 +29,13 @@ class MelodyParams(Params):
         return text
 
 
-@stage(version=2, gives=Analysis._fields, files=(modes.MODEL,))
+@stage(version=3, gives=Analysis._fields, files=(modes.MODEL,))
 def melody(
     notes: Notes,
     params: MelodyParams,
     features: Features | None = None,
     pieces: Pieces | None = None,
 ) -> Analysis:
-    """Find the mode and final of each piece, and the tercios, syllables and ornaments."""
+    """Find the mode and final of each piece, and the coplas, tercios, syllables and ornaments."""
     choice = None if params.mode == _AUTO else parse_choice(params.mode)
     return analyse_notes(notes, pieces, choice=choice, features=features, breath_s=params.breath_s)
