@@ -60,6 +60,7 @@ class Record:
     counted: str = ""  #: The `edits` that the outcome's figures take into account.
     saved_sha256: str = ""  #: The hashes of the corrected tables after our last save.
     skipped_saves: bool = False  #: Some saves before that one are not in the history.
+    is_checkpoint: bool = False  #: That one, such as a restoring, is not to be skipped.
     #: By the hash of a table, the code of a message on what it was saved over.
     notices: Mapping[str, str] = field(default_factory=dict)
     #: By layer, a hash of all that its automatic table depends on.

@@ -271,4 +271,5 @@ def _after(record: Record, run: Record | None) -> Record:
     """What is known of the corrections outlasts a run."""
     if run is None:
         return record
-    return replace(run, saved_sha256=record.saved_sha256, notices=record.notices)
+    run = replace(run, saved_sha256=record.saved_sha256, notices=record.notices)
+    return replace(run, skipped_saves=record.skipped_saves, is_checkpoint=record.is_checkpoint)

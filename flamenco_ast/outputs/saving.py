@@ -41,14 +41,16 @@ def put(
     """Replace the tables of these layers, and return the new revision.
 
     Raises ConflictError unless the disk is at the revision `base`, or that is None. With `thin`,
-    one of our own saves goes to the history only if that has no recent one.
+    one of our own saves goes to the history only if that has no recent one. Without, both
+    sides of the change are kept, so that a sheet opened after a leap has a version to be read by.
     """
     with files.locked() as record:
         if base is not None and base != files.revision(record):
             raise ConflictError(about(files.path("csv"), message("outputs.conflict")))
         if not changes:
             return files.revision(record)
-        is_skipped = thin and files.is_as_saved(record) and _has_recent_save(files)
+        is_passing = files.is_as_saved(record) and not record.is_checkpoint
+        is_skipped = thin and is_passing and _has_recent_save(files)
         contents = {} if is_skipped else files.to_keep(record).files
         hashes = {name: table.edited_hash(record) for name, table in files.tables.items()}
         made = dict(record.files)
@@ -59,7 +61,7 @@ def put(
             if is_automatic and table.format:
                 made[table.format] = Made(hash_of(content), record.recipe)
         record = replace(record, files=made, saved_sha256=files.mark_of(hashes))
-        record = replace(record, skipped_saves=is_skipped, notices={})
+        record = replace(record, skipped_saves=is_skipped, is_checkpoint=not thin, notices={})
         change_together(contents | {files.hidden("record"): encode(record)})
         return files.revision(record)
 

@@ -251,3 +251,15 @@ def test_a_column_that_a_sheet_lacks_stays_until_it_is_emptied(done, column):
     correct(done.results, 3, 74)
     edit(done.notes, 1, **{column: ""})
     assert not any(done.results.load().notes.columns.get(column, ()))
+
+
+def test_a_sheet_opened_just_after_going_back_is_merged(done):
+    edit(done.notes, 7, comentario="quejío")
+    first = done.results.load()
+    for row in range(4):
+        correct(done.results, row, 73)
+    done.results.save(first.with_layers(notes=first.notes[1:]), base=None, always_keep=True)
+    opened = done.notes.read_bytes()
+    correct(done.results, 0, 73)
+    done.notes.write_bytes(sheet(opened, 1, midi="74"))
+    assert pitches(done) == [73, 74, *SCALE[3:]]
