@@ -59,6 +59,7 @@ _ROUTES = (
     ("GET", _RECORDING + "print", "editor_api:print_score"),
     ("GET", _RECORDING + "similar", "search_api:similar"),
     ("GET", _RECORDING + "find", "search_api:find"),
+    ("GET", _RECORDING + "find-words", "search_api:find_typed"),
     ("GET", _RECORDING + "alignment", "search_api:alignment"),
 )
 _MEDIA_TYPES = {"js": "text/javascript", "css": "text/css"}

@@ -1,4 +1,4 @@
-"""Searching the open folder by melody, with the commands `similar` and `find`."""
+"""Searching the open folder by melody or by words, with the commands `similar` and `find`."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,6 +10,7 @@ from starlette.responses import Response
 
 import flamenco_ast
 from flamenco_ast.app.calls import Call
+from flamenco_ast.collection.queries import Typed
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.formats.label_table import Labels, LabelTable
 from flamenco_ast.formats.text import printable
@@ -45,8 +46,11 @@ def find(call: Call) -> list[dict[str, Any]]:
 
 
 def find_typed(call: Call) -> list[dict[str, Any]]:
+    """Where typed `notes` are sung, which may turn out to be words; or `words`."""
+    if (words := call.optional("words", str)) is not None:
+        return _hits(call, flamenco_ast.find(words, words=True, **_within(call)), {})
     text = call.get("notes", str)
-    matches = flamenco_ast.find(parse_pattern(text), **_within(call))
+    matches = flamenco_ast.find(Typed(text), **_within(call))
     return _hits(call, matches, {"notes": text})
 
 
@@ -102,6 +106,7 @@ def _hits(
         shown = [*filter(None, labels.cells(outcome.name))][:_LABELS_SHOWN]
         if match.recording in tapes:
             shown.insert(0, call.say(message("search.in_piece", number=match.piece)))
+        drawn = f"{url}alignment?{urlencode(query | span | {'lang': call.language})}"
         hits.append(
             {
                 "recording": printable(match.recording),
@@ -112,7 +117,8 @@ def _hits(
                 "start_s": match.start_s,
                 "end_s": match.end_s,
                 "transposition": match.transposition,
-                "alignment": f"{url}alignment?{urlencode(query | span | {'lang': call.language})}",
+                "alignment": None if match.words else drawn,
+                "words": match.words and printable(match.words),
                 "labels": " · ".join(shown),
             }
         )

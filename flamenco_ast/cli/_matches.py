@@ -68,6 +68,7 @@ def record(match: "Match", *, with_times: bool) -> dict[str, object]:
         "transposition": match.transposition,
         "near": match.is_near,
         **({"label": match.label} if match.label else {}),
+        **({"words": match.words} if match.words else {}),
         "path": str(match.path),
     }
 
@@ -79,7 +80,9 @@ def print_json(value: object) -> None:
 def print_table(matches: Sequence["Match"], *, with_times: bool) -> None:
     from flamenco_ast.formats.text import printable
 
-    if matches:
+    if matches and matches[0].words:
+        click.echo(words("lines.headings"))
+    elif matches:
         click.echo(words("matches.headings_with_times" if with_times else "matches.headings"))
     tapes = {match.recording for match in matches if (match.piece or 1) > 1}
     for match in matches:
@@ -88,6 +91,7 @@ def print_table(matches: Sequence["Match"], *, with_times: bool) -> None:
         name += f", {words('search.in_piece', number=match.piece)}" if name in tapes else ""
         name += f"  [{match.label}]" if match.label else ""
         line = f"{match.distance:8.2f}  {match.transposition:+9.1f}  {times}{printable(name)}"
+        line = times + printable(f"{name}: {match.words}") if match.words else line
         click.echo(line if match.is_near else f"{line}  ({words('matches.not_near')})")
 
 

@@ -18,6 +18,9 @@ _SHOWN_PLACES, _SHOWN_RECURRENCES = 30, 6
 @_matches.within
 @_matches.piece
 @span
+@click.option(
+    "--words", is_flag=True, help='Take QUERY for words even if it could be notes: "a mi".'
+)
 @click.option("--recurring", is_flag=True, help="With no QUERY: list the passages that recur most.")
 @click.option(
     "--limit",
@@ -39,19 +42,19 @@ def command(
     language: str,
     **settings: Any,
 ) -> None:
-    """List the places where a passage is sung, in any key.
+    """List the places where a passage is sung, in any key, or some words.
 
     QUERY is a recording or a file of notes, of which --start and --end choose a stretch; a hummed
-    clip; or typed notes or degrees, such as "la sol fa mi" or "4 #3 2 1".
+    clip; typed notes or degrees, such as "la sol fa mi" or "4 #3 2 1"; or words of a verse.
     """
     with starting_up():
         from flamenco_ast.commands.search import find
 
     reading, stretch = _matches.reading(settings), (settings["start_s"], settings["end_s"])
     if recurring:
-        if query or pictures or any(stretch) or settings["piece"]:
+        if query or pictures or any(stretch) or settings["piece"] or settings["words"]:
             raise click.UsageError(
-                "--recurring takes no QUERY, --piece, --start, --end or --pictures."
+                "--recurring takes no QUERY, --words, --piece, --start, --end or --pictures."
             )
         _print_recurring(settings, reading, as_json=as_json)
         return
@@ -65,7 +68,9 @@ def command(
         _matches.print_table(shown, with_times=True)
         if more := len(matches) - len(shown):
             click.echo(words("matches.more", more=more, total=len(matches)))
-    if pictures:
+    if pictures and (not matches or matches[0].words):
+        click.echo(words("lines.no_pictures"), err=True)
+    elif pictures:
         drawing = {
             "first_span_s": stretch,
             "piece": settings["piece"],

@@ -30,6 +30,7 @@ from flamenco_ast.pipeline.entry import Entry
 from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.search.melodies import FEWEST_NOTES, Melodies, Melody
+from flamenco_ast.search.words import packed
 from flamenco_ast.version import __version__
 
 _log = logging.getLogger(__name__)
@@ -37,7 +38,7 @@ _log = logging.getLogger(__name__)
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 
 #: Raise it whenever the same file would give another `Melody`.
-_VERSION = 3
+_VERSION = 4
 #: A file this young may change again within one tick of its disk's clock, so it is read again.
 _SETTLED_NS = 2 * 10**9
 _FILES_A_TASK = 100
@@ -68,6 +69,7 @@ class Collection:
     pieces: Melodies  #: The sung pieces of all, in order.
     piece_edges: Array  #: Where each recording's begin among those, and the last's end.
     left_out: list[str]  #: Why, for each file that was.
+    words: list[str]  #: Those of each recording, `packed`.
 
     @cached_property
     def melodies(self) -> Melodies:
@@ -90,6 +92,7 @@ class _Item(NamedTuple):
     stamp: str
     melody: list[Melody] | range | str  #: Its pieces, or their stored rows, or why it has none.
     recording: str = ""
+    words: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +102,7 @@ class _Stored:
     paths: tuple[str, ...]
     stamps: tuple[str, ...]
     recordings: tuple[str, ...]
+    words: tuple[str, ...]
     note_edges: Array
     frame_edges: Array
     piece_edges: Array
@@ -149,7 +153,8 @@ def open_collection(
         raise ConfigError(message("search.no_melodies", places=roots))
     recorded = [index[path].recording for path in paths]
     listed = [names[path] for path in paths]
-    return Collection(roots, listed, paths, recorded, pieces, index.edges(paths), left_out)
+    words = [index[path].words for path in paths]
+    return Collection(roots, listed, paths, recorded, pieces, index.edges(paths), left_out, words)
 
 
 def melody_of(transcription: Transcription, subject: object) -> Melody:
@@ -173,9 +178,8 @@ class _Index:
             self._melodies = Melodies(entry.values["joined"], files.note_edges, files.frame_edges)
             rows = starmap(range, pairwise(files.piece_edges.tolist()))
             held: list[range | str] = [*rows, *entry.warnings]
-            self._items = dict(
-                zip(files.paths, map(_Item, files.stamps, held, files.recordings), strict=True)
-            )
+            items = map(_Item, files.stamps, held, files.recordings, files.words)
+            self._items = dict(zip(files.paths, items, strict=True))
         self._stored = dict(self._items)
 
     def __getitem__(self, path: str) -> _Item:
@@ -209,6 +213,7 @@ class _Index:
             (*good, *bad),
             tuple(item.stamp for item in items),
             tuple(item.recording for item in items),
+            tuple(item.words for item in items),
             melodies.note_edges,
             melodies.frame_edges,
             self.edges(good),
@@ -260,7 +265,7 @@ def _read_file(path: Path, source: Source) -> _Item:
         transcription = read_source(path)
         recording = str(transcription.source or "")
         pieces = melody_of(transcription, source.path).by_piece()
-        return _Item(source.stamp, list(pieces.values()), recording)
+        return _Item(source.stamp, list(pieces.values()), recording, packed(transcription.notes))
     except FlamencoError as error:
         # The system's refusals may pass without the file's changing.
         is_lasting = not isinstance(error.__cause__, OSError)

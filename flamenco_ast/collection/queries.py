@@ -19,13 +19,21 @@ from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.search.melodies import FEWEST_NOTES, Melody
-from flamenco_ast.search.patterns import Pattern, parse_pattern
+from flamenco_ast.search.patterns import Pattern, parse_pattern, share_of_notes
+from flamenco_ast.search.words import Words, find_words, parse_words
 
 Query: TypeAlias = PathLike | Notes | Transcription
 Span: TypeAlias = tuple[float, float | None]
 
 _LIKE_A_PATH = re.compile(r"\.\w+$|\\|^\S*/\S")
+_QUOTED = re.compile(r'["“«].*["”»]', re.DOTALL)
 _CONTEXT_S = 10.0  # transcribed on either side of a stretch, for its tuning and mode
+
+
+class Typed(NamedTuple):
+    """Notes or words, and never the name of a file."""
+
+    text: str
 
 
 class QueryMelody(NamedTuple):
@@ -47,6 +55,41 @@ def as_typed(query: Query | Pattern, collection: Collection | None = None) -> Qu
         if _LIKE_A_PATH.search(query):
             return query
         raise InputError(about(query[:80], message("search.not_a_query", cause=error))) from error
+
+
+def as_typed_or_words(
+    query: Query | Pattern | Typed, collection: Collection
+) -> Query | Pattern | Words:
+    """As `as_typed`, where text that spells no notes may be words."""
+    if isinstance(query, Typed):
+        return _notes_or_words(query.text, collection)
+    try:
+        return as_typed(query, collection)
+    except InputError:
+        text = str(query)
+    try:
+        return _notes_or_words(text, collection)
+    except InputError as error:
+        raise InputError(about(text[:80], message("search.not_a_query", cause=error))) from error
+
+
+def _notes_or_words(text: str, collection: Collection) -> Pattern | Words:
+    """Words stand in quotation marks, or spell no notes. Mistyped notes are told as such."""
+    if _QUOTED.fullmatch(text.strip()):
+        return parse_words(text)
+    try:
+        return parse_pattern(text)
+    except InputError as error:
+        if not any(char.isalpha() for char in text):
+            raise
+        words = parse_words(text)
+        is_sung = any(any(find_words(words, own)) for own in collection.words)
+        if share_of_notes(text) >= 0.5 and not is_sung:
+            raise
+        if not any(collection.words):
+            reason = message("lines.no_verses")
+            raise InputError(message("lines.nor_words", cause=error, reason=reason)) from error
+        return words
 
 
 def resolve_query(

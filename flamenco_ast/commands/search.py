@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,15 @@ from flamenco_ast.collection.index import (
     open_collection,
 )
 from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
-from flamenco_ast.collection.queries import Query, QueryMelody, Span, as_typed, resolve_query
+from flamenco_ast.collection.queries import (
+    Query,
+    QueryMelody,
+    Span,
+    Typed,
+    as_typed,
+    as_typed_or_words,
+    resolve_query,
+)
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.pipeline.cache import Cache
@@ -28,6 +37,7 @@ from flamenco_ast.search.overlay import overlay
 from flamenco_ast.search.passages import Place, find_passage, overlap, recurring_passages
 from flamenco_ast.search.patterns import Pattern, find_pattern
 from flamenco_ast.search.similarity import nearest
+from flamenco_ast.search.words import Words, find_words, parse_words
 
 _log = logging.getLogger(__name__)
 
@@ -52,6 +62,7 @@ class Match:
     label: str | None = None
     #: The number of the piece that it lies in, as in NAME.pieces.csv; None if it is several.
     piece: int | None = None
+    words: str | None = None  #: Where words were looked for, the line that they are sung in.
 
 
 class Matches(list[Match]):
@@ -149,7 +160,7 @@ def similar(
 
 
 def find(
-    query: Query | Pattern,
+    query: Query | Pattern | Typed,
     within: Paths,
     *,
     piece: int | None = None,
@@ -157,36 +168,44 @@ def find(
     end_s: float | None = None,
     limit: int | None = None,
     elsewhere: bool = False,
+    words: bool = False,
     config: str | Path | Config | None = DEFAULT_PRESET,
     cache: Cache | str | Path | bool = True,
     jobs: int | None = None,
     progress: bool = False,
     admits: Callable[[Path], bool] | None = None,
 ) -> Matches:
-    """The places where a passage is sung, in any key and at half to twice its tempo.
+    """The places where a passage is sung, in any key and at half to twice its tempo; or words.
 
     Args:
-        query: As for `similar`, or typed notes or degrees: "la sol fa mi", "4 3 2 1".
+        query: As for `similar`, or typed notes or degrees: "la sol fa mi", "4 3 2 1". Other
+            text is looked for among the words that are sung, whatever its accents or case.
         within: As for `similar`, as are the arguments from `config` on.
         piece: The number of the query's piece to look for, as in NAME.pieces.csv.
         start_s: Where the passage begins in the query.
         end_s: Where it ends.
         limit: How many to return. By default every near one up to 1,000, and at least ten.
         elsewhere: Leave out the place that the query itself was taken from.
+        words: Take the query for words even if it could be notes or a name, as "a mi" could.
 
     Returns:
-        Places that do not overlap, best first.
+        Places that do not overlap, best first. Those of words are in the collection's order.
     """
     _check(limit, start_s, end_s)
     settings = IndexSettings(config, Cache.at(cache), jobs, progress, admits)
     collection = open_collection(within, settings)
     count, own = (limit or _MOST_PLACES) + 1, None
-    if isinstance(query := as_typed(query, collection), Pattern):
-        if start_s or end_s or piece is not None:
-            raise ConfigError(message("search.typed_has_no_times"))
-        places = find_pattern(query, collection.pieces, count)
+    meant = parse_words(str(query)) if words else as_typed_or_words(query, collection)
+    if isinstance(meant, Pattern | Words) and (start_s or end_s or piece is not None):
+        is_words = isinstance(meant, Words)
+        code = "lines.words_have_no_times" if is_words else "search.typed_has_no_times"
+        raise ConfigError(message(code))
+    if isinstance(meant, Words):
+        return _sung(meant, collection, limit)
+    if isinstance(meant, Pattern):
+        places = find_pattern(meant, collection.pieces, count)
     else:
-        asked = resolve_query(query, (start_s, end_s), settings, collection, piece=piece)
+        asked = resolve_query(meant, (start_s, end_s), settings, collection, piece=piece)
         places, own = find_passage(asked.melody, collection.pieces, count), asked.own
         if elsewhere:
             span, owners = asked.melody.extent_s, collection.owners
@@ -278,6 +297,24 @@ def draw_alignment(
     laid = overlay(pair[0].melody, pair[1].melody, end_to_end=end_to_end)
     titles = names[0] or pair[0].name or "1", names[1] or pair[1].name or "2"
     return figure_alignment.render(laid, titles, format, language)
+
+
+def _sung(words: Words, collection: Collection, limit: int | None) -> Matches:
+    found = (
+        Match(name, Path(path), 0.0, 0.0, at.start_s, at.end_s, True, None, at.piece, at.line)
+        for name, path, own in zip(
+            collection.names, collection.paths, collection.words, strict=True
+        )
+        for at in find_words(words, own)
+    )
+    matches, warnings = list(islice(found, limit or _MOST_PLACES)), list[str]()
+    if not (count := sum(map(bool, collection.words))):
+        warnings.append(message("lines.no_verses"))
+    elif not matches:
+        warnings.append(message("lines.not_sung", count=count, total=len(collection.names)))
+    elif limit is None and next(found, None):
+        warnings.append(message("search.more_places", count=_MOST_PLACES))
+    return _said(matches, collection, None, warnings)
 
 
 def _own_pieces(asked: QueryMelody, collection: Collection) -> list[int]:

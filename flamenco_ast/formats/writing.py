@@ -9,10 +9,13 @@ import numpy as np
 from flamenco_ast.errors import OutputError
 from flamenco_ast.formats import cells
 from flamenco_ast.formats.text import printable
+from flamenco_ast.melody.words import sung_words, words_during
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Events, Layer, Notes, Transcription, declared_layers
+from flamenco_ast.model import Column, Events, Layer, Notes, Transcription, declared_layers
 
 _SIMULTANEOUS_S = 1e-4
+_WORDS = Layer("words", (Column("text"),), jams="lyrics")
+_LINES = Layer("lines", (Column("text"), Column("number", int)), jams="lyrics")
 
 
 def describe(transcription: Transcription) -> str:
@@ -31,11 +34,20 @@ def credit(transcription: Transcription) -> str:
 
 
 def further_layers(transcription: Transcription) -> Iterator[tuple[Layer, Events]]:
-    """Every layer but the notes that has any rows, in the order of their declarations."""
-    present = transcription.layers
+    """Every layer but the notes that has any rows, in the order of their declarations.
+
+    Where the notes have lyrics, the lines show their text, and the words come last.
+    """
+    present, words = transcription.layers, sung_words(transcription.notes)
     for name, layer in declared_layers().items():
-        if name != "notes" and len(present.get(name, ())):
-            yield layer, present[name]
+        if name == "notes" or not len(rows := present.get(name, layer.empty())):
+            continue
+        if name == _LINES.name and len(words):
+            yield _LINES, rows.with_columns(text=np.array(words_during(rows, words)))
+        else:
+            yield layer, rows
+    if len(words) and _WORDS.name not in present:
+        yield _WORDS, Events.of(onset=words.onset, offset=words.offset, text=words.columns["text"])
 
 
 def captions(layer: Layer, rows: Events) -> list[str]:

@@ -20,6 +20,8 @@ from flamenco_ast.model import Array, Notes
 _LEAST_REST_S, _EVEN_REST_S, _SURE_REST_S = 1.5, 5.0, 20.0
 _REST_WEIGHT, _OFF_FINAL_COST = 2.0, 3.0
 _CADENCE_S = 1.5
+#: So little singing after such a rest is more likely the first line of a copla than the last.
+_OPENING_S, _REST_BEFORE_OPENING_S, _OPENING_COST = 10.0, 3.0, 2.0
 #: Of singing, without the rests.
 _SHORT_S, _LONG_S, _SHORT_WEIGHT, _LONG_WEIGHT = 18.0, 36.0, 4.0, 6.0
 _SALIDA_S = (2.0, 25.0)
@@ -82,6 +84,8 @@ def _best_cuts(notes: Notes, edges: Array) -> tuple[list[int], bool]:
     rests = np.r_[rests_before(notes)[edges[:-1]], _EVEN_REST_S]
     odds = _REST_WEIGHT * np.log(rests.clip(_LEAST_REST_S, _SURE_REST_S) / _EVEN_REST_S)
     odds[1:] -= _OFF_FINAL_COST * ~_ends_on_final(notes, edges)
+    is_opening = (np.diff(sung_s) <= _OPENING_S) & (rests[:-1] >= _REST_BEFORE_OPENING_S)
+    odds[2:] -= _OPENING_COST * is_opening[1:]
     is_brief = (sung_s >= _SALIDA_S[0]) & (sung_s <= _SALIDA_S[1]) & (edges < len(notes))
     is_wordless = is_brief & (syllables < _SALIDA_SYLLABLES_PER_S * sung_s)
     best, origin, earliest = np.zeros(len(edges)), np.zeros(len(edges), int), 0

@@ -145,6 +145,12 @@ def parse_pattern(text: str) -> Pattern:
     return pattern
 
 
+def share_of_notes(text: str) -> float:
+    """How many of its words could be notes or degrees."""
+    words = _WORD.findall(text.lower())
+    return sum(bool(_NOTE.fullmatch(w) or _DEGREE.fullmatch(w)) for w in words) / (len(words) or 1)
+
+
 def find_pattern(pattern: Pattern, melodies: Melodies, count: int) -> list[Place]:
     """At most `count` places that do not overlap, best first, whether near or not.
 

@@ -28,10 +28,10 @@ def test_the_new_columns_follow_the_old_and_read_back(saved):
     notes = sing(SOLEA)
     heard = choose_mode(analyse(replace(notes, label=np.full(len(notes), "ay"))), "A3 flamenco")
     content = notes_csv.render(heard)
-    absent = ("confidence", "copla", "line", *notes_csv.VERSE_COLUMNS)
+    absent = ("confidence", "line", *notes_csv.VERSE_COLUMNS)
     assert content.decode().splitlines()[:2] == [
         ",".join(name for name in notes_csv.ALL_COLUMNS if name not in absent),
-        "0.0000,0.3000,0.3000,57,A3,220.000,220.000,80,ay,1,1,1,0,A3 flamenco,1,0",
+        "0.0000,0.3000,0.3000,57,A3,220.000,220.000,80,ay,1,1,1,0,A3 flamenco,1,1,0",
     ]
     read = read_notes(saved(content))
     for name in ("label", *notes_csv.ANALYSIS_COLUMNS, "chosen_mode"):

@@ -1,10 +1,11 @@
-// The dialog that finds typed notes in the whole folder. Its hits survive a visit to the editor.
+// The dialog that finds typed notes or words in the folder. Its hits survive a visit to the editor.
 
 import { t } from "../../../web/assets/js/messages.js";
 import { address, ask, attemptIn, button, byId, clock, element, onSubmit } from "./common.js";
 import { shelf } from "./shelf.js";
 
 const KEY = "flamenco-ast/find";
+const HEARD_AROUND_WORDS_S = 0.5;
 
 const dialog = byId("find");
 const player = new Audio();
@@ -16,7 +17,9 @@ let found = JSON.parse(sessionStorage.getItem(KEY));
 const here = () => location.pathname + shelf.folder.id;
 
 async function listen(hit, problem) {
-  const clip = [`${hit.url}clip`, { start: hit.start_s, end: hit.end_s }];
+  const around = hit.words ? HEARD_AROUND_WORDS_S : 0;
+  const span = { start: Math.max(hit.start_s - around, 0), end: hit.end_s + around };
+  const clip = [`${hit.url}clip`, span];
   if (!player.paused && player.getAttribute("src") === address(...clip)) return player.pause();
   player.src = address(...clip);
   problem.textContent = "";
@@ -47,13 +50,20 @@ function entry(hit, index) {
   const span = `${clock(hit.start_s)}–${clock(hit.end_s)}`;
   const where = [span, hit.labels, !hit.is_near && t("library.far")].filter(Boolean);
   const facts = element("span", { className: "gap muted" }, where.join(" · "));
-  const line = element("div", { className: "line" }, link, facts, listener, toggle);
+  const line = element("div", { className: "line" }, link, facts, listener);
+  if (hit.words) return element("li", {}, line, element("q", { lang: "es" }, hit.words), problem);
+  line.append(toggle);
   return element("li", {}, line, problem, picture);
+}
+
+function summary(hits) {
+  if (!hits.length) return t("library.not_found");
+  return t(hits[0].words ? "library.found_words" : "library.found", { count: hits.length });
 }
 
 function draw() {
   byId("hits").replaceChildren(...(found?.hits ?? []).map(entry));
-  byId("find-state").textContent = found ? t("library.found", { count: found.hits.length }) : "";
+  byId("find-state").textContent = found ? summary(found.hits) : "";
 }
 
 async function search() {

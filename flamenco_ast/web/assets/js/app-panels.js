@@ -169,7 +169,8 @@ export function attachSearch(session, player, store) {
     if (mine !== searches) return status.textContent;
     hits = found.map((hit) => ({ ...hit, heard: heardOf(hit) }));
     session.changed();
-    if (!hits.length) return t("page.no_hits");
+    if (!hits.length) return t(parameters.words ? "page.no_word_hits" : "page.no_hits");
+    if (parameters.words) return t("page.word_hits", { count: hits.length });
     const isAllFar = hits.every((hit) => hit.is_near === false);
     return isAllFar ? t("page.only_far") : t("page.hits", { count: hits.length });
   }
@@ -203,15 +204,17 @@ export function attachSearch(session, player, store) {
       stretch && describeStretch(stretch, 0),
       count && t("page.transposed", { count, semitones: signed(hit.transposition) }),
       hit.is_near === false && t("page.is_far"),
-      t("page.distance", { distance: hit.distance }),
+      !hit.words && t("page.distance", { distance: hit.distance }),
     ];
     const hear = () => (player.other === hit.heard ? player.pause() : player.playOther(hit.heard));
     hit.button = button("", hear);
-    const actions = [hit.button, button(t("page.alignment"), () => showAlignment(hit))];
+    const actions = [hit.button];
+    if (hit.alignment) actions.push(button(t("page.alignment"), () => showAlignment(hit)));
     return element(
       "li",
       {},
       element("a", { href, target: "_blank", title: t("page.open_hit") }, hit.recording),
+      hit.words ? element("p", {}, element("q", { lang: "es" }, hit.words)) : "",
       element("p", { className: "hint" }, facts.filter(Boolean).join(" · ")),
       element("div", { className: "group" }, ...actions),
     );
@@ -220,6 +223,11 @@ export function attachSearch(session, player, store) {
   const start = (...query) => report(status, t("page.searching"), () => search(...query));
   byId("similar").addEventListener("click", () => start("similar", { piece: pieceAlone(session) }));
   find.addEventListener("click", () => start("find", selectedStretch(session)));
+  const typed = byId("words-to-find");
+  const findWords = () =>
+    typed.value.trim() ? start("find-words", { words: typed.value }) : typed.focus();
+  byId("find-words").addEventListener("click", findWords);
+  typed.addEventListener("keydown", ({ key }) => key === "Enter" && findWords());
   whileOpen(session, "search", () => {
     find.disabled = !selectedStretch(session);
     byId("find-hint").hidden = !find.disabled;
