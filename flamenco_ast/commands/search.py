@@ -300,11 +300,10 @@ def draw_alignment(
 
 
 def _sung(words: Words, collection: Collection, limit: int | None) -> Matches:
+    recordings = zip(collection.names, collection.paths, collection.words, strict=True)
     found = (
-        Match(name, Path(path), 0.0, 0.0, at.start_s, at.end_s, True, None, at.piece, at.line)
-        for name, path, own in zip(
-            collection.names, collection.paths, collection.words, strict=True
-        )
+        Match(name, Path(path), 0.0, 0.0, at.start_s, at.end_s, True, piece=at.piece, words=at.line)
+        for name, path, own in recordings
         for at in find_words(words, own)
     )
     matches, warnings = list(islice(found, limit or _MOST_PLACES)), list[str]()

@@ -33,8 +33,8 @@ def test_the_wait_after_a_first_line_ends_no_copla_though_a_shorter_one_after_th
 
 
 def test_of_two_equal_rests_that_after_the_final_ends_the_copla():
-    assert coplas((0, 20, "4", 1), (5, 8, "1", 1), (5, 20, "1", 1)) == [1, 1, 2]
-    assert coplas((0, 20, "1", 1), (5, 8, "4", 1), (5, 20, "1", 1)) == [1, 2, 2]
+    assert coplas((0, 20, "4", 1), (5, 12, "1", 1), (5, 20, "1", 1)) == [1, 1, 2]
+    assert coplas((0, 20, "1", 1), (5, 12, "4", 1), (5, 20, "1", 1)) == [1, 2, 2]
 
 
 def test_a_salida_is_told_from_a_first_line_by_its_few_syllables():
