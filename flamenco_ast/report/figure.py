@@ -14,6 +14,7 @@ from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import understood
 from flamenco_ast.formats.writing import end_s, labels
+from flamenco_ast.melody.coplas import sections
 from flamenco_ast.melody.lyrics import read_lyrics
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.messages import message, translate
@@ -68,6 +69,7 @@ def _figure(transcription: Transcription, language: str) -> Figure:
     for axes, row in zip(figure.axes, rows, strict=True):
         _draw_row(axes, row, transcription, language)
         axes.set_ylim(_pitch_range(notes))
+        _name_coplas(axes, row, transcription)
         if len(transcription.pieces) > 1:
             _name_pieces(axes, row, transcription, language)
         if lyrics:
@@ -134,12 +136,37 @@ def _cents_at(transcription: Transcription, times: Array) -> Array:
     return transcription.pieces.cents_at(times, otherwise=transcription.tuning.cents)
 
 
+def _name_coplas(axes: Axes, row: Row, transcription: Transcription) -> None:
+    """A rule where each begins, and its name above the notes if there is room before the next."""
+    notes = transcription.notes
+    named = [
+        each for each in sections(notes, transcription.pieces.index_at(notes.onset)) if each.name
+    ]
+    if len(named) < 2 and not any(each.copla > 1 for each in named):
+        return
+    low, high = axes.get_ylim()
+    axes.set_ylim(low, high + 0.06 * (high - low))
+    onsets_s = notes.onset[[each.rows[0] for each in named]]
+    letters = np.diff(onsets_s, append=np.inf) * _letters_per_s(axes, row)
+    for section, onset_s, room in zip(named, onsets_s, letters, strict=True):
+        if row.start_s <= onset_s < row.end_s:
+            axes.axvline(onset_s, color="black", linewidth=0.5)
+            if room > len(section.name) + 1:
+                place = onset_s, high + 0.05 * (high - low)
+                text = _PIECE_TEXT | {"weight": "bold", "textcoords": "offset points"}
+                axes.annotate(section.name, place, (2, -1), **text)
+
+
+def _letters_per_s(axes: Axes, row: Row) -> float:
+    return axes.bbox.width / axes.figure.dpi / _LETTER_IN / row.duration_s
+
+
 def _name_pieces(axes: Axes, row: Row, transcription: Transcription, language: str) -> None:
     """Each one's title and tuning, above its part of the row, as far as there is room."""
     low, high = axes.get_ylim()
     axes.set_ylim(low, high + 0.08 * (high - low))
     edges = np.r_[row.start_s, transcription.pieces.borders.clip(*row), row.end_s]
-    letters_per_s = axes.bbox.width / axes.figure.dpi / _LETTER_IN / row.duration_s
+    letters_per_s = _letters_per_s(axes, row)
     for piece, (left_s, right_s) in zip(transcription.pieces, pairwise(edges), strict=True):
         a4_hz = headings.a4_hz_at(transcription, piece.start_s)
         text = translate(message("score.tuning", a4_hz=a4_hz), language)

@@ -99,7 +99,7 @@ def test_another_folder_has_no_filter_and_its_long_names_differ(library, tmp_pat
 
 def test_find_keeps_its_hits_on_back_and_says_why_one_is_silent(library, archive):
     (archive / "1958" / "debla.wav").unlink()
-    click(library, "Buscar una melodía…")
+    click(library, "Buscar melodía o letra…")
     library.fill("#find-notes", "la sol fa mi")
     click(library, "Buscar")
     hit = library.locator("#hits li").filter(has_text="debla").first

@@ -25,7 +25,11 @@ def test_times_pitches_and_labels_read_back(labelled, tmp_path, name):
     ("name", "expected"),
     [
         ("cante", "0.5000,0.2500,61\n1.0000,2.0000,48\n"),
-        ("audacity", "0.500000\t0.750000\tC#4 -12c a b\n1.000000\t3.000000\tC3 -12c\n"),
+        (
+            "audacity",
+            "0.500000\t0.750000\tC#4 -12c a b\n1.000000\t3.000000\tC3 -12c\n"
+            "0.500000\t3.000000\t[words] a b\n",
+        ),
     ],
 )
 def test_the_exact_text(name, expected):
