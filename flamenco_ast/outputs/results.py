@@ -62,6 +62,8 @@ class Results(CorrectableLayers):
         }
         if corrected and not force:
             direct = {name for name in direct if not self._awaits_corrections(name, record)}
+            # Rendered again, a person's own table could come out the same and pass for the run's.
+            direct -= {self.files.tables[name].format for name in given}
         drafts = {
             name: self._draft(name, result, options.of(name), recipe=run.recipe)
             for name in sorted(direct, key=list(FORMATS).index)

@@ -263,3 +263,10 @@ def test_a_sheet_opened_just_after_going_back_is_merged(done):
     correct(done.results, 0, 73)
     done.notes.write_bytes(sheet(opened, 1, midi="74"))
     assert pitches(done) == [73, 74, *SCALE[3:]]
+
+
+def test_pieces_corrected_in_the_editor_outlast_a_run(done):
+    correct(done.results, 0, 60, pieces=titled(done.results, "Soleá"))
+    [outcome] = done.run("in", "labelling.midi=50").outcomes
+    assert (outcome.status, outcome.transcribed) == ("edited", True)
+    assert done.results.load().pieces[0].cells == {"title": "Soleá"}
