@@ -9,7 +9,7 @@ import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import hz_to_midi
-from flamenco_ast.melody.coplas import find_coplas
+from flamenco_ast.melody.coplas import in_coplas
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
@@ -79,7 +79,7 @@ def analyse_notes(
             mode = _mode(notes[rows], next(filter(None, typed[rows]), own), piece.mode)
             names[rows], piece = degrees(notes.midi[rows], mode), replace(piece, mode=mode)
         heard.append(piece)
-    return Analysis(_in_coplas(replace(notes, degree=names), pieces), Pieces(heard))
+    return Analysis(in_coplas(replace(notes, degree=names), pieces), Pieces(heard))
 
 
 def with_pieces(transcription: Transcription, pieces: Pieces) -> Transcription:
@@ -182,18 +182,6 @@ def _grouped(notes: Notes, features: Features | None, breath_s: float) -> Notes:
     notes = replace(notes, syllable=syllables.cumsum())
     notes = replace(notes, line=_filled(notes.line, notes), copla=_filled(notes.copla, notes))
     return replace(notes, ornament=find_ornaments(notes)) if notes.ornament is None else notes
-
-
-def _in_coplas(notes: Notes, pieces: Pieces) -> Notes:
-    """With the coplas of each cante, unless a person or a verse has numbered any, or any lines."""
-    if notes.copla is not None or notes.line is not None or notes.piece is None:
-        return notes
-    coplas, count = np.zeros(len(notes), int), 0
-    for piece, rows in zip(pieces, _rows_of(notes.piece, len(pieces)), strict=True):
-        if piece.kind == "cante":
-            own = find_coplas(notes[rows])
-            coplas[rows], count = (own + count) * (own > 0), count + own.max(initial=0)
-    return replace(notes, copla=coplas) if count else notes
 
 
 def _completed(numbers: Array | None, guessed: Array, rests: Array) -> Array:

@@ -6,6 +6,7 @@ has come down to the final. The division with the best total wins, less a cost f
 little or too much singing. A salida is let off the cost of being short, if it has few syllables.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from flamenco_ast.melody.lyrics import starts
 from flamenco_ast.melody.phrases import rests_before
-from flamenco_ast.model import Array, Notes
+from flamenco_ast.model import Array, Notes, Pieces
 
 #: A copla can end at the first of these rests, is as likely as not to at the second, and does at
 #: the third.
@@ -56,6 +57,19 @@ def sections(notes: Notes, pieces: Array) -> list[Section]:
         is_salida &= _SALIDA_S[0] <= notes.duration[first:stop].sum() <= _SALIDA_S[1]
         found.append(Section(range(first, stop), int(coplas[first]), bool(is_salida)))
     return found
+
+
+def in_coplas(notes: Notes, pieces: Pieces) -> Notes:
+    """Analysed notes with the coplas of each cante, unless any has a copla or a line already."""
+    if notes.copla is not None or notes.line is not None or notes.degree is None:
+        return notes
+    coplas, count = np.zeros(len(notes), int), 0
+    edges = pieces.index_at(notes.onset).searchsorted(np.arange(len(pieces) + 1))
+    for piece, (first, stop) in zip(pieces, pairwise(edges), strict=True):
+        if piece.kind == "cante":
+            own = find_coplas(notes[first:stop])
+            coplas[first:stop], count = (own + count) * (own > 0), count + own.max(initial=0)
+    return replace(notes, copla=coplas) if count else notes
 
 
 def find_coplas(notes: Notes) -> Array:

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from flamenco_ast import analyse
 from flamenco_ast.formats import musicxml
 from flamenco_ast.formats.musicxml.score import plan_score
 from flamenco_ast.report.engraving import engrave
@@ -78,3 +79,9 @@ def test_the_engraving_shows_coplas_and_breaths_and_any_rows_keep_their_numbers(
     assert [t.text for t in svg.iterfind(".//*[@font-weight]")] == ["Salida", "Copla 1", "Copla 2"]
     assert len(svg.findall(".//*[@class='breath']")) == 1
     assert plan_score(SUNG, rows=range(7, 9)).lines[0].passage.number == 2
+
+
+def test_notes_of_a_release_that_knew_no_coplas_gain_them_in_the_score():
+    heard = analyse(cante("61:30 59:30 57:30 56:30"))
+    (line,) = plan_score(replace(heard, notes=replace(heard.notes, copla=None))).lines
+    assert line.passage.section.name == "Copla 1"

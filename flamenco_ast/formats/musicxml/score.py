@@ -13,6 +13,7 @@ from flamenco_ast.formats.musicxml.passages import Passage, passages
 from flamenco_ast.formats.musicxml.staff import Staff, choose_staff
 from flamenco_ast.formats.writing import labels, one_at_a_time
 from flamenco_ast.melody import analyse
+from flamenco_ast.melody.coplas import in_coplas
 from flamenco_ast.melody.lyrics import Lyric, read_lyrics, syllable_starts
 from flamenco_ast.melody.spelling import Pitch, parse_tonic
 from flamenco_ast.messages import message
@@ -127,10 +128,11 @@ def plan_score(
 
 
 def understood(transcription: Transcription) -> Transcription:
-    """The transcription, with its mode and tercios worked out if it comes without them."""
+    """The transcription, with its mode, tercios and coplas worked out if it comes without them."""
     notes, has_mode = transcription.notes, transcription.mode.name or transcription.pieces
     if all(column is not None and column.all() for column in (notes.phrase, notes.syllable)):
-        return transcription if has_mode else replace(analyse(transcription), notes=notes)
+        known = transcription if has_mode else analyse(transcription)
+        return replace(known, notes=in_coplas(notes, known.every_piece))
     found = analyse(transcription)
     return replace(transcription, notes=found.notes) if has_mode else found
 
