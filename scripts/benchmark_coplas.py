@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import soundfile
+from scipy.io import wavfile
 
 import flamenco_ast
 from flamenco_ast.melody.coplas import find_coplas, sections
@@ -49,7 +49,7 @@ def joined(
         parts += [sung / sung.std(), 0.5 * guitar[start : start + length] / guitar.std()]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "joined.wav")
-        soundfile.write(path, 0.05 * np.concatenate(parts), RATE)
+        wavfile.write(path, RATE, (0.05 * np.concatenate(parts)).astype(np.float32))
         # As one piece, or the change of record would give the borders away.
         heard = flamenco_ast.transcribe(path, config="neural", overrides={"pieces": None})
     edges_s = np.cumsum([len(part) for part in parts]) / RATE

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,9 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
         if len(pieces) > 1:
             above = lines[0].top_and_bottom()[0] - _SUBTITLE_SIZE
             lines[0].texts.append(_centred(headings.piece_heading(piece, language), above))
-        for line in lines:
+        opens = [line.begins_section and line is not piece.lines[0] for line in piece.lines]
+        for line, opens_section in zip_longest(lines, opens):
+            free_from += _BETWEEN_LINES if opens_section else 0
             (top, end), staff = line.top_and_bottom(), line.staff_top()
             y = max(free_from - top, last_staff + _STAFF_TO_STAFF - staff)
             if y + end > bottom:

@@ -21,7 +21,7 @@ def numbered(known, **columns):
 
 
 # A salida; a line over two breaths, whose second also holds the next line; another copla.
-TUNE = cante("61 59", "61 63 61", "61 59 57 59", "57 56", labels="||ma-|re||||mí-|a|ven|ya")
+TUNE = cante("61:8 59:8", "61 63 61", "61 59 57 59", "57 56", labels="||ma-|re||||mí-|a|ven|ya")
 SUNG = numbered(TUNE, line="00111112233", copla="00111111122", unsure="00000001100")
 
 
