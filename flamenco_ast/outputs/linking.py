@@ -170,7 +170,7 @@ def _remove(folder: ResultsFolder, name: str) -> Path:
     with files.locked() as record:
         kept = files.to_keep(record).files
         if not kept and notes.automatic.exists():
-            kept = files.version_of({}, "saved", datetime.now(UTC))[1]
+            kept |= files.version_of({}, "saved", datetime.now(UTC))[1]
         change_together(kept)
         ours = [f for f in FORMATS if files.table_in(f) or f in record.files]
         paths = {name: files.path(name) for name in ours if hash_on_disk(files.path(name))}
