@@ -34,7 +34,7 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
 
     Args:
         melody: Notes in order of onset, or a transcription that holds them.
-        afresh: Discard the tercios, syllables and ornaments, and the coplas unless a verse gave them.
+        afresh: Discard the tercios, syllables and ornaments, and without a verse the coplas.
 
     Returns:
         The transcription with its `mode` and `pieces`, and with the columns `phrase`, `syllable`,

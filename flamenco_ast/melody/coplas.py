@@ -3,7 +3,8 @@
 No length of rest tells an interlude, since a soleá waits as long after its first line as between
 two coplas. So each rest gets log odds of ending a copla, from its length and from whether the voice
 has come down to the final. The division with the best total wins, less a cost for coplas with too
-little or too much singing. A salida is let off the cost of being short, if it has few syllables.
+little or too much singing. A lone short line after a rest more often opens a copla than ends one. A
+salida is let off the cost of being short, if it has few syllables.
 """
 
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.melody.lyrics import starts
+from flamenco_ast.melody.lyrics import starts, widened
 from flamenco_ast.melody.phrases import rests_before
 from flamenco_ast.model import Array, Notes, Pieces
 
@@ -49,6 +50,7 @@ def sections(notes: Notes, pieces: Array) -> list[Section]:
     """All the notes in order, divided where their copla or their number in `pieces` changes."""
     count = len(notes)
     coplas = np.zeros(count, int) if notes.copla is None else notes.copla
+    coplas = coplas if notes.phrase is None else widened(coplas, notes.phrase)
     opens_piece = np.r_[starts(pieces, count), True]
     firsts = np.flatnonzero(starts(coplas, count) | opens_piece[:-1]).tolist()
     found = []

@@ -74,3 +74,14 @@ def syllable_starts(notes: Notes, lyrics: dict[int, Lyric]) -> Array:
     if notes.line is not None:
         under_lyrics |= (notes.line > 0) & np.isin(notes.line, notes.line[written])
     return tercios | np.where(under_lyrics, written, heard)
+
+
+def widened(numbers: Array, tercios: Array) -> Array:
+    """Notes in no line or copla go with one that is sung in the same breath, the next if any."""
+    if not len(given := np.flatnonzero(numbers)):
+        return numbers
+    following = given.searchsorted(np.arange(len(numbers)))
+    after, before = given[following.clip(max=len(given) - 1)], given[(following - 1).clip(0)]
+    return np.where(
+        tercios[after] == tercios, numbers[after], numbers[before] * (tercios[before] == tercios)
+    )

@@ -39,6 +39,7 @@ _ROW_IN, _SINGLE_ROW_IN, _TICKS_IN = 1.6, 2.4, 0.25
 _COLUMNS, _PIECE_COLUMNS = 2000, 250
 _LEAP_SEMITONES = 3
 _PIECE_TEXT: dict[str, Any] = {"va": "top", "fontsize": 5.5}
+_COPLA_TEXT: dict[str, Any] = {**_PIECE_TEXT, "weight": "bold"}
 _LETTER_IN = 0.046  # at that size
 _SPECTROGRAM_MIDI = spectrogram.LOWEST_MIDI, spectrogram.HIGHEST_MIDI
 _SPECTROGRAM: dict[str, Any] = {
@@ -153,8 +154,7 @@ def _name_coplas(axes: Axes, row: Row, transcription: Transcription) -> None:
             axes.axvline(onset_s, color="black", linewidth=0.5)
             if room > len(section.name) + 1:
                 place = onset_s, high + 0.05 * (high - low)
-                text = _PIECE_TEXT | {"weight": "bold", "textcoords": "offset points"}
-                axes.annotate(section.name, place, (2, -1), **text)
+                axes.annotate(section.name, place, (2, -1), "data", "offset points", **_COPLA_TEXT)
 
 
 def _letters_per_s(axes: Axes, row: Row) -> float:

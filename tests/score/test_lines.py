@@ -74,6 +74,11 @@ def test_notes_in_no_line_join_the_line_of_their_breath_or_else_have_no_number()
     ]
 
 
+def test_an_ay_in_the_breath_of_the_first_line_is_no_salida():
+    lines = plan_score(numbered(TUNE, line="01111111111", copla="01111111111")).lines
+    assert [line.passage.section.name for line in lines] == ["Copla 1"]
+
+
 def test_the_engraving_shows_coplas_and_breaths_and_any_rows_keep_their_numbers():
     svg = ElementTree.fromstring(engrave(SUNG))
     assert [t.text for t in svg.iterfind(".//*[@font-weight]")] == ["Salida", "Copla 1", "Copla 2"]

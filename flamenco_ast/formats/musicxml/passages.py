@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flamenco_ast.melody.coplas import Section, sections
-from flamenco_ast.melody.lyrics import starts
+from flamenco_ast.melody.lyrics import starts, widened
 from flamenco_ast.model import Array, Notes
 
 
@@ -28,7 +28,7 @@ def passages(notes: Notes, pieces: Array) -> Iterator[Passage]:
     unsure = np.zeros(len(notes), bool) if notes.unsure is None else notes.unsure
     for section in sections(notes, pieces):
         own = slice(section.rows.start, section.rows.stop)
-        tercios, written = notes.phrase[own], _widened(lines[own], notes.phrase[own])
+        tercios, written = notes.phrase[own], widened(lines[own], notes.phrase[own])
         begins = starts(written, len(written)) | (starts(tercios, len(tercios)) & (written == 0))
         numbers = written if written.any() else tercios
         if notes.copla is not None:
@@ -37,14 +37,3 @@ def passages(notes: Notes, pieces: Array) -> Iterator[Passage]:
             is_unsure = bool(unsure[own][first:stop].any())
             rows = section.rows[first:stop]
             yield Passage(rows, section, int(numbers[first]), bool(written[first]), is_unsure)
-
-
-def _widened(lines: Array, tercios: Array) -> Array:
-    """Notes in no line go with one that is sung in the same breath: the next, or else the last."""
-    if not len(given := np.flatnonzero(lines)):
-        return lines
-    following = given.searchsorted(np.arange(len(lines)))
-    after, before = given[following.clip(max=len(given) - 1)], given[(following - 1).clip(0)]
-    return np.where(
-        tercios[after] == tercios, lines[after], lines[before] * (tercios[before] == tercios)
-    )
