@@ -16,6 +16,17 @@ KEPT_OUT = (
 )
 #: Of `mir1k_train`.
 VALIDATION_SINGERS = ("bobon", "tammy")
+#: Of `verses`: the aligner's costs are chosen on these.
+WORD_VALIDATION_SINGERS = (
+    "cobitos",
+    "el_canario",
+    "el_garrido",
+    "juan_talega",
+    "juan_varea",
+    "pericon",
+    "tia_anica",
+    "tomas_pavon",
+)
 
 # An excerpt of the archive is named STYLE_SINGER_YEAR, and a style may bear a singer's name too.
 _IN_ARCHIVE = re.compile(rf"_({'|'.join(KEPT_OUT)})_(\d{{4}}|unknown)\b")
@@ -27,6 +38,10 @@ MEASURED_EVERY = 8
 def is_kept_out(name: str) -> bool:
     """Whether a file of `archive`, `verses` or `tonas_notes` is by one of those singers."""
     return bool(_IN_ARCHIVE.search(name) or _IN_TONAS.search(name))
+
+
+def validates_words(name: str) -> bool:
+    return bool(re.search(rf"_({'|'.join(WORD_VALIDATION_SINGERS)})_(\d{{4}}|unknown)\b", name))
 
 
 def to_learn_from(paths: Iterable[Path]) -> list[Path]:

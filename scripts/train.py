@@ -1,4 +1,4 @@
-"""Train the five networks of the neural stages and write them where the package reads them.
+"""Train the six networks and write them where the package reads them.
 
     python -m scripts.train CORPUS OPEN_CORPUS --work DIR
 
@@ -13,6 +13,7 @@ import torch
 
 from flamenco_ast.errors import FlamencoError
 from flamenco_ast.stages._neural.networks import WEIGHTS
+from scripts.training.lyrics import SHARED
 from scripts.training.recipe import Recipe
 from scripts.training.validation import report
 
@@ -25,6 +26,7 @@ NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
 @click.argument("open_corpus", type=FOLDER)
 @click.option("--work", type=NEW_FOLDER, required=True, help="Keeps each finished phase (3 GB).")
 @click.option("--output", type=NEW_FOLDER, help="Write the weights here, not into the package.")
+@click.option("--shared", type=NEW_FOLDER, default=SHARED, help="Holds the Spanish prompts.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @click.option(
     "--effort",
@@ -34,12 +36,20 @@ NEW_FOLDER = click.Path(file_okay=False, path_type=Path)
     help="Multiplies the number of steps and of examples.",
 )
 def main(
-    corpus: Path, open_corpus: Path, work: Path, output: Path | None, seed: int, effort: float
+    corpus: Path,
+    open_corpus: Path,
+    work: Path,
+    output: Path | None,
+    shared: Path,
+    seed: int,
+    effort: float,
 ) -> None:
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     torch.set_num_threads(1)  # the order of sums, and so the result, depends on the threads
     torch.set_flush_denormal(True)
-    recipe = Recipe(corpus, open_corpus, work / f"seed-{seed}-effort-{effort:g}", seed, effort)
+    recipe = Recipe(
+        corpus, open_corpus, work / f"seed-{seed}-effort-{effort:g}", seed, effort, shared
+    )
     try:
         recipe.export(output or WEIGHTS)
         if output is None:

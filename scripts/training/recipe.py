@@ -22,9 +22,11 @@ from scripts.training import (
     archive,
     contours,
     distilling,
+    lyrics,
     melismas,
     notes,
     onsets,
+    phones,
     pitch,
     resinging,
     shouts,
@@ -75,6 +77,7 @@ class Recipe:
     work: Path
     seed: int = 0
     effort: float = 1.0
+    shared: Path = lyrics.SHARED
     done: dict[str, Any] = field(default_factory=dict)
 
     def scaled(self, full: int) -> int:
@@ -336,6 +339,33 @@ class Recipe:
         return contours.make_examples(rng, melodies, solos, count=self.scaled(count))
 
     @phase
+    def sung_prompts(self, rng: np.random.Generator) -> list[lyrics.Clip]:
+        prompts = lyrics.read_prompts(self.shared)
+        said = phones.align_speech(rng, [clip for _, clip in prompts], steps=self.scaled(100))
+        pairs = zip(prompts, said, strict=True)
+        return [lyrics.sung(rng, samples, clip) for (samples, _), clip in pairs]
+
+    @phase
+    def backings(self, rng: np.random.Generator) -> list[Array]:
+        return lyrics.read_backings(self.corpus, self.open_corpus)
+
+    @phase
+    def aligned_verses(self, rng: np.random.Generator) -> list[lyrics.Clip]:
+        verses, prompts = lyrics.read_verses(self.corpus), self.sung_prompts()
+        return phones.align_verses(rng, verses, prompts, self.backings(), steps=self.scaled(300))
+
+    @phase
+    def phone_network(self, rng: np.random.Generator) -> CurveNetwork:
+        return phones.train_phones(
+            rng,
+            phones.new_network(),
+            [*self.aligned_verses(), *self.sung_prompts()],
+            self.backings(),
+            steps=self.scaled(900),
+            checkpoint=self.checkpoint(rng),
+        )
+
+    @phase
     def validation_sets(self, rng: np.random.Generator) -> dict[str, list[validation.Clip]]:
         return validation.make_sets(rng, self.recordings(), self.open_corpus)
 
@@ -347,6 +377,7 @@ class Recipe:
             networks.CONTOUR: to_onnx(self.contour_network()),
             networks.NOTES: to_onnx(self.note_network()),
             networks.TALK: to_onnx(self.talk_network()),
+            networks.PHONES: to_onnx(self.phone_network()),
         }
         for weights, content in trained.items():
             write_atomically(folder / weights.name, content)

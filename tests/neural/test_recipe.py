@@ -1,5 +1,8 @@
 """The whole recipe runs, at a tiny effort, on a corpus of synthetic cante."""
 
+import gzip
+
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -14,6 +17,7 @@ from flamenco_ast.stages._neural.spectra import RATE  # noqa: E402
 from flamenco_ast.synthesis import synthesise  # noqa: E402
 from flamenco_ast.synthesis.guitar import pluck  # noqa: E402
 from scripts import train  # noqa: E402
+from scripts.training import lyrics  # noqa: E402
 from scripts.training.recipe import Recipe  # noqa: E402
 
 
@@ -48,12 +52,29 @@ def write_voices(corpus, open_corpus, solo, guitar):
     write(corpus / "extra/jaleo_1.wav", voice[:RATE])
 
 
+def write_words(corpus, voice):
+    for name in ("a_learned_1950", "b_learned_1950", "c_perrate_1950", "d_pericon_1950"):
+        write(corpus / f"verses/solea_{name}.mp3", voice)
+        (corpus / f"verses/solea_{name}.verse.txt").write_text("la mar\nsalada", encoding="utf-8")
+        (corpus / f"verses/solea_{name}.words.csv").write_text("letter,time\n2,1\n5,3\n")
+    prompt, transcript = corpus / lyrics.PROMPTS / "uno.g722", corpus / lyrics.TRANSCRIPT
+    for path in (prompt, transcript):
+        path.parent.mkdir(parents=True)
+    transcript.write_bytes(gzip.compress(b"uno: Marque la tecla\nbeep: [tono]\n"))
+    samples = (2e4 * voice / np.abs(voice).max())[None, RATE : 3 * RATE].astype(np.int16)
+    frame = av.AudioFrame.from_ndarray(samples, format="s16", layout="mono")
+    frame.rate = RATE
+    with av.open(prompt, "w") as file:
+        file.mux(file.add_stream("g722", RATE, layout="mono").encode(frame))
+
+
 @pytest.fixture(scope="module")
 def folders(tmp_path_factory):
     corpus, open_corpus, work = map(tmp_path_factory.mktemp, ("corpus", "open", "work"))
     cante = synthesise(0, duration_s=12, rate=RATE)
     solo, guitar = synthesise(1, duration_s=5, rate=RATE, guitar=False), cante.guitar.samples
     write_voices(corpus, open_corpus, solo, guitar)
+    write_words(corpus, solo.voice.samples)
     for name in ("a_measured_1950", "b_learned_1950", "c_perrate_1950", "d_shouted_1950"):
         write(corpus / f"archive/solea_{name}.mp3", cante.signal.samples)
     write(corpus / "jaleos/solea_d_shouted_1950.mp3", cante.signal.samples)
@@ -71,6 +92,7 @@ def test_the_recipe_makes_every_network_that_ships_and_resumes_to_the_same(folde
     def weights(output):
         corpus, open_corpus, work = map(str, folders)
         arguments = [corpus, open_corpus, "--work", work, "--effort", "1e-4", "--output", output]
+        arguments += ["--shared", corpus]
         done = CliRunner().invoke(train.main, map(str, arguments), catch_exceptions=False)
         assert done.exit_code == 0, done.output
         return {path.name: path.read_bytes() for path in output.iterdir()}
@@ -90,3 +112,4 @@ def test_the_recipe_reads_no_kept_out_singer_and_no_measured_excerpt(folders, tm
     real = Recipe(*folders[:2], tmp_path).recordings()
     assert list(real.archive) == ["solea_b_learned_1950"]
     assert len(real.flamenco_melodies) == 2
+    assert len(lyrics.read_verses(folders[0])) == 2

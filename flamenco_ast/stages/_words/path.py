@@ -17,10 +17,11 @@ from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS, Syllable
 
 #: Rows of the scores after those of the phones: a vowel that goes on, and a pause between words.
 HELD = len(PHONES) - VOWELS.start
-ANY_VOWEL = HELD + VOWELS.stop
+HELD_LAST = HELD + 5
+ANY_VOWEL = HELD_LAST + VOWELS.stop
 PAUSE = ANY_VOWEL + 1
 
-_WINDOW_FRAMES = 6000
+_WINDOW_FRAMES = 12000
 #: The window moves on only for a gain of so much a frame.
 _DRIFT = 0.05
 _NEVER = 1e7
@@ -30,7 +31,7 @@ _NEVER = 1e7
 class Costs:
     """In nats; those from `consonant` on are for each frame."""
 
-    unsung_line: float = 12.0
+    unsung_line: float = 30.0
     dropped_tail: float = 1.0
     dropped_soft: float = 3.0
     dropped_head: float = 7.0
@@ -39,9 +40,14 @@ class Costs:
     consonant: float = 0.3
     breath: float = 0.5
     rest_in_line: float = 0.1
-    stray: float = 0.7
+    hold: float = 0.15
+    hold_last: float = 0.0
+    stray: float = 1.0
     #: How far singing with no text lies from chance, toward the likeliest phone.
-    no_text: float = 0.0
+    no_text: float = 0.4
+    vowel_frames: int = 3
+    onset: float = 1.5
+    note: float = 1.5
     floor: float = 5.0
 
 
@@ -62,10 +68,10 @@ class Step(NamedTuple):
 
 
 class Anchor(NamedTuple):
-    """A syllable begins within `slack` frames of `frame`, or pays `cost` for each further one."""
+    """A syllable begins between two frames, or pays `cost` for each that it lies outside."""
 
-    frame: float
-    slack: float = 1.0
+    earliest: float
+    latest: float
     cost: float = 20.0
 
 
@@ -76,7 +82,7 @@ class Scores(NamedTuple):
     onsets: Array
 
 
-def frame_scores(ratios: Array, onsets: Array, costs: Costs) -> Scores:
+def frame_scores(ratios: Array, onsets: Array, notes: Array, costs: Costs) -> Scores:
     """`ratios` are the log-likelihoods of the phones against chance, a row for each frame."""
     ratios = ratios.T.clip(-costs.floor)
     no_text = costs.no_text * ratios[1:].max(axis=0).clip(0)
@@ -87,7 +93,8 @@ def frame_scores(ratios: Array, onsets: Array, costs: Costs) -> Scores:
     pause = np.maximum(phones[REST] - costs.rest_in_line, stray)
     any_vowel = np.maximum(phones[VOWELS].max(axis=0) - costs.stray, breath)
     phones[VOWELS.stop :] -= costs.consonant
-    rows = np.vstack([phones, held, any_vowel, pause])
+    rows = np.vstack([phones, held - costs.hold, held - costs.hold_last, any_vowel, pause])
+    onsets = costs.onset * onsets.clip(-costs.floor) + costs.note * notes
     return Scores(np.pad(rows.cumsum(axis=1, dtype=float), ((0, 0), (1, 0))), np.append(onsets, 0))
 
 
@@ -104,8 +111,8 @@ def best_path(
         ahead = held[np.searchsorted(held, first) :][:1]
         middle = start + int(np.argmax(ready - _DRIFT * np.arange(width)))
         is_held = bool(ahead) and ahead[0] < stop
-        if ahead and (is_held or middle > anchors[ahead[0]].frame):
-            middle = int(anchors[ahead[0]].frame)
+        if ahead and (is_held or middle > anchors[ahead[0]].earliest):
+            middle = int(anchors[ahead[0]].earliest)
         moved = int(np.clip(middle - width // 3, start, edges - width))
         ready = ready[np.minimum(np.arange(width) + moved - start, width - 1)]
         start, ready = moved, ready - ready[-1]
@@ -133,7 +140,13 @@ def _states(line: Sequence[Syllable], first: int, costs: Costs) -> list[State]:
         states += [State(PHONES.index(each), number, costs.dropped_tail) for each in vowels[:main]]
         row = PHONES.index(vowels[main]) if vowels else ANY_VOWEL
         states.append(State(row, number, _NEVER, begins=True))
-        states.append(State(HELD + row if vowels else row, number, 0))
+        states.append(
+            State(
+                (HELD_LAST if number >= first + len(line) - 2 else HELD) + row if vowels else row,
+                number,
+                0,
+            )
+        )
         after = vowels[main + 1 :] + tail
         states += [State(PHONES.index(each), number, costs.dropped_tail) for each in after]
         if ends_word and number < first + len(line) - 1:
@@ -148,7 +161,6 @@ def _main_vowel(vowels: str) -> int:
 
 
 #: A vowel is clear for so many frames, or pays for being short, before it is merely held.
-_VOWEL_FRAMES = 3
 
 
 def _entering(
@@ -160,8 +172,8 @@ def _entering(
     if state.begins:
         entering += scores.onsets[window]
         if anchor := anchors.get(state.syllable):
-            away = np.abs(np.arange(window.start, window.stop) - anchor.frame)
-            entering -= anchor.cost * (away - anchor.slack).clip(0)
+            frames = np.arange(window.start, window.stop)
+            entering -= anchor.cost * np.abs(frames - frames.clip(anchor.earliest, anchor.latest))
     return entering
 
 
@@ -180,8 +192,8 @@ def _forward(
         entering = _entering(scores, state, anchors, start, before)
         if state.begins:
             best = entering[:-1] - costs.short_vowel
-            best[_VOWEL_FRAMES - 1 :] = np.maximum(
-                best[_VOWEL_FRAMES - 1 :], entering[:-_VOWEL_FRAMES]
+            best[costs.vowel_frames - 1 :] = np.maximum(
+                best[costs.vowel_frames - 1 :], entering[: -costs.vowel_frames]
             )
         else:
             best = np.maximum.accumulate(entering[:-1])
@@ -206,10 +218,10 @@ def _backward(
             entering = _entering(scores, state, anchors, start, before[:stop])
             if not state.begins:
                 first = int(entering.argmax())
-            elif stop >= _VOWEL_FRAMES and (
-                entering[-_VOWEL_FRAMES] >= entering[-1] - costs.short_vowel
+            elif stop >= costs.vowel_frames and (
+                entering[-costs.vowel_frames] >= entering[-1] - costs.short_vowel
             ):
-                first = stop - _VOWEL_FRAMES
+                first = stop - costs.vowel_frames
             else:
                 first = stop - 1
             steps.append(Step(state, start + first, start + stop))

@@ -1,0 +1,237 @@
+"""The phone network. No sound of its material is timed, so it aligns and learns in turn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import torch
+from scipy import ndimage
+from torch import Tensor
+from torch.nn import functional
+
+from flamenco_ast.model import Array
+from flamenco_ast.stages._words.listening import BANDS_HZ, CURVES, INPUTS, Bands, network_inputs
+from flamenco_ast.stages._words.path import PAUSE, Costs, best_path, frame_scores
+from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS
+from scripts.training.fitting import fit
+from scripts.training.lyrics import UNKNOWN, Clip, spread_evenly
+from scripts.training.networks import CurveNetwork, predict
+from scripts.training.takes import choose
+
+_BATCH, _FRAMES = 16, 128
+_SPEECH_ROUNDS, _VERSE_ROUNDS = 5, 3
+_BANDS = len(BANDS_HZ)
+#: A frame this far from any change of phone teaches little, and counts for so much.
+_STEADY_FRAMES, _STEADY_WEIGHT = 4, 0.3
+#: The text is known to be sung, and a young network hears too little to drop any of it.
+_COSTS = Costs(
+    unsung_line=60,
+    dropped_tail=1.5,
+    dropped_soft=5,
+    dropped_head=10,
+    stray=1.0,
+    hold=0.1,
+    no_text=0.3,
+    onset=1.0,
+)
+
+
+class PhoneNetwork(CurveNetwork):
+    """Gives log-likelihoods against chance, so that rare consonants weigh as much as vowels."""
+
+    chance: Tensor
+
+    def __init__(self, *, channels: int, dilations: Sequence[int], dropout: float = 0.1) -> None:
+        super().__init__(
+            INPUTS, len(CURVES), channels=channels, dilations=dilations, dropout=dropout
+        )
+        self.register_buffer("chance", torch.zeros(len(CURVES)))
+
+    def forward(self, curves: Tensor) -> Tensor:
+        logits = super().forward(curves)
+        return torch.cat([logits[..., :-1].log_softmax(2), logits[..., -1:]], dim=2) - self.chance
+
+
+def new_network() -> PhoneNetwork:
+    return PhoneNetwork(channels=96, dilations=(1, 2, 4, 1, 2, 8))
+
+
+def align_speech(rng: np.random.Generator, clips: Sequence[Clip], *, steps: int) -> list[Clip]:
+    """From an even spread, by networks too small to learn their mistakes by heart."""
+    clips = [spread_evenly(clip) for clip in clips]
+    for _ in range(_SPEECH_ROUNDS):
+        network = PhoneNetwork(channels=48, dilations=(1,))
+        train_phones(rng, network, clips, [], steps=steps, rate=1.5e-2)
+        clips = [aligned(network, clip) for clip in clips]
+    return clips
+
+
+def align_verses(
+    rng: np.random.Generator,
+    verses: Sequence[Clip],
+    prompts: Sequence[Clip],
+    backings: Sequence[Array],
+    *,
+    steps: int,
+) -> list[Clip]:
+    """First by what the prompts teach. Then each half teaches a network that aligns the other."""
+
+    def taught(clips: Sequence[Clip]) -> PhoneNetwork:
+        network = PhoneNetwork(channels=64, dilations=(1, 2, 4))
+        return train_phones(rng, network, clips, backings, steps=steps, rate=1e-2)
+
+    network = taught(prompts)
+    verses = [aligned(network, clip) for clip in verses]
+    for half in _VERSE_ROUNDS * (0, 1):
+        network = taught([*verses[half::2], *prompts[half::2]])
+        verses[1 - half :: 2] = [aligned(network, clip) for clip in verses[1 - half :: 2]]
+    return verses
+
+
+def train_phones(
+    rng: np.random.Generator,
+    network: PhoneNetwork,
+    clips: Sequence[Clip],
+    backings: Sequence[Array],
+    *,
+    steps: int,
+    rate: float = 8e-3,
+    checkpoint: Path | None = None,
+) -> PhoneNetwork:
+    """With no `backings`, the clips are heard as they are."""
+    phones = np.concatenate([clip.phones for clip in clips])
+    weights = _weights(phones)
+    counts = np.bincount(phones.clip(0), weights, len(PHONES)) + 1
+    onsets = 2 * sum(len(clip.onsets) for clip in clips) + 1
+    network.chance[:] = torch.from_numpy(np.log(np.append(counts, onsets) / counts.sum()))
+    batches = _batches(rng, clips, backings)
+
+    def losses() -> Tensor:
+        inputs, phones, onsets, weights = next(batches)
+        logits = network(inputs) + network.chance
+        wrong = functional.cross_entropy(
+            logits[..., :-1].flatten(0, 1), phones.flatten(), reduction="none", label_smoothing=0.03
+        )
+        missed = functional.binary_cross_entropy_with_logits(logits[..., -1], onsets, weights)
+        return torch.stack([(wrong * weights.flatten()).mean(), missed]) / weights.mean().clamp(0.1)
+
+    fit(network, losses, steps=steps, rate=rate, decay=0.1, checkpoint=checkpoint)
+    return network
+
+
+def _weights(phones: Array) -> Array:
+    changes = np.diff(phones, prepend=UNKNOWN) != 0
+    near = ndimage.maximum_filter1d(changes, 2 * _STEADY_FRAMES)
+    return (np.where(near, 1, _STEADY_WEIGHT) * (phones != UNKNOWN)).astype(np.float32)
+
+
+def _batches(
+    rng: np.random.Generator, clips: Sequence[Clip], backings: Sequence[Array]
+) -> Iterator[list[Tensor]]:
+    """Every clip in a new disguise, cut into rows and shuffled; and so again."""
+    played = np.concatenate(backings) if backings else None
+    while True:
+        examples = [_example(rng, clips[i], played) for i in rng.permutation(len(clips))]
+        joined = [np.concatenate(each) for each in zip(*examples, strict=True)]
+        rows = np.arange(max(len(joined[0]) // _FRAMES, _BATCH) * _FRAMES).reshape(-1, _FRAMES)
+        rows %= len(joined[0])
+        worth = joined[-1][rows].mean(axis=1) + 1e-6  # guitar alone is soon learned
+        rows = rows[np.argsort(rng.exponential(size=len(rows)) / worth**2)]
+        for first in range(0, max(1, int(0.7 * len(rows)) - _BATCH), _BATCH):
+            yield [torch.from_numpy(each[rows[first : first + _BATCH]]) for each in joined]
+
+
+def _example(
+    rng: np.random.Generator, clip: Clip, played: Array | None
+) -> tuple[Array, Array, Array, Array]:
+    frames = np.arange(len(clip.phones))
+    if played is None:
+        inputs = network_inputs(clip.bands)
+    else:
+        frames = _hurried(rng, clip.phones)
+        inputs = _masked(rng, network_inputs(_disguised(rng, clip.bands, frames, played)))
+    onsets = np.zeros(len(frames) + 1, np.float32)
+    onsets[np.searchsorted(frames, clip.onsets)] = 1
+    onsets = np.convolve(onsets, np.float32([0.5, 1, 0.5]))[1:-2].clip(max=1)
+    return inputs, clip.phones[frames].clip(0), onsets, _weights(clip.phones[frames])
+
+
+def _hurried(rng: np.random.Generator, phones: Array) -> Array:
+    """Frames at another tempo. Half the time long vowels are cut short, as in a quick song."""
+    steady = ~ndimage.maximum_filter1d(np.diff(phones, prepend=UNKNOWN) != 0, 4)
+    lengths = np.where(steady, choose(rng, (1, 1, 0.5, 0.2)), 1) * rng.uniform(0.75, 1.2)
+    return np.searchsorted(lengths.cumsum(), np.arange(0.5, lengths.sum())).clip(0, len(phones) - 1)
+
+
+def _disguised(rng: np.random.Generator, bands: Bands, frames: Array, played: Array) -> Bands:
+    """Another throat, room, backing and record, all made on the bands, where it costs little."""
+    places = np.interp(BANDS_HZ * np.exp(rng.uniform(-0.13, 0.13)), BANDS_HZ, np.arange(_BANDS))
+    warp = (1 - np.abs(np.arange(_BANDS)[:, None] - places)).clip(0).astype(np.float32)
+    mixture, voice, hz = bands.mixture[frames] @ warp, bands.voice[frames] @ warp, bands.hz[frames]
+    level, added = mixture.mean(), np.zeros_like(mixture)
+    if rng.random() < 0.4:
+        tail = np.float32(rng.uniform(0.4, 0.85)) ** np.arange(1, 12, dtype=np.float32)
+        echo = ndimage.convolve1d(mixture, np.pad(tail, (12, 0)), axis=0, mode="constant")
+        added += _power(rng.uniform(-18, -4)) * echo
+    if rng.random() < 0.6:
+        backing = played.take(rng.integers(len(played)) + np.arange(len(hz)), axis=0, mode="wrap")
+        backing = backing * _colour(rng, 5)
+        added += backing * (level / (backing.mean() + 1e-9) * _power(rng.uniform(-15, 3)))
+    if rng.random() < 0.6:
+        hiss = np.exp(0.5 * rng.standard_normal(mixture.shape, np.float32)) * _colour(rng, 7)
+        added += hiss * (level * _power(rng.uniform(-35, -12)))
+    scatter = rng.standard_exponential(mixture.shape, np.float32)
+    hz = hz * np.float32(2 ** rng.uniform(-0.4, 0.3)) * ~_spans(rng, len(hz), 0.004, 20)
+    colour = _colour(rng, 4)
+    return Bands((mixture + added) * colour, (voice + added * scatter) * colour, hz)
+
+
+def _masked(rng: np.random.Generator, inputs: Array) -> Array:
+    """With some bands hidden, and with a colour that drifts, as if the mean were misjudged."""
+    voiced = inputs[:, 2 * _BANDS, None]
+    for start in range(0, len(inputs), _FRAMES):
+        rows = slice(start, start + _FRAMES)
+        shift = np.log(_colour(rng, 2)) / 2.5 + rng.normal(0, 0.2)
+        low = rng.integers(_BANDS)
+        kept = np.abs(np.arange(_BANDS) - low) >= rng.integers(5)
+        inputs[rows, :_BANDS] = (inputs[rows, :_BANDS] + shift) * kept
+        inputs[rows, _BANDS:-3] = (inputs[rows, _BANDS:-3] + shift) * kept * voiced[rows]
+    return inputs
+
+
+def _spans(rng: np.random.Generator, frames: int, chance: float, length: int) -> Array:
+    return ndimage.maximum_filter1d(rng.random(frames) < chance, int(rng.integers(1, length)))
+
+
+def _power(db: float) -> np.float32:
+    return np.float32(10 ** (db / 10))
+
+
+def _colour(rng: np.random.Generator, spread_db: float) -> Array:
+    knots = rng.normal(0, spread_db, 7)
+    return (10 ** (np.interp(np.linspace(0, 6, _BANDS), range(7), knots) / 10)).astype(np.float32)
+
+
+def aligned(network: PhoneNetwork, clip: Clip) -> Clip:
+    """With the phones of the best path. What is voiced but has no text stays unknown."""
+    heard = predict(network, network_inputs(clip.bands))
+    ratios = heard[:, : len(PHONES)]
+    voiced = clip.bands.hz > 0
+    silent = ~ndimage.maximum_filter1d(voiced, 9)
+    ratios[voiced, REST] -= 2
+    ratios[silent, 1:] -= 2
+    scores = frame_scores(ratios, heard[:, -1], np.zeros(len(heard)), _COSTS)
+    resting = silent | ~voiced & (ratios.argmax(axis=1) == REST)
+    phones, onsets = np.where(resting, REST, UNKNOWN), []
+    for steps in best_path(scores, clip.lines, clip.anchors, _COSTS):
+        for state, start, stop in steps:
+            if state.row < len(PHONES):
+                phones[start:stop] = state.row
+                onsets += [start] * state.begins
+            elif state.row < PAUSE - 1:
+                # After a breath it may be an "ay", so there the network has to agree.
+                vowel, held = (state.row - len(PHONES)) % 5 + VOWELS.start, slice(start, stop)
+                sure = (resting[held].cumsum() < 3) | (ratios[held].argmax(axis=1) == vowel)
+                phones[held][sure & ~resting[held]] = vowel
+    return replace(clip, phones=phones, onsets=np.array(onsets, int))
