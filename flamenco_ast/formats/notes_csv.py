@@ -12,7 +12,7 @@ COLUMNS = ("onset", "offset", "duration", "midi", "name", "pitch_hz", "sung_hz",
 #: Written together, if the notes have any of them.
 ANALYSIS_COLUMNS = ("phrase", "syllable", "degree", "ornament")
 #: Written even if all are false, since they tell that a verse was laid.
-VERSE_COLUMNS = ("unsure", "placed")
+VERSE_COLUMNS = ("unsure", "placed", "split")
 #: Every column that the table can have, in order. A person's own follow.
 ALL_COLUMNS = tuple(dict.fromkeys([*COLUMNS, *(column.name for column in NOTES.columns)]))
 

@@ -13,6 +13,7 @@ import numpy as np
 from flamenco_ast.model.arrays import Array
 from flamenco_ast.model.events import Events, blanks
 from flamenco_ast.model.layer import TIME_DECIMALS, Column, Layer
+from flamenco_ast.model.notes import Notes
 
 _Key = TypeVar("_Key", bound=Hashable)
 #: The cells of a row that are not blank.
@@ -111,8 +112,13 @@ def with_own_columns(layer: Layer, rows: Events, earlier: Events) -> Events:
 
 
 def with_marks(layer: Layer, rows: Events, base: Events) -> Events:
-    """`rows` with the mark set on each in which a person has filled in a cell that `marks`."""
+    """`rows` with the mark set on each in which a person has filled in a cell that `marks`.
+
+    Notes gain no column for it: until a verse is laid under them, every label is a person's.
+    """
     for column in layer.columns:
+        if isinstance(rows, Notes) and column.marks not in rows.columns:
+            continue
         if column.marks and (cells := rows.columns.get(column.name)) is not None:
             before = base.columns.get(column.name, blanks(column.type, len(base)))
             is_typed = (cells != cells_at(before, matches(base, rows))) & ~column.is_blank(cells)

@@ -23,7 +23,7 @@ COLUMNS = (
     Column("sung_hz", float, least=0, most=12911, editable=False),
     Column("velocity", int, least=1, most=127),
     Column("confidence", float, least=0, most=1, editable=False),
-    Column("label"),
+    Column("label", marks="placed"),
     Column("phrase", int, least=1, most=_MOST_GROUPS, numbers_runs=True),
     Column("syllable", int, least=1, most=_MOST_GROUPS, numbers_runs=True),
     Column("degree", editable=False),
@@ -35,6 +35,7 @@ COLUMNS = (
     Column("cents", float, decimals=0, editable=False),
     Column("unsure", bool),
     Column("placed", bool),
+    Column("split", bool),
 )
 
 
@@ -54,8 +55,9 @@ class Notes(Events):
     above that piece's final the note was sung.
 
     `copla` and `line` number the coplas and the lines of verse, from 1 through the whole recording,
-    with 0 for a note that is in none. Notes under which a verse was laid also have `unsure`, which
-    is true in a line that may be in the wrong place, and `placed`, where a person put the syllable.
+    with 0 for a note that is in none. Notes under which a verse was laid also have three marks:
+    `unsure` in a line that may be in the wrong place, `placed` where a person put the syllable, and
+    `split` where a note was cut from the one before to give its syllable a note of its own.
     """
 
     midi: Array
@@ -75,6 +77,7 @@ class Notes(Events):
     cents: Array | None = None
     unsure: Array | None = None
     placed: Array | None = None
+    split: Array | None = None
 
     @classmethod
     def from_hz(cls, onset: ArrayLike, offset: ArrayLike, hz: ArrayLike) -> "Notes":

@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 _LOST_LETTER = re.compile(r"[^\W\d]\?[^\W\d]")
 #: Without the other column, which we always write beside it, such a heading is a person's own.
-_ONLY_BESIDE = {"cents": "piece", "unsure": "line", "placed": "line"}
+_ONLY_BESIDE = {"cents": "piece", "unsure": "line", "placed": "line", "split": "line"}
 _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 
 
