@@ -14,10 +14,12 @@ from flamenco_ast.app.problems import Refused
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.wav import encode_wav
+from flamenco_ast.melody.verse import doubts, read_verse
 from flamenco_ast.messages import message
 from flamenco_ast.model import Transcription
 from flamenco_ast.outputs.rendering import Options, render
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
+from flamenco_ast.pipeline.words import realigned, with_verse
 from flamenco_ast.web import document, document_0_2
 from flamenco_ast.web.page import page_text, render_served
 from flamenco_ast.web.stream import Stream
@@ -127,6 +129,26 @@ def redo(call: Call) -> dict[str, Any]:
         high_midi=call.optional_number("high", low or 0, 127),
     )
     return {"document": _document(call, redone)}
+
+
+def verse(call: Call) -> dict[str, Any]:
+    """The notes that were sent, with a `text` laid under them or their own verse aligned again."""
+    sent, text = _sent(call, _known(call, _results(call))), call.optional("text", str)
+    has_sound = sent.source is not None and call.library.folder.may_read(sent.source)
+    told: list[str] = []
+    if text is None:
+        move = _first_to_last(call, "move")
+        phones = call.library.opened.phones(replace(sent, source=_source(call)))
+        laid = realigned(sent, phones, move=None if move is None else (move.start, move.stop - 1))
+    else:
+        rows, words = _first_to_last(call, "rows"), read_verse(text)
+        if rows is not None and not 0 <= rows.start < rows.stop <= len(sent.notes):
+            raise wrong_argument("rows")
+        heard = call.library.opened.phones(sent) if has_sound else None
+        laid = with_verse(sent, words, heard, stretch=rows or range(len(sent.notes)))
+        told += [*words.remarks, *([] if has_sound else [message("verse.counted_in_app")])]
+    remarks = [call.say(each) for each in (*doubts(laid.notes), *told)]
+    return {"document": _document(call, laid), "remarks": remarks}
 
 
 def staff(call: Call) -> dict[str, str]:

@@ -17,7 +17,9 @@ from flamenco_ast.app.opened import Opened
 from flamenco_ast.app.problems import Refused, explained
 from flamenco_ast.app.renewal import Renewal
 from flamenco_ast.app.transcriber import Transcriber
+from flamenco_ast.app.verses import Verses
 from flamenco_ast.errors import FlamencoError, OutputError
+from flamenco_ast.formats.document import VERSE_SUFFIXES
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 
@@ -30,7 +32,7 @@ _FOR_THE_EDITOR = ("flamenco_ast.app.editor_api", "scipy.fft", "scipy.ndimage")
 
 
 class Library:
-    """Recordings that have no results are transcribed as they appear. No other is touched.
+    """Recordings that have no results are transcribed as they appear, and verses are laid.
 
     Those that have results in another folder wait for `resume`.
     """
@@ -45,6 +47,7 @@ class Library:
         self.arrivals = uploads.Arrivals()
         self.opened = Opened()
         self.renewal = Renewal(self.inventory)
+        self._verses = Verses(folder)
         self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
@@ -63,7 +66,7 @@ class Library:
     @property
     def problems(self) -> list[str]:
         """Those that belong to no row."""
-        others = (self.transcriber, self.exporter, self.renewal)
+        others = (self.transcriber, self.exporter, self.renewal, self._verses)
         return [*self._problems, *(text for each in others for text in each.problems)]
 
     def scan_again(self, *, wait_s: float) -> None:
@@ -94,7 +97,9 @@ class Library:
             raise Refused(str(error), 403) from error
 
     def arrived(self, source: Path) -> None:
-        """A recording has been dropped."""
+        """A recording has been dropped, or a verse, which the next scan finds."""
+        if source.name.lower().endswith(VERSE_SUFFIXES):
+            return
         self.inventory.add(source)
         self._offer([source], urgent=True)
 
@@ -198,6 +203,9 @@ class Library:
         if not self._is_paused:
             failed = {each.source for each in self.rows.all().values() if each.status == "failed"}
             self._offer(filter(self._is_ready, {*self._undone(), *(failed & self._offered.keys())}))
+            listed = (e for e in self.rows.all().values() if e.source in self.inventory.places)
+            idle = (each for each in listed if each.source not in self.transcriber.waiting)
+            self._offer(self._verses.due(idle, _is_at_rest), urgent=True)
         return problems
 
     def _undone(self) -> list[Path]:
@@ -206,8 +214,7 @@ class Library:
 
     def _is_ready(self, source: Path) -> bool:
         """Whether it is new, or has changed since we took it, and is now at rest."""
-        stamp = _stamp(source)
-        is_at_rest = not 0 <= time.time() - stamp[1] / 1e9 < _SETTLING_S
+        stamp, is_at_rest = _stamp(source), _is_at_rest(source)
         is_news = self._offered.get(source) != stamp and source not in self.transcriber.waiting
         return is_at_rest and is_news and not self.inventory.has_work_elsewhere(source)
 
@@ -217,6 +224,10 @@ class Library:
         self._offered = self._offered | {source: _stamp(source) for source in places}
         if not self._is_closed:
             self.transcriber.add(places, urgent=urgent)
+
+
+def _is_at_rest(path: Path) -> bool:
+    return not 0 <= time.time() - _stamp(path)[1] / 1e9 < _SETTLING_S
 
 
 def _stamp(source: Path) -> tuple[int, int]:

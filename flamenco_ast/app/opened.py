@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from flamenco_ast.files import stamp
-from flamenco_ast.model import Transcription
+from flamenco_ast.model import Features, Transcription
 from flamenco_ast.outputs.results import Results
+from flamenco_ast.pipeline.words import listen_to
 
 if TYPE_CHECKING:
     from flamenco_ast.web.stream import Stream
@@ -22,6 +23,7 @@ class Opened:
         self._lock = threading.Lock()
         self._loaded: OrderedDict[str, tuple[str, Transcription]] = OrderedDict()
         self._streams: OrderedDict[tuple[Path, str], Stream] = OrderedDict()
+        self._phones: tuple[object, Features] | None = None
 
     def current(self, results: Results, *, afresh: bool = False) -> tuple[str, Transcription]:
         """The revision on the disk, with its transcription."""
@@ -47,6 +49,14 @@ class Opened:
             if len(self._streams) > _KEPT:
                 self._streams.popitem(last=False)[1].close()
             return self._streams[key]
+
+    def phones(self, known: Transcription) -> Features:
+        """What was heard of the last recording is kept, so that aligning again is quick."""
+        assert known.source
+        key, kept = (known.source, stamp(known.source), known.duration_s), self._phones
+        if kept is None or kept[0] != key:
+            kept = self._phones = key, listen_to(known)
+        return kept[1]
 
     def close(self) -> None:
         with self._lock:

@@ -54,6 +54,7 @@ _ROUTES = (
     ("GET", _RECORDING + "tile/{piece:int}", "editor_api:tile"),
     ("GET", _RECORDING + "clip", "editor_api:clip"),
     ("POST", _RECORDING + "redo", "editor_api:redo"),
+    ("POST", _RECORDING + "verse", "editor_api:verse"),
     ("POST", _RECORDING + "staff", "editor_api:staff"),
     ("GET", _RECORDING + "export/{format}", "editor_api:export"),
     ("GET", _RECORDING + "print", "editor_api:print_score"),
@@ -110,8 +111,6 @@ def _asset(call: Call) -> Response:
 
 
 def _starting_state(call: Call) -> dict[str, Any]:
-    from flamenco_ast.formats.audio import AUDIO_SUFFIXES
-
     folder = (
         call.open_folders.folder(call.optional("folder", str) or "") or call.open_folders.latest
     )
@@ -120,7 +119,7 @@ def _starting_state(call: Call) -> dict[str, Any]:
         "problem": call.open_folders.problem and call.say(call.open_folders.problem),
         "dropFolder": str(folders.drop_folder()),
         "uploadLimit": uploads.LIMIT_BYTES,
-        "suffixes": sorted(AUDIO_SUFFIXES),
+        "suffixes": sorted(uploads.suffixes()),
     }
 
 

@@ -74,6 +74,14 @@ async def receive(
             partial.unlink()
 
 
+def suffixes() -> tuple[str, ...]:
+    """Those of recordings, and of the verses that lie beside them."""
+    from flamenco_ast.formats.audio import AUDIO_SUFFIXES
+    from flamenco_ast.formats.document import VERSE_SUFFIXES
+
+    return (*AUDIO_SUFFIXES, *VERSE_SUFFIXES)
+
+
 def remove_abandoned(folder: Folder) -> None:
     """What was arriving when the app was killed. It can be gigabytes, and it is hidden."""
     for path in folder.root.glob(PARTIAL_PATTERN.replace("*", "upload-*")):
@@ -84,13 +92,11 @@ def remove_abandoned(folder: Folder) -> None:
 
 def _place(folder: Folder, name: str) -> Path:
     """`name` may have folders before it, as in a dropped folder."""
-    from flamenco_ast.formats.audio import AUDIO_SUFFIXES
-
     parts = name.replace("\\", "/").split("/")
     if len(parts) > _DEEPEST or any(not part.strip() or part.startswith(".") for part in parts):
         raise Refused(message("app.upload_name", name=name), 400)
     path = folder.root.joinpath(*map(portable, parts))
-    if path.suffix.lower() not in AUDIO_SUFFIXES:
+    if not path.name.lower().endswith(suffixes()):
         raise Refused(message("app.upload_not_audio", name=name), 415)
     folder.confine(path.parent)
     return path

@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from flamenco_ast.batch import verses
 from flamenco_ast.batch.staleness import stale_keys, wanted_keys
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import stamp
@@ -19,7 +20,7 @@ from flamenco_ast.messages import code_of, message, without_subject
 from flamenco_ast.model import Events, Signal, Transcription
 from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs.identity import has_sound_of, sound_of
-from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
+from flamenco_ast.outputs.ledger import VERSE, Ledger, Record, hash_on_disk, is_foreign
 from flamenco_ast.outputs.linking import note_file
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.recording_files import Written
@@ -30,6 +31,7 @@ from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.runner import Progress, run_pipeline, versions
 from flamenco_ast.pipeline.sidecars import sidecar_paths
+from flamenco_ast.pipeline.words import with_verse_file
 from flamenco_ast.stages.base import ANALYSIS
 
 _SILENCE_RATE = 8000
@@ -49,6 +51,7 @@ class Job:
     time_limit_s: float
     options: Options = field(default_factory=Options)
     only_new: bool = False  #: Notes that are there stand, whichever settings made them.
+    verse: Path | None = None  #: The one that lies beside the recording.
 
     @property
     def results(self) -> Results:
@@ -70,7 +73,7 @@ Work: TypeAlias = Callable[[Job, Progress], Outcome]
 def check(job: Job, report: Progress) -> Outcome:
     """The recording's outcome if nothing is to be done, or else a pending one with its length."""
     standing = _standing(job)
-    if standing and not (standing.outdated or standing.stale):
+    if standing and not (standing.outdated or standing.stale or standing.verse):
         return _concluded(job, Written(warnings=standing.warnings))
     length_s = probe_duration(job.source)
     span_s = length_s and max(min(length_s, job.end_s or inf) - job.start_s, 0.0)
@@ -92,6 +95,7 @@ class _Standing:
     outdated: tuple[str, ...]
     stale: Mapping[str, str]  #: The keys of the other layers that do.
     warnings: list[str]
+    verse: Path | None  #: One that is yet to be laid under them.
 
 
 def _standing(job: Job) -> _Standing | None:
@@ -105,14 +109,16 @@ def _standing(job: Job) -> _Standing | None:
     if is_same_audio and (audio_stamp != record.audio_stamp or not record.sound):
         with suppress(OutputError):
             note_file(results, job.source)
+    verse = job.verse if is_same_audio and verses.is_due(results, job.verse) else None
     is_wanted = not is_same_audio and record.outcome.config == job.config.name
     if job.only_new and record.outcome.has_notes and not is_wanted:
-        return _Standing((), {}, [])
+        return _Standing((), {}, [], verse)
     audio_sha256 = record.audio_sha256 if is_same_audio else ""
     keys = _keys(job, audio_sha256, corrected)
     stale, is_corrected = stale_keys(keys, record, corrected), NOTES.name in corrected
     is_same = digest(audio_sha256, _settings(job)) == record.recipe
-    if not (is_corrected or (is_same and record.outcome.has_notes and not stale)):
+    is_stale = bool(stale or (record.keys.get(VERSE) and not job.verse))
+    if not (is_corrected or (is_same and record.outcome.has_notes and not is_stale)):
         return None
     outdated = tuple(results.outdated(job.formats, job.options))
     if is_same and any(
@@ -134,7 +140,7 @@ def _standing(job: Job) -> _Standing | None:
     is_held_back = not is_same and keys.get(NOTES.name) != record.keys.get(NOTES.name)
     warnings: list[str] = [message("batch.held_back", file=job.path("csv").name)] * is_held_back
     warnings += [message("identity.replaced", file=job.source.name)] * (not is_same_audio)
-    return _Standing(outdated, stale if is_same_audio else {}, warnings)
+    return _Standing(outdated, stale if is_same_audio else {}, warnings, verse)
 
 
 def _is_for_the_pipeline(job: Job, record: Record, name: str, is_corrected: bool) -> bool:
@@ -152,7 +158,8 @@ def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
         result = _run(job, report, given)
         results.store_layers(result, standing.stale)
         ran = result.ran
-    written = Written(warnings=standing.warnings) + results.renew(job.formats, job.options)
+    told = verses.lay(results, standing.verse, job.source) if standing.verse else []
+    written = Written(warnings=standing.warnings + told) + results.renew(job.formats, job.options)
     return replace(_concluded(job, written), ran=ran)
 
 
@@ -162,8 +169,14 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
     given = {} if job.force or not job.results.has_run() else _given(job)
     given = {} if NOTES.name in given else given  # this run is for the automatic notes
     hashes = job.results.files.corrected(job.results.files.record())
-    result = _run(job, report, given)
+    result, told = _run(job, report, given), list[str]()
     keys = _keys(job, result.audio_sha256, {name: hashes.get(name, "") for name in given})
+    is_corrected = NOTES.name in hashes and not job.force
+    if job.verse:
+        key = hash_on_disk(job.verse) or ""
+        result, told = with_verse_file(result, job.verse)
+        laid = job.results.files.record().keys.get(VERSE, "") if is_corrected else key
+        keys[VERSE] = "" if result.notes.placed is None else laid
     passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
     lasting = tuple(text for text in result.warnings if text not in passing)
     result = replace(result, warnings=lasting, title=Path(job.name).name)
@@ -177,9 +190,12 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
     written = job.results.store(result, run, job.formats, job.options, force=job.force, given=given)
     if is_first and job.path("csv") in written.kept:
         written.warnings.append(message("batch.notes_found", file=job.path("csv").name))
+    if job.verse and is_corrected and verses.is_due(job.results, job.verse):
+        told = verses.lay(job.results, job.verse, job.source)
+        written += job.results.renew(job.formats, job.options)
     cached = tuple(name for name in result.stages if name not in (*result.ran, ANALYSIS))
     return replace(
-        _concluded(job, written).warned(*passing),
+        _concluded(job, written).warned(*passing, *told),
         transcribed=True,
         ran=result.ran,
         cached=cached if result.channel else (),

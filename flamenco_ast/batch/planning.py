@@ -17,6 +17,7 @@ from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.recording import LIMIT_S
 from flamenco_ast.pipeline.sidecars import sidecar_paths
+from flamenco_ast.pipeline.words import verse_beside
 
 _SHORTEST_COUNTED_S = 10.0  # even the shortest clip has to load libraries and models
 _SKIPPING_SPEED = 20  # the audio before the start is only decoded
@@ -45,6 +46,7 @@ def plan(found: Found, template: Job) -> Plan:
             template,
             source=source,
             name=name,
+            verse=verse_beside(source, found.may_read),
             config=template.config.for_recording(source),
             time_limit_s=template.time_limit_s + _size(source) / _SLOWEST_READ_BYTES_PER_S,
         )

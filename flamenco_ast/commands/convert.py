@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
 from pathlib import Path
 
@@ -13,11 +13,11 @@ from flamenco_ast.errors import ConfigError, FlamencoError, InputError, OutputEr
 from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format, read_notes
-from flamenco_ast.formats.document import read_words
 from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
-from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.melody import choose_mode
 from flamenco_ast.melody.placing import misfit
 from flamenco_ast.melody.scales import parse_choice
+from flamenco_ast.melody.verse import doubts
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.outputs.folder import ResultsFolder
@@ -25,6 +25,7 @@ from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import AUTOMATIC, Results
 from flamenco_ast.pipeline.recording import check_span
+from flamenco_ast.pipeline.words import listen_to, read_verse_file, with_verse
 
 _log = logging.getLogger(__name__)
 
@@ -66,7 +67,8 @@ def convert(
         language: That of headings in scores and figures, "en" or "es".
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
             stretch, only there: it becomes a piece of its own.
-        verse: A text or .docx file, whose syllables are laid under the notes of the stretch.
+        verse: A text or .docx file, whose syllables are laid under the notes of the stretch:
+            where they are heard or, without the recording, by counting.
 
     Returns:
         The paths of the formats that were asked for.
@@ -214,20 +216,19 @@ class _Job:
         if self.mode and len(rows):
             known = choose_mode(known, self.mode, start_s=start_s, end_s=end_s)
         if self.verse and len(rows):
-            known = _with_verse(known, slice(rows[0], rows[-1] + 1), self.verse)
+            known = _with_verse(known, range(rows[0], rows[-1] + 1), self.verse)
         return known
 
 
-def _with_verse(known: Transcription, rows: slice, verse: Path) -> Transcription:
-    from flamenco_ast.melody.verse import lay_verse
-
-    text, notes = read_words(verse), analyse(known).notes
+def _with_verse(known: Transcription, rows: range, path: Path) -> Transcription:
+    verse = read_verse_file(path)
     try:
-        laid = lay_verse(notes[rows], text)
+        laid = with_verse(known, verse, listen_to(known) if known.source else None, stretch=rows)
     except InputError as error:
-        raise InputError(about(verse, error)) from error
-    whole = Notes.concatenate([notes[: rows.start], laid, notes[rows.stop :]])
-    return analyse(replace(known, notes=whole))
+        raise InputError(about(path, error)) from error
+    told = doubts(laid.notes) if known.source else [message("verse.counted")]
+    _say([*verse.remarks, *(about(path.name, text) for text in told)])
+    return laid
 
 
 def _conclude(written: Written) -> None:

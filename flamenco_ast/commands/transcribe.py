@@ -1,6 +1,7 @@
 """Transcribing one recording from Python."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from flamenco_ast.errors import ConfigError, InputError
 from flamenco_ast.files import as_path
+from flamenco_ast.melody.verse import doubts
 from flamenco_ast.model import Audio, Transcription
 from flamenco_ast.pipeline.cache import Cache
 from flamenco_ast.pipeline.config import Config, Overrides, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.pipeline.runner import run_pipeline
+from flamenco_ast.pipeline.words import verse_beside, with_verse_file
 
 _MOST_CHANNELS = 64
 
@@ -31,7 +34,8 @@ def transcribe(
 
     `config` is a preset's name, a YAML file or a loaded config, and `overrides` changes parameters
     of the first two: `{"pitch.voicing_tolerance": 0.4}`. `cache` is a folder, True for the user's
-    own, or False for none. Nothing else is written: see `save`.
+    own, or False for none. Nothing else is written: see `save`. A verse beside the file,
+    NAME.verse.txt, is laid under the notes.
     """
     if not isinstance(config, Config):
         config = load_config(config, overrides)
@@ -44,7 +48,11 @@ def transcribe(
     else:
         source = _as_audio(audio, rate)
     cached = Cache.at(cache)
-    return run_pipeline(source, config, cache=cached, start_s=start_s, end_s=end_s, keep_voice=True)
+    run = run_pipeline(source, config, cache=cached, start_s=start_s, end_s=end_s, keep_voice=True)
+    if not (verse := run.source and verse_beside(run.source)):
+        return run
+    laid, told = with_verse_file(run, verse)
+    return replace(laid, warnings=(*laid.warnings, *told, *doubts(laid.notes)))
 
 
 def _as_audio(samples: ArrayLike, rate: int | None) -> Audio:

@@ -11,6 +11,9 @@ from flamenco_ast.formats.text import MAX_BYTES, OFFICE_STARTS, check_size, deco
 from flamenco_ast.formats.xml_text import parse_xml
 from flamenco_ast.messages import about, message
 
+#: Those of the verse beside a recording, in order of preference.
+VERSE_SUFFIXES = (".verse.txt", ".verse.docx")
+
 _OTHER_DOCUMENTS = (b"{\\rtf", b"%PDF-")
 _CHARACTERS = {"p": "\n", "br": "\n", "cr": "\n", "tab": " ", "noBreakHyphen": "-"}
 #: A paragraph's settings, where a tracked move came from, and a text box's second copy.

@@ -32,7 +32,7 @@ class Label(NamedTuple):
 def anchored(
     syllables: Sequence[Syllable], heard_s: Array, labels: Sequence[Label]
 ) -> list[Syllable]:
-    """The verse with every typed label: in place of its syllable, or else at the end, in no line."""
+    """The verse with each typed label in place of its syllable, or else at the end, in no line."""
     pairs = _believed(_chain(syllables, heard_s, labels), heard_s, labels)
     found, others = [], []
     for (a, b), (label, syllable) in pairwise([(-1, -1), *pairs, (len(labels), len(syllables))]):
@@ -49,7 +49,9 @@ def anchored(
 
 
 def _placed(syllable: Syllable, label: Label) -> Syllable:
-    return syllable._replace(label=label.text, placed_s=label.onset_s) if label.is_typed else syllable
+    return (
+        syllable._replace(label=label.text, placed_s=label.onset_s) if label.is_typed else syllable
+    )
 
 
 def _letters(text: str) -> str:

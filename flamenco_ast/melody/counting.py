@@ -80,7 +80,7 @@ class _Layout:
             self._fill(middle, last)
 
     def _onward(self, first: int, last: int, most: int, middle: int = 0) -> tuple[Array, Array]:
-        """For each lag of `last` up to `most`, its least cost and the lag that `middle` then has."""
+        """For each lag of `last` up to `most`, its least cost and `middle`'s lag on the way."""
         least = self._lags[first]
         lags = np.arange(least, most + 1)
         places, costs = lags - least, np.zeros(len(lags), int)

@@ -68,16 +68,20 @@ RULES = (
     Rule(r"<br ?/?>\n?", "\n", is_told=False),
     Rule(rf"</?[a-z][^<>\n]*>|<{_CLOCK}>|\[{_CLOCK}\] ?", is_told=False),
     Rule("&nbsp;", " ", is_told=False),
-    Rule(rf"^\\\t.*\n|^{_TIME}(?:[ \t,;\u2013-]{{1,3}}{_TIME})?(?:\n|[ \t,;:\u2013-]+)", is_told=False),
+    Rule(
+        rf"^\\\t.*\n|^{_TIME}(?:[ \t,;\u2013-]{{1,3}}{_TIME})?(?:\n|[ \t,;:\u2013-]+)",
+        is_told=False,
+    ),
     # A heading ends a copla.
-    Rule(rf"^[\[(*=_ -]{{0,9}}{_HEADING}(?:[:.]? ?[(\[].*|: .*\]|[\])*=_ :.-]*)$"),
+    Rule(rf"^[\[(*=_ -]{{0,9}}{_HEADING}(?:[*:. ]*[(\[].*|: .*\]|[\])*=_ :.-]*)$"),
     Rule(rf"^(?:#.*|{_PALO}:|{_NUMBER}[.)-]{{0,2}}(?<!^vi)|[*=_~-][*=_~ -]{{2,}})$"),
     Rule(rf"^(?<![^\n]\n)(?<![^\n]\n\n){_PALO}(?: (?:de|del|por) .*)?\n(?=\n)"),
     Rule(rf"^(?:{_CREDIT} ?:|https?://|www\.|©).*\n"),
     Rule(rf"^{_HEADING} ?:[ \t]?", "\n"),
     Rule(r"^[a-g]?\|?[-0-9|hp/]{0,3}--[-0-9|hp/~]{4,}\n"),  # tablature
     Rule(
-        rf"^(?!{_WORD_OR_CHORD}(?: {_WORD_OR_CHORD})*$)\(?{_CHORD}(?:[ \t|,]+(?:- )?{_CHORD})*\)?\n",
+        rf"^(?!{_WORD_OR_CHORD}(?: {_WORD_OR_CHORD})*$)"
+        rf"\(?{_CHORD}(?:[ \t|,]+(?:- )?{_CHORD})*\)?\n",
         ignores_case=False,
     ),
     # What is left of a line that had only marks is this sign, so that it is not taken for a blank.

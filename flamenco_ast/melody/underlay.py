@@ -87,13 +87,13 @@ def cleared(notes: Notes, rows: Array) -> Notes:
 
 
 def at_times(
-    notes: Notes, syllables: Sequence[Syllable], onsets_s: Array, stretch: range
+    notes: Notes, syllables: Sequence[Syllable], onsets_s: Array, stretch: slice
 ) -> tuple[Notes, Array]:
     """The notes, split where a syllable has none of its own, and the row of each syllable.
 
     Raises InputError if the syllables that a person placed leave no room for the others.
     """
-    free = notes[stretch.start : stretch.stop]
+    free = notes[stretch]
     for step_s, length in ((_STEP_S, _STEPS_OF_A_SYLLABLE), (_STEP_S, 1), (_STEP_S / 8, 1)):
         counts = room(free, step_s)
         if (steps := _steps(free, counts, syllables, onsets_s, length)) is not None:

@@ -1,6 +1,7 @@
 """A verse: read from a text or from the notes, and laid under them where there is no sound."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -33,9 +34,13 @@ def read_verse(text: str) -> Verse:
     """What is sung of a text, in which a blank line ends a copla. See `divide_verse`."""
     sung = sung_text(text)
     coplas = [[labels for line in copla if (labels := divide_line(line))] for copla in sung.coplas]
-    lines = [(labels, number) for number, copla in enumerate(filter(None, coplas)) for labels in copla]
+    lines = [
+        (labels, number) for number, copla in enumerate(filter(None, coplas)) for labels in copla
+    ]
     syllables = [
-        Syllable(label, line, copla) for line, (labels, copla) in enumerate(lines) for label in labels
+        Syllable(label, line, copla)
+        for line, (labels, copla) in enumerate(lines)
+        for label in labels
     ]
     kept = [each for copla in sung.coplas for each in _MAY_BE_UNSUNG.findall(" ".join(copla))]
     told = {"verse.left_out": sung.left_out, "verse.taken_as_sung": kept}
@@ -62,11 +67,13 @@ def verse_under(notes: Notes) -> dict[int, Syllable]:
     found = {}
     for line, (_, its_rows) in enumerate(groupby(rows, lines.__getitem__)):
         first, *others = its_rows
-        found |= {row: Syllable(str(labels[row]), line, int(coplas[first])) for row in (first, *others)}
+        found |= {
+            row: Syllable(str(labels[row]), line, int(coplas[first])) for row in (first, *others)
+        }
     return found
 
 
-def lay_verse(notes: Notes, text: str, *, start: int = 0, stop: int | None = None) -> Notes:
+def lay_verse(notes: Notes, text: str | Verse, *, start: int = 0, stop: int | None = None) -> Notes:
     """The notes with a verse as their labels, laid out by counting, for a person to adjust.
 
     The verse takes as many tercios as suit it, and replaces the labels there. If it has more
@@ -82,7 +89,7 @@ def lay_verse(notes: Notes, text: str, *, start: int = 0, stop: int | None = Non
     Raises:
         InputError: If the verse has no syllables, or far too many.
     """
-    verse, free = read_verse(text), notes[start:stop]
+    verse, free = read_verse(text) if isinstance(text, str) else text, notes[start:stop]
     check_length(verse, free)
     parts = parts_for(free, len(verse.syllables))
     cuts = [
@@ -103,6 +110,16 @@ def check_length(verse: Verse, notes: Notes) -> None:
         raise InputError(message("score.long_verse", syllables=count, notes=len(notes)))
 
 
-def _a_few(texts: list[str]) -> list[str]:
-    named = [f"“{text[:_MOST_LETTERS]}”" for text in dict.fromkeys(texts)]
+def doubts(notes: Notes) -> list[str]:
+    """A word on the lines that are marked as unsure, if any are."""
+    if notes.unsure is None or notes.line is None:
+        return []
+    unsure = np.unique(notes.line[notes.unsure & (notes.line > 0)]).tolist()
+    if unsure and len(unsure) == len(np.unique(notes.line[notes.line > 0])):
+        return [message("verse.another")]
+    return [message("verse.unsure", count=len(unsure), lines=_a_few(unsure, "{}"))] * bool(unsure)
+
+
+def _a_few(texts: Sequence[object], form: str = "“{}”") -> list[str]:
+    named = [form.format(str(text)[:_MOST_LETTERS]) for text in dict.fromkeys(texts)]
     return named[:_MOST_NAMED] + ["…"] * (len(named) > _MOST_NAMED)

@@ -26,6 +26,8 @@ from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.paths import any_length
 
 HIDDEN = ".flamenco-ast"
+#: Among a record's `keys`, the hash of the verse beside the recording, as it was last laid.
+VERSE = "verse file"
 
 _FORMAT_VERSION = 3  # 1 and 2 lack some fields, whose defaults are true of them
 _EMPTY_SHA256 = hashlib.sha256().hexdigest()

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
 from flamenco_ast.melody import summarise
+from flamenco_ast.melody.verse import doubts
 from flamenco_ast.model import Transcription
 
 #: `edited` is a recording of which someone has changed a layer; `pending` one still to be done.
@@ -55,7 +56,7 @@ class Outcome:
         midi = notes.midi.tolist()
         return replace(
             self,
-            warnings=transcription.warnings,
+            warnings=tuple(dict.fromkeys((*transcription.warnings, *doubts(notes)))),
             duration_s=duration_s,
             channel=transcription.channel,
             tuning_cents=float(transcription.tuning.cents) if midi else None,

@@ -16,12 +16,20 @@ from flamenco_ast.formats.text import read_bytes
 from flamenco_ast.melody import analyse, choose_mode
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Events, Transcription
-from flamenco_ast.model.layers import PIECES
+from flamenco_ast.model.layers import NOTES, PIECES
 from flamenco_ast.outputs import loading
 from flamenco_ast.outputs.correcting import CorrectableLayers
 from flamenco_ast.outputs.current import AUTOMATIC
 from flamenco_ast.outputs.earlier import quietly
-from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk, is_foreign
+from flamenco_ast.outputs.ledger import (
+    VERSE,
+    Made,
+    Record,
+    encode,
+    hash_of,
+    hash_on_disk,
+    is_foreign,
+)
 from flamenco_ast.outputs.recording_files import (
     Draft,
     Written,
@@ -86,6 +94,13 @@ class Results(CorrectableLayers):
         if result.notes.chosen_mode is not None and any(result.notes.chosen_mode):
             result = choose_mode(result, None)  # that choice is the person's, and in their notes
         tables = self._automatic_tables(analyse(loading.in_tuning(result, run.tuning)), keys)
+        self._store_later(tables, keys)
+
+    def store_words(self, automatic: Transcription, key: str) -> None:
+        """Take the automatic notes with a verse under them, whose file has this hash."""
+        self._store_later(self._automatic_tables(automatic, [NOTES.name]), {VERSE: key})
+
+    def _store_later(self, tables: dict[Path, bytes | None], keys: Mapping[str, str]) -> None:
         with self.files.locked() as record:
             later = hash_of(repr((record.later_layers, keys)).encode())
             record = replace(record, keys={**record.keys, **keys}, later_layers=later)

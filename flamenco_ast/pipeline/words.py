@@ -9,16 +9,13 @@ import numpy as np
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.audio import decode_blocks, join_blocks
-from flamenco_ast.formats.document import read_words
+from flamenco_ast.formats.document import VERSE_SUFFIXES, read_words
 from flamenco_ast.melody import analyse, underlay
 from flamenco_ast.melody.anchors import Label, anchored
 from flamenco_ast.melody.underlay import NO_LINE, Syllable
-from flamenco_ast.melody.verse import Verse, check_length, read_verse, verse_under
+from flamenco_ast.melody.verse import Verse, check_length, lay_verse, read_verse, verse_under
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Audio, Channel, Features, Notes, Transcription
-
-#: In order of preference.
-VERSE_SUFFIXES = (".verse.txt", ".verse.docx")
 
 _LEAST_CONFIDENCE = 0.5
 
@@ -38,6 +35,15 @@ def read_verse_file(path: Path) -> Verse:
     return replace(verse, remarks=tuple(about(path.name, text) for text in verse.remarks))
 
 
+def with_verse_file(known: Transcription, path: Path) -> tuple[Transcription, list[str]]:
+    """With a recording's whole verse, and what to tell. One that cannot be laid spoils no run."""
+    try:
+        verse = read_verse_file(path)
+        return with_verse(known, verse, listen_to(known)), list(verse.remarks)
+    except InputError as error:
+        return known, [message("verse.not_laid", cause=error)]
+
+
 def listen_to(known: Transcription) -> Features:
     """What the phone network hears in its recording, up to the last note. Any verse can use it."""
     from flamenco_ast.stages._words import listen
@@ -45,25 +51,31 @@ def listen_to(known: Transcription) -> Features:
     assert known.source
     end_s = max(known.start_s + known.duration_s, float(known.notes.offset.max(initial=0)) + 1)
     blocks = decode_blocks(known.source, end_s=end_s)
-    mono = join_blocks(Audio(each.samples.mean(axis=0, keepdims=True), each.rate) for each in blocks)
+    mono = join_blocks(
+        Audio(each.samples.mean(axis=0, keepdims=True), each.rate) for each in blocks
+    )
     return listen(mono.mixdown(Channel("", np.ones(1))), known.pitch)
 
 
 def with_verse(
-    known: Transcription, verse: Verse, phones: Features, *, stretch: range | None = None
+    known: Transcription, verse: Verse, phones: Features | None, *, stretch: range | None = None
 ) -> Transcription:
     """With each syllable where it is sung. Labels that a person typed stay, and anchor the rest.
 
     Without a `stretch` of rows this is the recording's whole verse, and replaces any that was laid
     before. With one, a person asks for it there. It then replaces only the lines that it meets, and
-    labels that were never laid if they are so many as to be an earlier verse.
+    labels that were never laid if they are so many as to be an earlier verse. Without `phones` it
+    is laid out by counting.
 
     Raises:
         InputError: If the verse has no syllables, or far too many.
     """
     notes = (known := analyse(known)).notes
-    rows = np.arange(len(notes))
-    is_free = np.isin(rows, rows if stretch is None else stretch)
+    rows = range(len(notes)) if stretch is None else stretch
+    if phones is None:
+        laid = lay_verse(notes, verse, start=rows.start, stop=rows.stop)
+        return analyse(replace(known, notes=laid))
+    is_free = np.isin(np.arange(len(notes)), rows)
     check_length(verse, notes[is_free])
     is_typed = _is_typed(notes) & is_free
     is_placed = is_typed & underlay.cells(notes, "placed")
@@ -73,15 +85,23 @@ def with_verse(
     free = bare[_rows_between(bare, notes[is_free])]
     syllables, onsets_s = _heard(phones, free, verse.syllables)
     is_met = is_free if stretch is None else is_free & _met(notes, onsets_s)
-    if (is_typed := is_typed & is_met).any():
+    if is_typed.any():
         texts = underlay.cells(notes, "label")
         worded = np.flatnonzero(is_met & (texts != ""))
         labels = [Label(texts[row], notes.onset[row], is_typed[row]) for row in worded]
-        syllables, onsets_s = _heard(phones, free, anchored(verse.syllables, onsets_s, labels))
-    return _laid(known, syllables, onsets_s, is_met & ~is_typed, notes[is_free])
+        beyond = np.flatnonzero(is_typed & ~is_met)
+        others = [Syllable(texts[row], NO_LINE, placed_s=notes.onset[row]) for row in beyond]
+        held = anchored(verse.syllables, onsets_s, labels) + others
+        syllables, onsets_s = _heard(phones, free, held)
+    bare = underlay.cleared(_without_lines(notes, is_met), is_met & ~is_typed)
+    return _laid(
+        replace(known, notes=bare), syllables, onsets_s, _rows_between(bare, notes[is_free])
+    )
 
 
-def realigned(known: Transcription, phones: Features, *, move: tuple[int, int] | None = None) -> Transcription:
+def realigned(
+    known: Transcription, phones: Features, *, move: tuple[int, int] | None = None
+) -> Transcription:
     """With the verse that its notes have aligned again, around the syllables that a person placed.
 
     `move` first places the syllable of one row on the note of another. Any that it passes over are
@@ -92,7 +112,7 @@ def realigned(known: Transcription, phones: Features, *, move: tuple[int, int] |
     """
     notes = (known := analyse(known)).notes
     sung, labels = verse_under(notes), underlay.cells(notes, "label")
-    if not sung or (move and move[0] not in sung):
+    if not sung or (move and not (move[0] in sung and 0 <= move[1] < len(notes))):
         raise InputError(message("verse.none_laid"))
     others = {row: Syllable(labels[row], NO_LINE) for row in np.flatnonzero(labels != "").tolist()}
     others = {row: each for row, each in others.items() if row not in sung}
@@ -107,14 +127,19 @@ def realigned(known: Transcription, phones: Features, *, move: tuple[int, int] |
         for row, each in (sung | others).items()
     ]
     is_loose = ~np.isin(np.arange(len(notes)), list(held.values()))
-    heard = _heard(phones, underlay.cleared(notes, is_loose), syllables)
-    return _laid(known, *heard, is_loose, notes)
+    bare = underlay.cleared(_without_lines(notes, np.ones(len(notes), bool)), is_loose)
+    return _laid(replace(known, notes=bare), *_heard(phones, bare, syllables), slice(0, len(bare)))
 
 
 def _is_typed(notes: Notes) -> Array:
     """Whether each has a label that did not come of laying a verse."""
     is_laid = (underlay.cells(notes, "line") > 0) & (notes.placed is not None and ~notes.placed)
     return (underlay.cells(notes, "label") != "") & ~is_laid
+
+
+def _without_lines(notes: Notes, rows: Array) -> Notes:
+    present = (name for name in ("line", "unsure", "placed") if name in notes.columns)
+    return notes.with_columns(**{name: notes.columns[name] * ~rows for name in present})
 
 
 def _rows_between(notes: Notes, stretch: Notes) -> slice:
@@ -157,20 +182,8 @@ def _heard(
 
 
 def _laid(
-    known: Transcription,
-    syllables: Sequence[Syllable],
-    onsets_s: Array,
-    is_replaced: Array,
-    stretch: Notes,
+    bare: Transcription, syllables: Sequence[Syllable], onsets_s: Array, free: slice
 ) -> Transcription:
-    """`is_replaced` tells which notes lose their labels and their lines first."""
-    notes = known.notes
-    lines = underlay.cells(notes, "line")
-    is_gone = is_replaced | np.isin(lines, lines[is_replaced])
-    is_gone |= np.isin(notes.onset, [each.placed_s for each in syllables if each.placed_s is not None])
-    marks = {n: underlay.cells(notes, n) * ~is_gone for n in ("line", "unsure", "placed") if n in notes.columns}
-    notes = underlay.cleared(notes.with_columns(**marks), is_replaced)
-    free = _rows_between(notes, stretch)
-    laid, rows = underlay.at_times(notes, syllables, onsets_s, range(free.start, free.stop))
-    laid = underlay.with_syllables(laid, syllables, rows, stop=free.stop + len(laid) - len(notes))
-    return analyse(replace(known, notes=laid))
+    notes, rows = underlay.at_times(bare.notes, syllables, onsets_s, free)
+    stop = free.stop + len(notes) - len(bare.notes)
+    return analyse(replace(bare, notes=underlay.with_syllables(notes, syllables, rows, stop=stop)))

@@ -13,6 +13,8 @@ from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import describe, end_s
 from flamenco_ast.melody.scales import DEGREE_NAMES
 from flamenco_ast.melody.spelling import Spelling
+from flamenco_ast.melody.sung_text import RULES
+from flamenco_ast.melody.verse import doubts
 from flamenco_ast.messages import entries, in_languages
 from flamenco_ast.model import Notes, PitchTrack, Transcription
 from flamenco_ast.report.sound import Sound
@@ -23,7 +25,7 @@ from flamenco_ast.web.mistakes import mistakes
 
 _FINEST_HOP_S = 0.005
 #: The areas of the catalogue that the page reads.
-_WORDS = ("page", "layers", "words", "colleague")
+_WORDS = ("page", "layers", "words", "colleague", "verse")
 
 
 def render(
@@ -102,13 +104,15 @@ def _assemble(data: dict[str, Any]) -> bytes:
 def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
     start_s = transcription.start_s
     shown = _within(transcription.notes, {"start": start_s, "end": stop_s})
+    warnings = (*transcription.warnings, *doubts(transcription.notes))
     return {
         "title": describe(transcription),
         "start": start_s,
         "end": shown.offset.max(initial=max(stop_s, start_s + drafts.SHORTEST_PAGE_S)),
         "layers": declarations(),
         "document": to_document(transcription),
-        "warnings": [page_text(text) for text in transcription.warnings],
+        "warnings": [page_text(text) for text in dict.fromkeys(warnings)],
+        "unsung": [rule._asdict() for rule in RULES],
         "drift": _drift(transcription),
         "contour": _contour(transcription.pitch),
         "rejected": _contour(transcription.rejected),

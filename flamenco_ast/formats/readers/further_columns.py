@@ -14,7 +14,7 @@ import numpy as np
 
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats import cells
-from flamenco_ast.formats.notes_csv import ALL_COLUMNS, FURTHER_COLUMNS
+from flamenco_ast.formats.notes_csv import ALL_COLUMNS, FURTHER_COLUMNS, VERSE_COLUMNS
 from flamenco_ast.formats.readers.checks import Locate, label_column
 from flamenco_ast.formats.readers.columns import SKIP, Columns
 from flamenco_ast.formats.table import MAX_CELLS, MISSING, heading, parse_number, quoted
@@ -26,8 +26,8 @@ from flamenco_ast.model import Array, Column
 _log = logging.getLogger(__name__)
 
 _LOST_LETTER = re.compile(r"[^\W\d]\?[^\W\d]")
-#: Without the other column, which we always write beside it, such a heading is a person's own.
-_ONLY_BESIDE = {"cents": "piece", "unsure": "line", "placed": "line", "split": "line"}
+#: Without one of the columns that we write beside it, such a heading is a person's own.
+_ONLY_BESIDE = {"cents": ("piece",)} | dict.fromkeys(VERSE_COLUMNS, ("line", *VERSE_COLUMNS))
 _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 
 
@@ -35,8 +35,10 @@ def further_note_columns(columns: Columns) -> dict[str, Array]:
     """The label, each of `FURTHER_COLUMNS` that says anything, and a person's own."""
     columns = columns.renamed("pitch", SKIP).renamed("voiced", SKIP)
     for column in FURTHER_COLUMNS:
-        if (company := _ONLY_BESIDE.get(column.name)) is None or company in columns:
-            columns = columns.claimed(column.name, cells.written_as(column))
+        columns = columns.claimed(column.name, cells.written_as(column))
+    for name, company in _ONLY_BESIDE.items():
+        if not any(other in columns for other in company if other != name):
+            columns = columns.renamed(name, SKIP)
     columns = _with_lyrics(_without_remarks_on_the_mode(columns))
     texts = {name: columns.texts(name) for name in ALL_COLUMNS if name in columns}
     found = _labels_and_lyrics(texts, columns.locate)

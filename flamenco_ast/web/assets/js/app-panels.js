@@ -9,7 +9,7 @@ import { layers, NOTES, PIECES } from "./layers.js";
 import { has, language, say, t } from "./messages.js";
 import { extent, inside, uniqueId } from "./notes.js";
 import { range, signed } from "./numbers.js";
-import { onOpen, whileOpen } from "./panels.js";
+import { onOpen, report, whileOpen } from "./panels.js";
 import { noteName } from "./pitch.js";
 import { redo } from "./redo.js";
 import { AS_LAYERS, address, ask, request } from "./server.js";
@@ -20,19 +20,6 @@ const HEARD_OF_A_RECORDING_S = 30;
 const HEARD_AROUND_HIT_S = 0.3;
 const ASK_AGAIN_MS = 700;
 const MOST_WANTED_FORMATS = ["score", "musicxml", "csv", "midi", "html", "png", "pdf", "degrees"];
-
-/** Run `work`, which resolves to its last word, with `status` saying how it goes. */
-async function report(status, waiting, work) {
-  setText(status, waiting);
-  status.className = "busy";
-  try {
-    setText(status, (await work()) ?? "");
-    status.className = "";
-  } catch (error) {
-    setText(status, error.message);
-    status.className = "problem";
-  }
-}
 
 /** What follows reads the notes from the disk. */
 async function saved(store) {

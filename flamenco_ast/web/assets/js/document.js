@@ -73,7 +73,7 @@ export function beginnings(numbers) {
   });
 }
 
-const bordersIn = (layer, numbers, notes) =>
+export const bordersIn = (layer, numbers, notes) =>
   numbers.flatMap((number, at) =>
     at && number === numbers[at - 1]
       ? []

@@ -46,10 +46,11 @@ export function joinedTexts(rows) {
 const shifted = (note, semitones) => ({ ...note, midi: note.midi + semitones });
 
 /** A part cut from a note, which goes on with the same syllable. */
-const continuation = (item) => ({
+export const continuation = (item) => ({
   ...item,
   id: uniqueId(),
   ...(isNote(item) && { label: "", opens: item.opens && false }),
+  ...(item.cells.placed !== undefined && { cells: { ...item.cells, placed: false, split: false } }),
 });
 
 /** What is left of a note around those that cover it, which are in order of onset. */
@@ -157,21 +158,11 @@ export const remove = (chosen) => replacing(chosen, []);
 export const confirm = (chosen) => replacing(chosen, chosen.map(checked));
 
 /** A note with a label begins a syllable, if the melody has syllables at all. */
-const labelled = ({ hasSyllables }, note, label, opens = Boolean(label || note.opens)) => ({
-  ...note,
-  edited: note.edited || label !== note.label,
-  label,
-  opens: hasSyllables ? opens : undefined,
-});
-
-export const relabel = (melody, note, label) =>
-  label === note.label ? null : replacing([note], [labelled(melody, note, label)]);
-
-/** Give consecutive notes a label each. Those whose label is empty prolong a syllable. */
-export function layLabels(melody, notes, labels) {
-  const covered = notes.slice(0, labels.length);
-  const added = covered.map((note, at) => labelled(melody, note, labels[at], Boolean(labels[at])));
-  return { removed: covered, added, focus: added.slice(0, 1) };
+export function relabel({ hasSyllables, hasVerse }, note, label) {
+  if (label === note.label) return null;
+  const opens = hasSyllables ? Boolean(label || note.opens) : undefined;
+  const cells = hasVerse ? { ...note.cells, placed: Boolean(label) } : note.cells;
+  return replacing([note], [{ ...note, edited: true, label, opens, cells }]);
 }
 
 /** Set "opens" or "ornament" on the notes, or clear it if they all have it. */

@@ -15,6 +15,7 @@ import {
   columnOf,
   columnsOf,
   groupings,
+  LINES,
   PIECES,
   plainLayers,
   word,
@@ -24,6 +25,7 @@ import { extent, length, middle, tick, uniqueId } from "./notes.js";
 import { clamp, nearest } from "./numbers.js";
 import { describeMode } from "./pitch.js";
 import { isSung } from "./tuning.js";
+import { isUnsure, wordsOf } from "./underlay.js";
 
 const NEW_ROW_S = 1;
 
@@ -251,7 +253,17 @@ class GroupingLane extends Lane {
   }
 }
 
-const SPECIAL = { [PIECES]: PieceLane };
+class LineLane extends GroupingLane {
+  caption(line) {
+    return `${line.number}${isUnsure(line) ? "?" : "."} ${wordsOf(line)}`;
+  }
+
+  colour(line) {
+    return isUnsure(line) ? "doubtful" : "lane";
+  }
+}
+
+const SPECIAL = { [PIECES]: PieceLane, [LINES]: LineLane };
 
 function toLane(layer) {
   if (Object.hasOwn(SPECIAL, layer.name)) return new SPECIAL[layer.name](layer);

@@ -1,16 +1,16 @@
-// Typing lyrics under the notes, as in MuseScore, and laying a whole verse.
+// Typing lyrics under the notes, as in MuseScore.
 //
 // While the panel is open every key belongs to the text (see controls.js), and each one is kept as
 // it is typed. A label ends in a hyphen where its word goes on, and "‿" joins two words' vowels.
 
 import { bindPreference } from "./bars.js";
 import { preferences } from "./data.js";
-import { byId, setText } from "./dom.js";
-import { layLabels, relabel } from "./edits.js";
+import { byId } from "./dom.js";
+import { relabel } from "./edits.js";
 import { t } from "./messages.js";
 import { clamp } from "./numbers.js";
 import { onOpen, whileOpen } from "./panels.js";
-import { layVerse } from "./verse.js";
+import { attachVerse } from "./verse-panel.js";
 import { GUTTER } from "./viewport.js";
 
 class Typist {
@@ -147,30 +147,6 @@ function attachTyping(session, typist) {
     if (target === field || (isText && !isOwn)) typist.focus();
   };
   document.addEventListener("keydown", redirect, true);
-}
-
-function attachVerse(session, typist) {
-  const [verse, problem] = [byId("verse"), byId("verse-problem")];
-
-  function lay(text) {
-    const { melody, chosen } = session;
-    const start = Math.max(melody.allNotes.indexOf(chosen[0]), 0);
-    const numbered = melody.allNotes.map((note) => ({ ...note, ...melody.numbersOf(note) }));
-    const labels = layVerse(numbered, text, start);
-    setText(problem, labels ? "" : t("page.verse_is_too_long"));
-    if (!labels?.length) return;
-    session.apply(layLabels(melody, melody.allNotes.slice(start), labels), { isSweeping: true });
-    typist.focus();
-  }
-
-  byId("lay-verse").addEventListener("click", () => lay(verse.value));
-  typist.field.addEventListener("paste", (event) => {
-    const text = event.clipboardData.getData("text").trim();
-    if (!/\s/.test(text)) return;
-    event.preventDefault();
-    verse.value = text;
-    lay(text);
-  });
 }
 
 export function attachLyrics(session, player, roll) {

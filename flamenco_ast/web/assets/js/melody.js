@@ -70,6 +70,8 @@ export class Melody {
     this.notes = overlapping(this.allNotes, data);
     this.aside = overlapping(this.inLayer(ASIDE), data);
     this.hasSyllables = this.allNotes.some((note) => note.opens !== undefined);
+    /** Whether a verse was laid, after which the syllables that a person places are marked. */
+    this.hasVerse = this.allNotes.some(({ cells }) => Object.hasOwn(cells, "placed"));
     this.#runs = new Map(
       groupings.map(({ name }) => [name, runsOf(this.inLayer(name), this.allNotes)]),
     );

@@ -1,6 +1,6 @@
 // The panel beside the roll, which shows one tool at a time.
 
-import { byId } from "./dom.js";
+import { byId, setText } from "./dom.js";
 
 /** Call `listener` whenever something changes while this panel is open. */
 export function whileOpen(session, name, listener) {
@@ -9,6 +9,19 @@ export function whileOpen(session, name, listener) {
 
 export function onOpen(session, name, listener) {
   session.addEventListener("panel", () => session.panel === name && listener());
+}
+
+/** Run `work`, which resolves to its last word, with `status` saying how it goes. */
+export async function report(status, waiting, work) {
+  setText(status, waiting);
+  status.className = "busy";
+  try {
+    setText(status, (await work()) ?? "");
+    status.className = "";
+  } catch (error) {
+    setText(status, error.message);
+    status.className = "problem";
+  }
 }
 
 export function attachPanels(session, roll) {

@@ -87,6 +87,11 @@ function drawRuler(context, view) {
   }
 }
 
+function lyricColour({ cells }) {
+  if (cells.placed) return colours.reference;
+  return cells.unsure ? colours.doubtful : colours.text;
+}
+
 /** Each syllable's text at its first note or, until it has one, a dot; a line under its melisma. */
 function drawLyrics(context, view, notes, melody) {
   const [y, font] = [view.height + LYRICS / 2, context.font];
@@ -96,7 +101,7 @@ function drawLyrics(context, view, notes, melody) {
   let writtenUpTo = 0;
   for (const note of view.pixelsPerSecond >= FEWEST_PIXELS_FOR_LYRICS ? notes : []) {
     const [left, right] = [view.x(note.onset), view.x(note.offset)];
-    context.fillStyle = note.label ? colours.text : colours.muted;
+    context.fillStyle = note.label ? lyricColour(note) : colours.muted;
     if (note.label) {
       // Quick syllables are set a little late rather than over one another.
       const x = Math.max(left, writtenUpTo);
