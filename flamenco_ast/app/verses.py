@@ -38,7 +38,10 @@ class Verses:
     def _is_due(self, verse: Path, outcome: Outcome) -> bool:
         try:
             results = ConfinedResults(self._folder, outcome.name)
-            return results.has_run() and is_due(results, verse) and bool(read_verse_file(verse))
+            if not (results.has_run() and is_due(results, verse)):
+                return False
+            read_verse_file(verse, results.load(contour=False).notes)
         except FlamencoError as error:
             self._problems = self._problems | {verse: message("verse.not_laid", cause=error)}
             return False
+        return True

@@ -30,8 +30,8 @@ def is_due(results: Results, verse: Path | None) -> bool:
 def lay(results: Results, verse: Path, recording: Path) -> list[str]:
     """Under the automatic notes, and under any corrected ones. Returns what to tell."""
     try:
-        key, words = hash_on_disk(verse) or "", read_verse_file(verse)
         revision, current = results.revision(), results.load(audio=recording)
+        key, words = hash_on_disk(verse) or "", read_verse_file(verse, current.notes)
         phones, told = listen_to(current), list(words.remarks)
         automatic = with_verse(results.load(AUTOMATIC, contour=False), words, phones)
         if NOTES.name in results.files.corrected(results.files.record()):

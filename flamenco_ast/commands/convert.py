@@ -221,7 +221,7 @@ class _Job:
 
 
 def _with_verse(known: Transcription, rows: range, path: Path) -> Transcription:
-    verse = read_verse_file(path)
+    verse = read_verse_file(path, known.notes)
     try:
         laid = with_verse(known, verse, listen_to(known) if known.source else None, stretch=rows)
     except InputError as error:

@@ -20,7 +20,8 @@ from flamenco_ast.model import Array
 _CANDIDATES = 8
 #: With no neighbour that matches too, it is believed only this near.
 _NEAR_S = 3.0
-_LEAST_LIKENESS = 0.6
+#: One that is spelt otherwise must be this near, and this like its syllable or its run of them.
+_RESPELT_NEAR_S, _LIKE_ONE, _LIKE_A_RUN = 0.5, 0.6, 0.8
 
 
 class Label(NamedTuple):
@@ -58,6 +59,11 @@ def _letters(text: str) -> str:
     return "".join(filter(str.isalpha, unicodedata.normalize("NFD", text.lower())))
 
 
+def _is_like(letters: str, syllable: Syllable) -> bool:
+    likeness = SequenceMatcher(None, letters, _letters(syllable.label)).ratio()
+    return likeness >= _LIKE_ONE and letters != "ay"
+
+
 def _is_respelt(labels: Sequence[Label], syllables: Sequence[Syllable]) -> bool:
     """Whether a person wrote these syllables in another way, or divided them otherwise."""
     if not (labels and syllables and all(each.is_typed for each in labels)):
@@ -65,7 +71,7 @@ def _is_respelt(labels: Sequence[Label], syllables: Sequence[Syllable]) -> bool:
     theirs = _letters("".join(each.text for each in labels))
     ours = _letters("".join(each.label for each in syllables))
     is_one = len(labels) == len(syllables) == 1
-    return is_one or SequenceMatcher(None, theirs, ours).ratio() >= _LEAST_LIKENESS
+    return is_one or SequenceMatcher(None, theirs, ours).ratio() >= _LIKE_A_RUN
 
 
 def _chain(
@@ -80,11 +86,14 @@ def _chain(
     last = np.full(len(syllables) + 1, -1)
     links: list[tuple[int, int, int]] = []
     for at, label in enumerate(labels):
-        equal = np.array(spelt.get(_letters(label.text), []), int)
-        nearest = equal[np.argsort(abs(heard_s[equal] - label.onset_s))[:_CANDIDATES]]
-        for index in sorted(nearest.tolist(), reverse=True):
+        away_s, letters = abs(heard_s - label.onset_s), _letters(label.text)
+        equal = np.array(spelt.get(letters, []), int)
+        nearest = equal[np.argsort(away_s[equal])[:_CANDIDATES]].tolist()
+        near = np.flatnonzero(away_s <= _RESPELT_NEAR_S).tolist() if label.is_typed else []
+        alike = [index for index in near if _is_like(letters, syllables[index])]
+        for index in sorted({*nearest, *alike}, reverse=True):
             before = int(worth[: index + 1].argmax())
-            gain = 1 + 0.5 / (1 + abs(heard_s[index] - label.onset_s))
+            gain = (1 if index in nearest else 0.5) + 0.5 / (1 + away_s[index])
             if worth[before] + gain > worth[index + 1]:
                 links.append((at, index, last[before]))
                 worth[index + 1], last[index + 1] = worth[before] + gain, len(links) - 1

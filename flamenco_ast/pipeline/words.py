@@ -27,18 +27,20 @@ def verse_beside(recording: Path, may_read: Callable[[Path], bool] = lambda _: T
     return next(filter(may_read, found), None)
 
 
-def read_verse_file(path: Path) -> Verse:
-    """Its remarks name the file. Raises InputError if it cannot be read, or has no words."""
+def read_verse_file(path: Path, notes: Notes) -> Verse:
+    """Its remarks name the file. Raises InputError if it cannot be read, or not sung to `notes`."""
     verse = read_verse(read_words(path))
-    if not verse.syllables:
-        raise InputError(about(path, message("score.empty_verse")))
+    try:
+        check_length(verse, notes)
+    except InputError as error:
+        raise InputError(about(path, error)) from error
     return replace(verse, remarks=tuple(about(path.name, text) for text in verse.remarks))
 
 
 def with_verse_file(known: Transcription, path: Path) -> tuple[Transcription, list[str]]:
     """With a recording's whole verse, and what to tell. One that cannot be laid spoils no run."""
     try:
-        verse = read_verse_file(path)
+        verse = read_verse_file(path, known.notes)
         return with_verse(known, verse, listen_to(known)), list(verse.remarks)
     except InputError as error:
         return known, [message("verse.not_laid", cause=error)]
