@@ -10,6 +10,7 @@ from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.melody.verse import lay_verse
 from flamenco_ast.messages import message
 from flamenco_ast.model import Mode, Transcription
 from tests.report.song import HOSTILE, SOLEA
@@ -117,12 +118,18 @@ def test_each_letter_is_kept_at_once_and_a_syllable_is_undone_whole(solea):
 def test_a_verse_is_laid_under_the_syllables_unless_it_is_too_long(solea):
     solea.button("Lyrics")
     verse = solea.page.get_by_label("paste the whole verse")
-    verse.fill("no tengo más que decirte esta noche")
+    verse.fill("no tengo más que decirte " * 30)
     solea.button("Lay it from the selected note on")
     assert "more syllables" in solea.text("#verse-problem")
-    verse.fill("Mi niña\nsola")
+    verse.fill("Mi niña (bis)\nsola")
     solea.button("Lay it from the selected note on")
     assert solea.labels() == ["Mi", "ni-", "", "ña", "so-", "", "la", ""]
+    assert "“(bis)”" in solea.text("#verse-problem")
+    verse.fill(text := "no tengo más\n\nque decirte esta noche")
+    solea.button("Lay it from the selected note on")
+    saved, laid = solea.saved_notes(), lay_verse(lay_verse(SOLEA.notes, "Mi niña\nsola"), text)
+    for name in ("onset", "label", "syllable", "line", "copla", "split"):
+        assert saved.columns[name].tolist() == laid.columns[name].tolist(), name
 
 
 def test_it_follows_the_browser_into_spanish_and_switches_back(context, open_page):

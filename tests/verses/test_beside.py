@@ -6,7 +6,6 @@ import pytest
 
 import flamenco_ast
 from flamenco_ast.outputs.folder import ResultsFolder
-from tests.batch.studio import contents
 
 
 @pytest.fixture
@@ -41,9 +40,9 @@ def test_a_new_changed_or_removed_verse_changes_only_the_words(done, ear):
     outcome = run_with(done, "mare (bis)")
     assert (outcome.status, labels(done), len(done.calls())) == ("ok", ["ma-", "re"], 1)
     assert "a.verse.txt: left out" in outcome.warnings[0]
-    before = contents(done.out / ".flamenco-ast")
+    before = done.table("a.notes.csv")
     done.run()
-    assert (contents(done.out / ".flamenco-ast"), ear.listened) == (before, 1)
+    assert (done.table("a.notes.csv"), ear.listened) == (before, 1)
     run_with(done, "pena")
     assert (labels(done), len(done.calls())) == (["pe-", "na"], 1)
     (done.folder / "in/a.verse.txt").unlink()
