@@ -69,8 +69,8 @@ def merge_cells(
 
 def evidence_against(
     layer: Layer, versions: Sequence[Events], rows: Events, *, unstated: Collection[str] = ()
-) -> list[set[float]] | None:
-    """For each version, the onsets of the rows that speak against its being the base of `rows`.
+) -> list[set[tuple[float, str]]] | None:
+    """For each version, the cells, by onset and column, that speak against its being the base.
 
     A cell or a row that no version has is a new change, and says nothing of which one it was made
     to. None if all rows are such.
@@ -90,7 +90,7 @@ def evidence_against(
     for version, cells in zip(versions, lacking, strict=True):
         lost = version[~np.isin(_onsets(version), _onsets(rows))]
         deleted = _onsets(lost[~_overlapping(lost, new_rows)])
-        found.append({*deleted, *(onset for onset, *_ in cells - changes)})
+        found.append({(onset, "") for onset in deleted} | {cell[:2] for cell in cells - changes})
     return found
 
 

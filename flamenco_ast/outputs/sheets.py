@@ -95,7 +95,7 @@ def _base(
     against = merging.evidence_against(table.layer, versions, rows, unstated=unstated)
     if against is None:
         return None
-    best = min(range(len(versions)), key=lambda index: len(against[index]))
+    best = min(range(len(versions)), key=lambda i: len({onset for onset, _ in against[i]}))
     # The history skips some of an editor's saves. For one of those, the version before will do.
     may_be_skipped = (best > 0 or record.skipped_saves) and best + 1 < len(versions)
     return versions[best + bool(may_be_skipped and against[best] - against[best + 1])]

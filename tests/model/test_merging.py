@@ -70,5 +70,6 @@ def test_a_sheets_own_changes_do_not_speak_against_its_base():
     split = notes([(0, 0.5, 60), (0.5, 1, 61), *BASE[1:]])
     sheet = notes([(0.1, 0.6, 59), (0.6, 1, 58), *BASE[1:]])
     assert evidence_against(NOTES, [split, notes(BASE)], sheet) == [set(), set()]
-    assert evidence_against(NOTES, [split, notes(BASE)], notes(BASE)) == [{0, 0.5}, set()]
+    against = evidence_against(NOTES, [split, notes(BASE)], notes(BASE))
+    assert against == [{(0, "offset"), (0.5, "")}, set()]
     assert evidence_against(NOTES, [split], notes([(7, 8, 60)])) is None

@@ -270,3 +270,14 @@ def test_pieces_corrected_in_the_editor_outlast_a_run(done):
     [outcome] = done.run("in", "labelling.midi=50").outcomes
     assert (outcome.status, outcome.transcribed) == ("edited", True)
     assert done.results.load().pieces[0].cells == {"title": "Soleá"}
+
+
+def test_a_sheet_of_a_skipped_save_that_changed_every_row_is_merged(done):
+    correct(done.results, 0, 72)
+    known = done.results.load()
+    sung = known.with_layers(notes=known.notes.with_columns(label=["ay"] * 8))
+    done.results.save(sung, base=done.results.revision())
+    opened = done.notes.read_bytes()
+    correct(done.results, 1, 73)
+    done.notes.write_bytes(sheet(opened, 2, midi="74"))
+    assert pitches(done) == [72, 73, 74, *SCALE[3:]]
