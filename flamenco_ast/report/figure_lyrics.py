@@ -1,5 +1,7 @@
 """The lyrics under a row of the figure, each syllable tied to its note by a thin line."""
 
+from itertools import pairwise
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -27,7 +29,8 @@ def draw(axes: Axes, notes: Notes, lyrics: dict[int, Lyric]) -> None:
     rows = [row for row in lyrics if start_s <= notes.onset[row] < end_s]
     if not rows:
         return
-    texts = [_short(lyrics[row].text) for row in rows]
+    closing = _closing_lines(notes, list(lyrics))
+    texts = [_short(lyrics[row].text) + " /" * (row in closing) for row in rows]
     ems = np.array([_ems(text) + _WORD_SPACE_EM * (not text.endswith("-")) for text in texts])
     size_pt = min(_SIZE_PT, (width_pt - 2) / ems.sum())
     if size_pt < _SMALLEST_PT:
@@ -50,6 +53,13 @@ def spread(wanted: Array, widths: Array, start: float, end: float) -> Array:
     """The left edges nearest those wanted at which no two texts overlap or leave the row."""
     before = np.cumsum(widths) - widths
     return before + isotonic_regression(wanted - before).x.clip(start, end - widths.sum())
+
+
+def _closing_lines(notes: Notes, rows: list[int]) -> set[int]:
+    """Those of these rows after which another line of verse begins."""
+    if (line := notes.line) is None:
+        return set()
+    return {row for row, following in pairwise(rows) if 0 < line[row] != line[following]}
 
 
 def _short(text: str) -> str:

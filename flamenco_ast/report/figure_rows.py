@@ -42,11 +42,17 @@ def _evenness(rows: list[Row]) -> float:
 
 
 def _phrases(notes: Notes, start_s: float, end_s: float) -> list[Row]:
-    """The stretches of singing between breaths, with a little room on either side."""
+    """The lines of verse, or else the singing between breaths, with a little room on each side."""
     sung_until = np.maximum.accumulate(notes.offset)
-    breaths = np.flatnonzero(notes.onset[1:] - sung_until[:-1] >= _BREATH_S)
-    starts = (notes.onset[np.append(0, breaths + 1)] - _ROOM_S).clip(start_s)
-    ends = (sung_until[np.append(breaths, -1)] + _ROOM_S).clip(max=end_s)
+    rests_s = notes.onset[1:] - sung_until[:-1]
+    ends = rests_s >= _BREATH_S
+    if (line := notes.line) is not None:
+        is_within = (line[1:] == line[:-1]) & (line[1:] > 0) & (rests_s < _ROW_S / 2)
+        ends = (ends | (line[:-1] > 0)) & ~is_within
+    lasts = np.flatnonzero(ends)
+    room_s = rests_s[lasts].clip(0, _ROOM_S)
+    starts = (notes.onset[np.append(0, lasts + 1)] - np.append(_ROOM_S, room_s)).clip(start_s)
+    ends = (sung_until[np.append(lasts, -1)] + np.append(room_s, _ROOM_S)).clip(max=end_s)
     return [Row(*edges) for edges in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 

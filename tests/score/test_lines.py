@@ -8,7 +8,9 @@ import numpy as np
 from flamenco_ast import analyse
 from flamenco_ast.formats import musicxml
 from flamenco_ast.formats.musicxml.score import plan_score
+from flamenco_ast.model import Notes
 from flamenco_ast.report.engraving import engrave
+from flamenco_ast.report.figure_rows import plan_rows
 from tests.score.cantes import cante
 from tests.score.test_musicxml import each_note, schema, score  # noqa: F401
 
@@ -90,3 +92,18 @@ def test_notes_of_a_release_that_knew_no_coplas_gain_them_in_the_score():
     heard = analyse(cante("61:30 59:30 57:30 56:30"))
     (line,) = plan_score(replace(heard, notes=replace(heard.notes, copla=None))).lines
     assert line.passage.section.name == "Copla 1"
+
+
+def test_a_brief_call_before_the_copla_has_neither_a_name_nor_a_number():
+    called = numbered(cante("61 59", "61 59 57 56"), copla="001111")
+    first, _ = plan_score(called).lines
+    assert (first.passage.section.name, first.passage.number) == ("", 0)
+
+
+def test_the_rows_of_a_figure_end_with_lines_of_verse_and_not_at_a_breath_within_one():
+    onsets = np.r_[0:9, 10:31].astype(float)
+    notes = Notes.from_midi(onsets, onsets + 1, np.full(30, 57))
+    assert plan_rows(notes.with_columns(line=np.repeat([1, 2], [14, 16])), 0, 31) == [
+        (0, 15),
+        (15, 31),
+    ]

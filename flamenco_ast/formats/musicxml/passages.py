@@ -16,7 +16,7 @@ class Passage(NamedTuple):
 
     rows: range
     section: Section
-    number: int  #: Within its copla, if there are any. 0 for what is sung between lines of verse.
+    number: int  #: Within its copla, if there are any. 0 for what is sung between lines or coplas.
     is_verse: bool
     is_unsure: bool
 
@@ -32,7 +32,8 @@ def passages(notes: Notes, pieces: Array) -> Iterator[Passage]:
         begins = starts(written, len(written)) | (starts(tercios, len(tercios)) & (written == 0))
         numbers = written if written.any() else tercios
         if notes.copla is not None:
-            numbers = (begins & (numbers > 0)).cumsum() * (numbers > 0)
+            is_counted = (numbers > 0) & bool(section.name or written.any())
+            numbers = (begins & is_counted).cumsum() * is_counted
         for first, stop in pairwise([*np.flatnonzero(begins).tolist(), len(begins)]):
             is_unsure = bool(unsure[own][first:stop].any())
             rows = section.rows[first:stop]
