@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from flamenco_ast.dsp.units import midi_to_name, name_to_midi
 from flamenco_ast.messages import message
 from flamenco_ast.model.arrays import Array
+from flamenco_ast.model.compas import compas_spelt
 from flamenco_ast.model.events import Events, blanks
 from flamenco_ast.model.layer import Column
 from flamenco_ast.model.tuning import Tuning
@@ -28,6 +29,12 @@ def _final_spelt(text: str) -> str:
     return midi_to_name(midi)
 
 
+#: What the guitar adds. The table has these columns only where a piece has such a cell.
+_OF_THE_GUITAR = (
+    Column("compas", spelling=compas_spelt, marks="compas_chosen"),
+    Column("compas_chosen", bool),
+    Column("tempo", float, decimals=1, least=0, editable=False),
+)
 COLUMNS = (
     Column("kind", choices=get_args(Kind), required=True),
     Column("mode", choices=get_args(ModeName), marks="chosen"),
@@ -36,6 +43,7 @@ COLUMNS = (
     Column("confidence", float, least=0, most=1, editable=False),
     Column("chosen", bool),
     Column("title"),
+    *_OF_THE_GUITAR,
 )
 
 
@@ -80,7 +88,8 @@ class Pieces(tuple[Piece, ...]):
     def rows(self) -> Events:
         """As the layer `pieces` holds them."""
         each = [_cells(piece) for piece in self]
-        types = {"onset": float, "offset": float} | {c.name: c.type for c in COLUMNS}
+        shown = [c for c in COLUMNS if c not in _OF_THE_GUITAR or any(c.name in e for e in each)]
+        types = {"onset": float, "offset": float} | {c.name: c.type for c in shown}
         types |= {k: type(cell) for cells in each for k, cell in cells.items() if k not in types}
 
         def column(name: str, kind: type) -> Array:
