@@ -53,7 +53,9 @@ def page(call: Call) -> Response:
 
 
 def notes(call: Call) -> dict[str, Any] | None:
-    results = _results(call)
+    results, library = _results(call), call.library
+    # The folder is scanned only while its list is in sight.
+    library.lay_verses([library.outcome(call.request.path_params["recording"])])
     return None if call.optional("unless", str) == results.revision() else _on_disk(call, results)
 
 
@@ -136,12 +138,12 @@ def verse(call: Call) -> dict[str, Any]:
     sent, text = _sent(call, _known(call, _results(call))), call.optional("text", str)
     has_sound = sent.source is not None and call.library.folder.may_read(sent.source)
     told: list[str] = []
-    if text is None:
+    if "text" not in call.arguments:
         move = _first_to_last(call, "move")
         phones = call.library.opened.phones(replace(sent, source=_source(call)))
         laid = realigned(sent, phones, move=None if move is None else (move.start, move.stop - 1))
     else:
-        rows, words = _first_to_last(call, "rows"), read_verse(text)
+        rows, words = _first_to_last(call, "rows"), read_verse(text or "")
         if rows is not None and not 0 <= rows.start < rows.stop <= len(sent.notes):
             raise wrong_argument("rows")
         heard = call.library.opened.phones(sent) if has_sound else None

@@ -47,7 +47,7 @@ class Library:
         self.arrivals = uploads.Arrivals()
         self.opened = Opened()
         self.renewal = Renewal(self.inventory)
-        self._verses = Verses(folder)
+        self._verses = Verses(folder, _is_at_rest)
         self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
@@ -102,6 +102,12 @@ class Library:
             return
         self.inventory.add(source)
         self._offer([source], urgent=True)
+
+    def lay_verses(self, outcomes: Iterable[Outcome]) -> None:
+        """Those that are new or changed beside these recordings."""
+        listed = (each for each in outcomes if each.source in self.inventory.places)
+        idle = (each for each in listed if each.source not in self.transcriber.waiting)
+        self._offer([each.source for each in idle if self._verses.has_news(each)], urgent=True)
 
     def retry(self, ids: Iterable[str]) -> None:
         outcomes = map(self.outcome, ids)
@@ -203,9 +209,7 @@ class Library:
         if not self._is_paused:
             failed = {each.source for each in self.rows.all().values() if each.status == "failed"}
             self._offer(filter(self._is_ready, {*self._undone(), *(failed & self._offered.keys())}))
-            listed = (e for e in self.rows.all().values() if e.source in self.inventory.places)
-            idle = (each for each in listed if each.source not in self.transcriber.waiting)
-            self._offer(self._verses.due(idle, _is_at_rest), urgent=True)
+            self.lay_verses(self.rows.all().values())
         return problems
 
     def _undone(self) -> list[Path]:

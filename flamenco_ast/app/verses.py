@@ -1,6 +1,6 @@
 """Noticing the verses that appear or change beside the recordings of an open folder."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
 from flamenco_ast.app.confined import ConfinedResults
@@ -14,34 +14,31 @@ from flamenco_ast.pipeline.words import read_verse_file, verse_beside
 
 
 class Verses:
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-        self._stamps: dict[Path, str] = {}
+    def __init__(self, folder: Folder, is_at_rest: Callable[[Path], bool]) -> None:
+        self._folder, self._is_at_rest = folder, is_at_rest
+        self._stamps: dict[Path, str] = {}  # by recording
         self._problems: dict[Path, str] = {}
 
     @property
     def problems(self) -> list[str]:
-        return list(self._problems.values())
+        return [text for verse, text in list(self._problems.items()) if verse.exists()]
 
-    def due(self, outcomes: Iterable[Outcome], is_at_rest: Callable[[Path], bool]) -> list[Path]:
-        """The recordings whose verses are still to be laid. Each is given once for each change."""
-        heard = (each for each in outcomes if each.has_notes and each.audio_state == "present")
-        beside = ((verse_beside(each.source, self._folder.may_read), each) for each in heard)
-        found = [(verse, each) for verse, each in beside if verse and is_at_rest(verse)]
-        before, self._stamps = self._stamps, {verse: stamp(verse) for verse, _ in found}
-        same = {verse for verse, now in self._stamps.items() if before.get(verse) == now}
-        self._problems = {verse: text for verse, text in self._problems.items() if verse in same}
-        return [
-            each.source for verse, each in found if verse not in same and self._is_due(verse, each)
-        ]
-
-    def _is_due(self, verse: Path, outcome: Outcome) -> bool:
+    def has_news(self, outcome: Outcome) -> bool:
+        """Whether a recording's verse is still to be laid. It says so once for each change."""
+        is_heard = outcome.has_notes and outcome.audio_state == "present"
+        verse = verse_beside(outcome.source, self._folder.may_read) if is_heard else None
+        if verse is None or not self._is_at_rest(verse):
+            return False
+        before, self._stamps[outcome.source] = self._stamps.get(outcome.source), stamp(verse)
+        if before == self._stamps[outcome.source]:
+            return False
+        self._problems.pop(verse, None)
         try:
             results = ConfinedResults(self._folder, outcome.name)
             if not (results.has_run() and is_due(results, verse)):
                 return False
             read_verse_file(verse, results.load(contour=False).notes)
         except FlamencoError as error:
-            self._problems = self._problems | {verse: message("verse.not_laid", cause=error)}
+            self._problems[verse] = message("verse.not_laid", cause=error)
             return False
         return True

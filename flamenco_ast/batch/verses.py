@@ -10,7 +10,7 @@ from flamenco_ast.errors import FlamencoError, InputError
 from flamenco_ast.messages import about, message
 from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs.ledger import VERSE, hash_on_disk
-from flamenco_ast.outputs.results import AUTOMATIC, Results
+from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
 from flamenco_ast.pipeline.words import listen_to, read_verse_file, with_verse
 
 
@@ -35,7 +35,11 @@ def lay(results: Results, verse: Path, recording: Path) -> list[str]:
         phones, told = listen_to(current), list(words.remarks)
         automatic = with_verse(results.load(AUTOMATIC, contour=False), words, phones)
         if NOTES.name in results.files.corrected(results.files.record()):
-            results.save(with_verse(current, words, phones), base=revision, always_keep=True)
+            try:
+                results.save(with_verse(current, words, phones), base=revision, always_keep=True)
+            except ConflictError:  # a person was correcting them while it listened
+                revision, current = results.revision(), results.load(contour=False)
+                results.save(with_verse(current, words, phones), base=revision, always_keep=True)
             told.append(about(verse.name, message("verse.under_corrections")))
         results.store_words(automatic, key)
     except FlamencoError as error:

@@ -10,6 +10,7 @@ from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.melody import analyse, choose_mode
+from flamenco_ast.melody.analysis import with_cents
 from flamenco_ast.melody.verse import lay_verse
 from flamenco_ast.messages import message
 from flamenco_ast.model import Mode, Transcription
@@ -27,7 +28,7 @@ def read_back(review):
 
 @pytest.mark.parametrize("known", [SOLEA, choose_mode(SOLEA, "G#3 minor")], ids=["found", "chosen"])
 def test_the_analysis_is_saved_byte_for_byte_as_the_pipeline_writes_it(open_page, known):
-    assert open_page(known).save().read_bytes() == notes_csv.render(known)
+    assert open_page(known).save().read_bytes() == notes_csv.render(with_cents(known))
 
 
 def test_corrections_keep_tercios_syllables_and_degrees_true(solea):

@@ -1,16 +1,23 @@
-// What is worth checking: doubtful notes, what was set aside and, against a reference, each of
-// Molina's categories. A finding is {notes, reference, start, end}.
+// What is worth checking: doubtful notes, unsure lines, what was set aside and, against a reference,
+// each of Molina's categories. A finding is {notes, reference, start, end}.
 
 import { data } from "./data.js";
 import { originalNotes, referenceNotes } from "./document.js";
+import { LINES } from "./layers.js";
 import { t } from "./messages.js";
 import { extent, isDoubtful, overlapping } from "./notes.js";
+import { isUnsure } from "./underlay.js";
 
 const finding = (notes, reference) => ({ notes, reference, ...extent([...notes, ...reference]) });
 
 const doubtful = {
   key: "doubtful",
   find: ({ notes }) => notes.filter(isDoubtful).map((note) => finding([note], [])),
+};
+
+const unsure = {
+  key: "unsure",
+  find: ({ lines }) => lines.filter(isUnsure).map((line) => finding(line.notes, [])),
 };
 
 const SAME_SHOUT_S = 0.4;
@@ -54,13 +61,14 @@ function category([name, cases]) {
   return { key: name.toLowerCase().replaceAll(" ", "_"), find, isMistake: true };
 }
 
-function survey({ notes, aside }) {
+function survey(melody) {
+  const [{ notes, aside }, lines] = [melody, melody.groups(LINES)];
   const untouched = new Set(notes.filter((note) => !note.edited).map((note) => note.id));
-  return { notes, aside, untouched, edited: notes.filter((note) => note.edited) };
+  return { notes, aside, lines, untouched, edited: notes.filter((note) => note.edited) };
 }
 
 export class Findings {
-  kinds = [doubtful, setAside, ...Object.entries(data.mistakes).map(category)];
+  kinds = [doubtful, setAside, unsure, ...Object.entries(data.mistakes).map(category)];
   kind = doubtful;
   /** Where the finding last stepped to begins. */
   visited = null;

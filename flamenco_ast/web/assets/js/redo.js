@@ -15,7 +15,8 @@ const emptied = new Set();
 
 /**
  * The notes that are a person's work. One that differs from the automatic ones is, unless it came
- * of redoing: it was then measured afresh, which a dragged end or a syllable's mark is not.
+ * of redoing: it was then measured afresh, which a dragged end or a syllable's mark is not. One
+ * that has words counts too, even from a verse that the run laid, or they would be lost.
  */
 function personalAmong(notes, automatic) {
   const hasConfidence = automatic.some((note) => note.confidence !== null);
@@ -27,7 +28,7 @@ function personalAmong(notes, automatic) {
     over(automatic, note).some((was) => isMeasuredAlike(was, note));
   const changed = new Set(without(notes, automatic));
   return notes.filter(
-    (note) => note.edited || (changed.has(note) && !note.redone && showsAHand(note)),
+    (note) => note.edited || note.label || (changed.has(note) && !note.redone && showsAHand(note)),
   );
 }
 

@@ -108,6 +108,7 @@ function attachLines(session, run) {
 
 export function attachVerse(session, typist) {
   const [verse, align, isNew] = [byId("verse"), byId("align-verse"), changeDetector()];
+  const status = byId("verse-problem");
   /** The box follows the notes until a person writes in it. */
   let shown = "";
   let isBusy = false;
@@ -115,7 +116,8 @@ export function attachVerse(session, typist) {
   async function run(work) {
     if (isBusy) return;
     isBusy = true;
-    await report(byId("verse-problem"), t("verse.listening"), work);
+    await report(status, t("verse.listening"), work);
+    if (status.className === "problem") status.scrollIntoView({ block: "nearest" });
     isBusy = false;
     typist.focus();
   }
