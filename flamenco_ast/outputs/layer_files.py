@@ -1,5 +1,6 @@
 """Where one layer of one recording is kept in a results folder."""
 
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,10 +11,30 @@ from flamenco_ast.messages import message
 from flamenco_ast.model import Events, Layer, declared_layers
 from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs.checking import read_back
-from flamenco_ast.outputs.ledger import Ledger, Record, hash_on_disk, is_foreign
+from flamenco_ast.outputs.ledger import Ledger, Record, hash_of, hash_on_disk, is_foreign
 
 #: The names that released versions gave to some of the hidden files.
 _RELEASED = {"notes.automatic": "notes", "notes.saved": "saved", "set_aside.current": "aside"}
+
+
+class _LatelyRead:
+    """The rows of our own last tables, by their hashes: one save would parse each several times.
+
+    Other programs' tables are always read, for the warnings that this may give.
+    """
+
+    def __init__(self) -> None:
+        self._kept: deque[tuple[Layer, str | None, Events]] = deque(maxlen=12)
+
+    def keep(self, layer: Layer, sha256: str | None, rows: Events) -> None:
+        self._kept.append((layer, sha256, rows))
+
+    def get(self, layer: Layer, sha256: str | None) -> Events | None:
+        found = (rows for of, key, rows in self._kept.copy() if of is layer and key == sha256)
+        return next(found, None)
+
+
+_lately_read = _LatelyRead()
 
 
 @dataclass(frozen=True)
@@ -67,7 +88,12 @@ class LayerFiles:
         return self.edited_hash(record) != (hash_on_disk(self.saved) or "") and bool(self.format)
 
     def read(self, path: Path) -> Events:
-        return layer_table.read(self.layer, path)
+        content = hash_on_disk(path)
+        if (rows := _lately_read.get(self.layer, content)) is None:
+            rows = layer_table.read(self.layer, path)
+            if path == self.automatic and content == hash_on_disk(path):
+                _lately_read.keep(self.layer, content, rows)
+        return rows
 
     def checked(self, rows: Events) -> bytes:
         """The table of these rows. Raises InputError if they break a rule or do not read back."""
@@ -77,7 +103,7 @@ class LayerFiles:
             cause = message("outputs.faulty_row", time_s=float(rows.onset[row]), cause=cause)
             raise InputError(message("outputs.not_saved", file=file, cause=cause))
         content = layer_table.render(self.layer, rows)
-        read_back(content, self.read, file=file)
+        _lately_read.keep(self.layer, hash_of(content), read_back(content, self.read, file=file))
         return content
 
     def _hidden(self, role: str) -> Path:
