@@ -13,7 +13,7 @@ import numpy as np
 
 from flamenco_ast.errors import reason
 from flamenco_ast.messages import message
-from flamenco_ast.model import compas, notes, pieces
+from flamenco_ast.model import chords, compas, notes, pieces
 from flamenco_ast.model.events import Events
 from flamenco_ast.model.layer import Column, Layer, View
 from flamenco_ast.model.notes import Notes
@@ -122,11 +122,12 @@ PIECES = Layer(
     view=View(_get_pieces, _put_pieces),
 )
 BEATS = Layer("beats", compas.COLUMNS, title=message("compas.beats"), points=True, jams="beat")
+CHORDS = Layer("chords", chords.COLUMNS, title=message("chords.chords"), fuses=True, jams="chord")
 TERCIOS = grouping("tercios", "phrase")
 LINES = grouping("lines", "line", has_gaps=True)
 COPLAS = grouping("coplas", "copla", has_gaps=True)
 
-_OURS = (NOTES, SET_ASIDE, PIECES, TERCIOS, LINES, COPLAS, BEATS)
+_OURS = (NOTES, SET_ASIDE, PIECES, TERCIOS, LINES, COPLAS, BEATS, CHORDS)
 
 
 @cache

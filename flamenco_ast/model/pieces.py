@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from flamenco_ast.dsp.units import midi_to_name, name_to_midi
 from flamenco_ast.messages import message
 from flamenco_ast.model.arrays import Array
+from flamenco_ast.model.chords import CEJILLA_COLUMNS
 from flamenco_ast.model.compas import compas_spelt
 from flamenco_ast.model.events import Events, blanks
 from flamenco_ast.model.layer import Column
@@ -34,6 +35,7 @@ _OF_THE_GUITAR = (
     Column("compas", spelling=compas_spelt, marks="compas_chosen"),
     Column("compas_chosen", bool),
     Column("tempo", float, decimals=1, least=0, editable=False),
+    *CEJILLA_COLUMNS,
 )
 COLUMNS = (
     Column("kind", choices=get_args(Kind), required=True),
