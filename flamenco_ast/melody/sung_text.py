@@ -62,6 +62,7 @@ _CHORD = (
 _WORD_OR_CHORD = "(?:[AE]|L[aA]|M[iI]|S[iI]|S[oO][lL])"
 
 RULES = (
+    Rule(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u200c-\u200f]", is_told=False),
     # Subtitles part their cues by blank lines, which end no copla.
     Rule(r"^WEBVTT.*\n(?:.+\n)*", is_told=False),
     Rule(rf"^\n?(?:[0-9]+\n)?{_CLOCK} ?--> ?{_CLOCK}.*\n", is_told=False),

@@ -1,7 +1,7 @@
 """Laying a verse under a transcription by listening to its recording."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -52,11 +52,22 @@ def listen_to(known: Transcription) -> Features:
 
     assert known.source
     end_s = max(known.start_s + known.duration_s, float(known.notes.offset.max(initial=0)) + 1)
-    blocks = decode_blocks(known.source, end_s=end_s)
-    mono = join_blocks(
-        Audio(each.samples.mean(axis=0, keepdims=True), each.rate) for each in blocks
-    )
+    mono = join_blocks(_narrowed(decode_blocks(known.source, end_s=end_s)), expected_s=end_s)
     return listen(mono.mixdown(Channel("", np.ones(1))), known.pitch)
+
+
+def _narrowed(blocks: Iterable[Audio]) -> Iterator[Audio]:
+    """In one channel at the networks' rate, so that a concert is never held at its own."""
+    import soxr
+
+    from flamenco_ast.stages._neural.spectra import RATE
+
+    stream = None
+    for block in blocks:
+        stream = stream or soxr.ResampleStream(block.rate, RATE, 1)
+        yield Audio(stream.resample_chunk(block.samples.mean(axis=0))[np.newaxis], RATE)
+    if stream:
+        yield Audio(stream.resample_chunk(np.zeros(0, np.float32), last=True)[np.newaxis], RATE)
 
 
 def with_verse(

@@ -13,6 +13,7 @@ import pytest
 
 from flamenco_ast.formats import notes_csv
 from flamenco_ast.melody import analyse
+from flamenco_ast.melody.analysis import with_cents
 from flamenco_ast.model import Notes, Transcription
 from flamenco_ast.web import page
 from tests.report.driver import Review
@@ -87,16 +88,21 @@ def test_a_draft_is_handed_on_from_page_to_page_and_taken_in_once(open_page, tmp
     assert third.rows() == DRAFT[:4]
 
 
+def without_cents(table):
+    """The last column, which the second release did not write."""
+    return "".join(f"{line.rpartition(',')[0]}\n" for line in table.splitlines())
+
+
 @pytest.mark.parametrize("is_at_hand", [True, False])
 def test_a_draft_of_the_second_release_opens_whole(context, open_page, is_at_hand):
     fill_storage(context, SECOND["localStorage"])
     replaces = as_page(SECOND["page"]) if is_at_hand else None
     review = open_page(SOLEA, replaces=replaces)
-    assert review.save().read_text("utf-8") == SECOND["csv"]
+    assert without_cents(review.save().read_text("utf-8")) == SECOND["csv"]
     review.press("Control+y")
     assert review.rows()[-1] == [4.5, 5.5, 56]
     review.press(*["Control+z"] * 8)
-    assert review.save().read_bytes() == notes_csv.render(SOLEA)
+    assert review.save().read_bytes() == notes_csv.render(with_cents(SOLEA))
 
 
 def test_what_the_second_releases_app_left_unsaved_opens_whole(browser, tmp_path):
@@ -108,7 +114,7 @@ def test_what_the_second_releases_app_left_unsaved_opens_whole(browser, tmp_path
         fill_storage(context, SECOND["appStorage"])
         review = Review(context.new_page(), tmp_path / "editor.html", tmp_path)
         tables = dict(review.ask("(await import('tables.js')).toTables(session.melody)"))
-    assert tables["notes"] == SECOND["csv"]
+    assert without_cents(tables["notes"]) == SECOND["csv"]
 
 
 def remembered(made):

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats import layer_table, notes_csv
+from flamenco_ast.melody.analysis import with_cents
 from flamenco_ast.model import Column, Events, Layer, Mode, Notes, Piece, Pieces, declared_layers
 from flamenco_ast.model.layers import PIECES
 from tests.report.song import HOSTILE, SOLEA, melody
@@ -96,7 +97,7 @@ def test_tercios_are_dragged_split_and_joined_in_their_lane(open_page):
 def test_own_columns_and_syllables_ride_along_through_every_edit(open_page):
     notes = SOLEA.notes.with_columns(label=["ay", *[""] * 7], id=list("abcdefgh"))
     review = open_page(replace(SOLEA, notes=notes))
-    assert review.save().read_bytes() == notes_csv.render(replace(SOLEA, notes=notes))
+    assert review.save().read_bytes() == notes_csv.render(with_cents(replace(SOLEA, notes=notes)))
     review.press("ArrowRight", "x")
     assert layer_table.read(declared_layers()["set_aside"], review.save("set_aside")).extra[
         "lyric"
