@@ -34,15 +34,15 @@ POSITIONS = {"arriba": 4, "medio": 9}
 #: A cejilla is seldom put higher.
 HIGHEST_USUAL_FRET = 7
 
-_QUALITY_OF = {
+QUALITY_OF = {
     spelling: name
     for name, quality in QUALITIES.items()
     for spelling in (name, quality.symbol, *quality.spellings)
 }
-_NONE = ("n", "n.c.", "nc", "none", "ninguno")
-_SIGNS = ACCIDENTALS | {"sostenido": 1, "sharp": 1, "bemol": -1, "flat": -1}
+NONE_SPELLINGS = ("n", "n.c.", "nc", "none", "ninguno")
+SIGNS = ACCIDENTALS | {"sostenido": 1, "sharp": 1, "bemol": -1, "flat": -1}
 _NAME = re.compile(
-    rf"({'|'.join(STEPS)}) ?({'|'.join(_SIGNS)}) ?:? ?({'|'.join(map(re.escape, _QUALITY_OF))})"
+    rf"({'|'.join(STEPS)}) ?({'|'.join(SIGNS)}) ?:? ?({'|'.join(map(re.escape, QUALITY_OF))})"
 )
 #: In Spanish, "LaM" is major and "Lam" is minor. In capitals throughout, "LAM" could be either.
 _CAPITAL_M = re.compile(r"M(7?)$")
@@ -80,12 +80,12 @@ def parse_chord(text: str) -> Chord | None:
     Raises ValueError on anything else.
     """
     words = " ".join(text.split())
-    if not words or words.lower() in _NONE:
+    if not words or words.lower() in NONE_SPELLINGS:
         return None
     match = _NAME.fullmatch(_CAPITAL_M.sub(r"maj\1", words).lower())
     if not match or (len(match[1]) > 1 and words.isupper() and _CAPITAL_M.search(words)):
         raise ValueError(message("chords.unknown", text=repr(text[:40])))
-    return Chord((STEPS[match[1]] + _SIGNS[match[2]]) % 12, _QUALITY_OF[match[3]])
+    return Chord((STEPS[match[1]] + SIGNS[match[2]]) % 12, QUALITY_OF[match[3]])
 
 
 def chord_spelt(text: str) -> str:
