@@ -35,7 +35,7 @@ def anchored(
 ) -> list[Syllable]:
     """The verse with each typed label in place of its syllable, or else at the end, in no line."""
     pairs = _believed(_chain(syllables, heard_s, labels), heard_s, labels)
-    found, others = [], []
+    found, others = list[Syllable](), list[Syllable]()
     for (a, b), (label, syllable) in pairwise([(-1, -1), *pairs, (len(labels), len(syllables))]):
         theirs, ours = labels[a + 1 : label], syllables[b + 1 : syllable]
         if _is_respelt(theirs, ours):

@@ -114,7 +114,7 @@ def sung_text(text: str) -> SungText:
     """Without headings, times, numbers, chords, remarks and repeat marks."""
     lines = re.sub("[\u00ad\u200b\ufeff]", "", unicodedata.normalize("NFC", text)).splitlines()
     spaced = (re.sub(r"\s", " ", line.replace("\t", "  ")).strip() for line in lines)
-    text, left_out = re.sub("  +", "\t", "".join(f"{line}\n" for line in spaced)), []
+    text, left_out = re.sub("  +", "\t", "".join(f"{line}\n" for line in spaced)), list[str]()
     for rule in RULES:
         pattern = re.compile(rule.pattern, re.MULTILINE | re.IGNORECASE * rule.ignores_case)
         if rule.is_told:

@@ -64,7 +64,7 @@ def verse_under(notes: Notes) -> dict[int, Syllable]:
         return {}
     rows = np.flatnonzero(underlay.has_lyric(notes) & (notes.line > 0)).tolist()
     labels, lines, coplas = (underlay.cells(notes, name) for name in ("label", "line", "copla"))
-    found = {}
+    found: dict[int, Syllable] = {}
     for line, (_, its_rows) in enumerate(groupby(rows, lines.__getitem__)):
         first, *others = its_rows
         found |= {
