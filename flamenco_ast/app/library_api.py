@@ -71,16 +71,16 @@ def allow(call: Call) -> None:
 def set_label(call: Call) -> None:
     outcome = call.library.outcome(call.get("id", str))
     title, value = call.get("column", str), call.get("value", str)
-    call.library.own_columns.set(outcome, title, value, _suggested(call))
+    call.library.own_columns.set(outcome, title, value, suggested_columns(call))
 
 
 def add_column(call: Call) -> dict[str, list[str]]:
-    remarks = call.library.own_columns.add_column(call.get("name", str), _suggested(call))
+    remarks = call.library.own_columns.add_column(call.get("name", str), suggested_columns(call))
     return {"remarks": list(map(call.say, remarks))}
 
 
 def remove_column(call: Call) -> dict[str, list[str]]:
-    remarks = call.library.own_columns.remove_column(call.get("name", str), _suggested(call))
+    remarks = call.library.own_columns.remove_column(call.get("name", str), suggested_columns(call))
     return {"remarks": list(map(call.say, remarks))}
 
 
@@ -166,7 +166,7 @@ def _labels(call: Call, outcomes: dict[str, Outcome]) -> tuple[dict[str, Any], l
     own_columns = call.library.own_columns
     version = token(f"{own_columns.version()} {hash(frozenset(outcomes))}")
     try:
-        labels = own_columns.labels(_suggested(call))
+        labels = own_columns.labels(suggested_columns(call))
     except FlamencoError as error:
         return {"labelsVersion": ""}, [error]
     problems: list[object] = [*own_columns.problems(labels)]
@@ -177,5 +177,5 @@ def _labels(call: Call, outcomes: dict[str, Outcome]) -> tuple[dict[str, Any], l
     return {"labelsVersion": version, "labels": shown}, problems
 
 
-def _suggested(call: Call) -> list[str]:
+def suggested_columns(call: Call) -> list[str]:
     return [call.say(message("app.palo")), call.say(message("app.singer"))]

@@ -55,6 +55,8 @@ _ROUTES = (
     ("GET", _RECORDING + "clip", "editor_api:clip"),
     ("POST", _RECORDING + "redo", "editor_api:redo"),
     ("POST", _RECORDING + "verse", "editor_api:verse"),
+    ("GET", _RECORDING + "details", "details_api:details"),
+    ("PUT", _RECORDING + "details", "details_api:set_detail"),
     ("POST", _RECORDING + "staff", "editor_api:staff"),
     ("GET", _RECORDING + "export/{format}", "editor_api:export"),
     ("GET", _RECORDING + "print", "editor_api:print_score"),

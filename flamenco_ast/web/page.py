@@ -18,14 +18,14 @@ from flamenco_ast.melody.verse import doubts
 from flamenco_ast.messages import entries, in_languages
 from flamenco_ast.model import Notes, PitchTrack, Transcription
 from flamenco_ast.report.sound import Sound
-from flamenco_ast.web import drafts, media
+from flamenco_ast.web import drafts, guitar, media
 from flamenco_ast.web.assembly import assemble, script_json, to_base64
 from flamenco_ast.web.document import declarations, rounded, to_document
 from flamenco_ast.web.mistakes import mistakes
 
 _FINEST_HOP_S = 0.005
 #: The areas of the catalogue that the page reads.
-_WORDS = ("page", "layers", "words", "colleague", "verse")
+_WORDS = ("page", "layers", "words", "colleague", "verse", "chords", "guitar_tools")
 
 
 def render(
@@ -118,6 +118,8 @@ def _data(transcription: Transcription, *, stop_s: float) -> dict[str, Any]:
         "rejected": _contour(transcription.rejected),
         "layout": media.LAYOUT,
         "degrees": DEGREE_NAMES,
+        "compas": guitar.compas_data(),
+        "chords": guitar.chord_data(),
         "spellings": _spellings(transcription.notes),
         "reference": None,
         "mistakes": {},

@@ -87,6 +87,13 @@ class Labels:
             found["year"] = year[1] + year[2]
         return found
 
+    def metadata_column(self, recording: str, key: str) -> str | None:
+        """The column that gives a recording this key of `metadata`, or else the one that would."""
+        titles = self._titles_by_heading()
+        present = [titles[each] for each in _METADATA_HEADINGS[key] if each in titles]
+        filled = (title for title in present if self._said(recording, title))
+        return next(filled, present[0] if present else None)
+
     def title(self, wanted: str | None) -> str:
         """The column of this name or, without one, that of the style or else the first.
 

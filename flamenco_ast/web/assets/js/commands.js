@@ -285,6 +285,7 @@ export function panelCommands(session, store) {
     redoPanel: panel("D", "redo"),
     scorePanel: panel("U", "score"),
     searchPanel: panel("G", "search"),
+    detailsPanel: panel("Shift+E", "details"),
     historyPanel: panel("H", "history"),
     exportPanel: panel("I", "export"),
   };

@@ -40,6 +40,8 @@ export const preferences = {
   reference: true,
   aside: true,
   degrees: false,
+  palmas: false,
+  chords: false,
   skipMelismas: true,
   staff: false,
   tonic: "",

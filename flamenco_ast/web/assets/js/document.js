@@ -8,9 +8,13 @@
 //   a grouping, such as the tercios, has an item at the border where each group begins; one that
 //   `isGap` begins notes that are in no group
 
+import { withDegree } from "./chords.js";
+import { withCycles } from "./compas.js";
 import { data } from "./data.js";
 import {
   ASIDE,
+  BEATS,
+  CHORDS,
   cellOf,
   columnsOf,
   groupings,
@@ -139,10 +143,11 @@ export function toDocument(melody, some = savedItems(melody)) {
     [NOTES]: (note) => asRow(note, melody.tunings, melody.numbersOf(note)),
     [ASIDE]: (note) => asRow(note, melody.tunings, asideCells(note)),
     [PIECES]: (row) => melody.pieceOf(row),
+    [CHORDS]: (row) => withDegree(row, melody),
   };
   const table = ([name, items]) => [
     name,
-    toColumns(name, items.map(rowIn[name] ?? ((row) => row))),
+    toColumns(name, name === BEATS ? withCycles(items) : items.map(rowIn[name] ?? ((row) => row))),
   ];
   return { layers: Object.fromEntries(Object.entries(some).map(table)) };
 }

@@ -1,8 +1,9 @@
 // Drawing the lanes above the roll.
 
 import { colours, faded, Marks } from "./canvas.js";
+import { drawBeats } from "./draw-beats.js";
 import { lanes } from "./lanes.js";
-import { isComplete } from "./layers.js";
+import { BEATS, isComplete } from "./layers.js";
 import { GUTTER, LANE, RULER } from "./viewport.js";
 
 const NARROW = 6;
@@ -46,7 +47,9 @@ function drawLane(context, { viewport: view, shownMelody: melody, selected }, la
     context.fillStyle = colour;
     if (row.onset >= view.start) context.fillRect(left, y, 2, height);
     context.fillStyle = colours.text;
-    const caption = fitted(context, lane.caption(row, melody), room - 8);
+    const whole = lane.caption(row, melody);
+    const isTooLong = lane.briefCaption && context.measureText(whole).width > room - 8;
+    const caption = fitted(context, isTooLong ? lane.briefCaption(row, melody) : whole, room - 8);
     context.fillText(caption, left + 6, top + LANE / 2 + 1);
   }
   marks.draw(context);
@@ -55,7 +58,8 @@ function drawLane(context, { viewport: view, shownMelody: melody, selected }, la
 export function drawLanes(context, session) {
   for (const [at, lane] of lanes.entries()) {
     const top = RULER + at * LANE;
-    drawLane(context, session, lane, top);
+    if (lane.name === BEATS) drawBeats(context, session, top);
+    else drawLane(context, session, lane, top);
     drawLaneName(context, lane.title, top, LANE, lane === session.lane);
   }
 }

@@ -1,9 +1,10 @@
-// What is worth checking: doubtful notes, unsure lines, what was set aside and, against a reference,
+// What is worth checking: doubtful notes and beats, unsure lines, what was set aside and, against a reference,
 // each of Molina's categories. A finding is {notes, reference, start, end}.
 
+import { cut, isDoubtfulBeat, LONGEST_BEAT_S } from "./compas.js";
 import { data } from "./data.js";
 import { originalNotes, referenceNotes } from "./document.js";
-import { LINES } from "./layers.js";
+import { BEATS, LINES } from "./layers.js";
 import { t } from "./messages.js";
 import { extent, isDoubtful, overlapping } from "./notes.js";
 import { isUnsure } from "./underlay.js";
@@ -18,6 +19,23 @@ const doubtful = {
 const unsure = {
   key: "unsure",
   find: ({ lines }) => lines.filter(isUnsure).map((line) => finding(line.notes, [])),
+};
+
+const AROUND_BEATS_S = 0.05;
+
+const doubtfulBeats = {
+  key: "beats",
+  find: ({ beats }) =>
+    cut(
+      beats,
+      (a, b) => isDoubtfulBeat(a) !== isDoubtfulBeat(b) || b.onset - a.onset > LONGEST_BEAT_S,
+    )
+      .filter(([first]) => isDoubtfulBeat(first))
+      .map((run) => ({
+        ...finding([], []),
+        start: run[0].onset - AROUND_BEATS_S,
+        end: run.at(-1).onset + AROUND_BEATS_S,
+      })),
 };
 
 const SAME_SHOUT_S = 0.4;
@@ -64,11 +82,18 @@ function category([name, cases]) {
 function survey(melody) {
   const [{ notes, aside }, lines] = [melody, melody.groups(LINES)];
   const untouched = new Set(notes.filter((note) => !note.edited).map((note) => note.id));
-  return { notes, aside, lines, untouched, edited: notes.filter((note) => note.edited) };
+  const edited = notes.filter((note) => note.edited);
+  return { notes, aside, lines, beats: melody.inLayer(BEATS), untouched, edited };
 }
 
 export class Findings {
-  kinds = [doubtful, setAside, unsure, ...Object.entries(data.mistakes).map(category)];
+  kinds = [
+    doubtful,
+    setAside,
+    unsure,
+    doubtfulBeats,
+    ...Object.entries(data.mistakes).map(category),
+  ];
   kind = doubtful;
   /** Where the finding last stepped to begins. */
   visited = null;

@@ -3,6 +3,7 @@
 
 import { NUDGE_S } from "./edits.js";
 import { lanes } from "./lanes.js";
+import { CHORDS } from "./layers.js";
 import { middle } from "./notes.js";
 
 /** By the name of the command that each stands in for: what it needs of a lane, and what it does. */
@@ -26,6 +27,7 @@ function actionsOf(session, player) {
     session.selectRows(session.lane, extend ? [...chosen, row] : [row]);
     session.viewport.reveal(row);
     player.seek(row.onset);
+    if (row.layer === CHORDS) player.auditionChord(row);
   }
 
   function split(lane, melody, chosen) {
@@ -62,6 +64,7 @@ function actionsOf(session, player) {
     split: editing("split", 0, split),
     merge: editing("join", 1, join),
     add: editing("add", 0, add),
+    confirm: editing("confirm", 1, (lane, melody, chosen) => lane.confirm(melody, chosen)),
     remove: editing("remove", 1, (lane, melody, chosen) => lane.remove(melody, chosen)),
   };
 }
@@ -70,7 +73,8 @@ function actionsOf(session, player) {
 export function withLanes(commands, session, player) {
   const actions = actionsOf(session, player);
   const either = ([name, command]) => {
-    const current = () => (session.lane && actions[name]) || command;
+    const isForNotes = () => name === "confirm" && !session.lane.confirm;
+    const current = () => (session.lane && !isForNotes() && actions[name]) || command;
     const run = () => current().run();
     return [name, { ...command, run, enabled: () => current().enabled?.() ?? true }];
   };

@@ -1,6 +1,7 @@
 // What the mouse does in the lanes.
 
 import { lanes } from "./lanes.js";
+import { BEATS, CHORDS } from "./layers.js";
 import { extent } from "./notes.js";
 import { nearest } from "./numbers.js";
 import { GUTTER, LANE, RULER } from "./viewport.js";
@@ -27,7 +28,7 @@ export function editing(session, changeAt) {
 export function hitLane({ viewport: view, melody }, { x, y }) {
   const lane = lanes[Math.floor((y - RULER) / LANE)];
   if (!lane || x < GUTTER) return { lane };
-  const [time, reach] = [view.timeAt(x), EDGE / view.pixelsPerSecond];
+  const [time, reach] = [view.timeAt(x), (lane.reach ?? EDGE) / view.pixelsPerSecond];
   const near = lane
     .rows(melody)
     .filter((row) => row.onset - reach <= time && time <= row.offset + reach);
@@ -54,6 +55,7 @@ function pressRow(session, player, { lane, row, edge }, from, background) {
   const click = () => {
     session.selectRows(lane, [row]);
     player.seek(lane.layer.groups || lane.layer.points ? row.onset : view.timeAt(from.x));
+    if (row.layer === CHORDS) player.auditionChord(row);
   };
   // Dragging over a long row selects a stretch of it, unless it has been selected to be moved.
   const isMoved = lane.move && (lane.layer.points || chosen.includes(row));
@@ -84,6 +86,7 @@ export function doubleClickLane(session, { lane, row }, { x }) {
   const [{ melody }, time] = [session, session.viewport.timeAt(x)];
   if (x < GUTTER) return;
   if (!row) session.apply(lane.add(melody, { start: time }));
-  if (lane.fields(melody).length) session.showPanel("row");
+  if (lane.name === BEATS) session.showPanel(row ? "compas" : session.panel);
+  else if (lane.fields(melody).length) session.showPanel("row");
   else if (row) session.apply(lane.split?.(melody, row, time));
 }

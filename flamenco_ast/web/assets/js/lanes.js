@@ -5,10 +5,15 @@
 // go in review.html, in an element of the row panel with `data-layer`, as those of the pieces do.
 // Every edit returns a change (see edits.js), or null.
 
+import * as beatEdits from "./beat-edits.js";
+import { chordCell, chordOf, chordSymbol, describeChord, parseChord } from "./chords.js";
+import { isAnchor, isDoubtfulBeat, paloAt } from "./compas.js";
 import { data } from "./data.js";
 import { border, borderBetween } from "./document.js";
 import * as edits from "./edits.js";
 import {
+  BEATS,
+  CHORDS,
   capitalised,
   cellOf,
   cellText,
@@ -17,10 +22,11 @@ import {
   groupings,
   LINES,
   PIECES,
+  parseCell,
   plainLayers,
   word,
 } from "./layers.js";
-import { say } from "./messages.js";
+import { say, t } from "./messages.js";
 import { extent, length, middle, tick, uniqueId } from "./notes.js";
 import { clamp, nearest } from "./numbers.js";
 import { describeMode } from "./pitch.js";
@@ -28,6 +34,7 @@ import { isSung } from "./tuning.js";
 import { isUnsure, wordsOf } from "./underlay.js";
 
 const NEW_ROW_S = 1;
+const DOUBTFUL_CHORD = 0.5;
 
 class Lane {
   /** Columns that the lane's own tools set, and that get no plain field. */
@@ -59,6 +66,16 @@ class Lane {
       .map((column) => cellText(column, cellOf(row, column)))
       .filter(Boolean)
       .join(" ");
+  }
+
+  /** A cell as its field shows it. */
+  shown(_melody, row, column) {
+    return cellOf(row, column);
+  }
+
+  /** The cell that was typed in its field. Throws an error that says why it cannot be kept. */
+  typed(_melody, _row, column, text) {
+    return parseCell(column, text);
   }
 
   /** The name of one in base.css. */
@@ -133,7 +150,7 @@ class IntervalLane extends Lane {
 }
 
 class PieceLane extends IntervalLane {
-  ownColumns = ["mode", "final", "chosen", "tuning"];
+  ownColumns = ["mode", "final", "chosen", "tuning", "compas", "compas_chosen"];
 
   caption(row, melody) {
     const piece = melody.pieceOf(row);
@@ -169,6 +186,71 @@ class PieceLane extends IntervalLane {
       start: rows.findLast(({ offset }) => offset <= start)?.offset ?? data.start,
       end: rows.find(({ onset }) => onset > start)?.onset ?? data.end,
     });
+  }
+}
+
+class BeatLane extends PointLane {
+  /** In pixels: a beat is taken hold of by its circle. */
+  reach = 9;
+
+  caption(beat) {
+    const state = (isAnchor(beat) && "is_anchor") || (isDoubtfulBeat(beat) && "is_doubtful");
+    const count = t("guitar_tools.count", { number: beat.cells.count });
+    return state ? `${count} · ${t(`guitar_tools.${state}`)}` : count;
+  }
+
+  typed(melody, { onset }, column, text) {
+    const most = column.name === "count" ? paloAt(melody, onset).counts : column.most;
+    return parseCell({ ...column, most }, text);
+  }
+
+  setCells(melody, beat, cells) {
+    if (cells.count) return beatEdits.setCount(melody, beat, cells.count);
+    return super.setCells(melody, beat, cells);
+  }
+
+  add(melody, { start }) {
+    return beatEdits.add(melody, start);
+  }
+
+  remove(melody, beats) {
+    return beatEdits.remove(melody, beats);
+  }
+
+  move(melody, beats, seconds) {
+    return beatEdits.move(melody, beats, seconds);
+  }
+
+  confirm(_melody, beats) {
+    return beatEdits.confirm(beats);
+  }
+}
+
+class ChordLane extends IntervalLane {
+  caption(row, melody) {
+    return row.cells.chord ? describeChord(chordOf(row), melody.pieceHeardAt(middle(row))) : "?";
+  }
+
+  /** For where the caption does not fit. */
+  briefCaption(row, melody) {
+    return row.cells.chord ? chordSymbol(chordOf(row), melody.pieceHeardAt(middle(row))) : "";
+  }
+
+  colour(row) {
+    if (!chordOf(row)) return "aside";
+    return (row.cells.confidence ?? 1) < DOUBTFUL_CHORD ? "doubtful" : "rejected";
+  }
+
+  shown(melody, row, column) {
+    return column.name === "chord" ? this.briefCaption(row, melody) : cellOf(row, column);
+  }
+
+  typed(_melody, _row, column, text) {
+    return column.name === "chord" ? chordCell(parseChord(text)) : parseCell(column, text);
+  }
+
+  setCells(melody, row, cells) {
+    return super.setCells(melody, row, cells.chord ? { ...cells, confidence: 1 } : cells);
   }
 }
 
@@ -263,7 +345,7 @@ class LineLane extends GroupingLane {
   }
 }
 
-const SPECIAL = { [PIECES]: PieceLane, [LINES]: LineLane };
+const SPECIAL = { [PIECES]: PieceLane, [BEATS]: BeatLane, [CHORDS]: ChordLane, [LINES]: LineLane };
 
 function toLane(layer) {
   if (Object.hasOwn(SPECIAL, layer.name)) return new SPECIAL[layer.name](layer);

@@ -4,7 +4,7 @@ import { data } from "./data.js";
 import { has, say, t } from "./messages.js";
 
 export const [NOTES, ASIDE, PIECES, TERCIOS] = ["notes", "set_aside", "pieces", "tercios"];
-export const [LINES, COPLAS] = ["lines", "coplas"];
+export const [LINES, COPLAS, BEATS, CHORDS] = ["lines", "coplas", "beats", "chords"];
 
 export const layers = new Map(data.layers.map((layer) => [layer.name, layer]));
 

@@ -1,6 +1,7 @@
 // Playback. The recording and the notes are made grain by grain from one position, so they cannot
 // drift apart at any speed, and a correction is heard the next time round a loop.
 
+import { playAccompaniment, playChords } from "./accompaniment.js";
 import { data, preferences } from "./data.js";
 import { t } from "./messages.js";
 import { middle } from "./notes.js";
@@ -56,6 +57,15 @@ class Output {
     this.#sources.add(source);
     this.#nextSample += tracks[0].length;
     return time;
+  }
+
+  /** Play a sound over what is queued for some time, past its volumes. */
+  overlay(samples, time) {
+    const source = this.#source([samples]);
+    source.connect(this.context.destination);
+    source.onended = () => this.#sources.delete(source);
+    source.start(time);
+    this.#sources.add(source);
   }
 
   /** Play a sound at once, past the queue and its volumes. Returns its node. */
@@ -142,6 +152,14 @@ export class Player {
     this.#open().sound(samples.map((value) => value * preferences.volume));
   }
 
+  /** As `audition`, for a row of the chords. */
+  auditionChord(row) {
+    if (this.isPlaying) return;
+    const brief = { ...row, offset: row.onset + 2 * AUDITION_S };
+    const samples = playChords([brief], row.onset, Math.round(2 * AUDITION_S * RATE));
+    this.#open().sound(samples.map((value) => value * preferences.volume));
+  }
+
   /** Play {url, start, end}, a stretch of another recording in the app, until `pause`. */
   async playOther(other) {
     this.pause();
@@ -208,6 +226,13 @@ export class Player {
   #enqueue(sound, time, speed) {
     const notes = playNotes(this.#session.shownNotes, time, sound.length, speed);
     const at = this.#output.enqueue([sound, notes]);
+    const over = playAccompaniment(this.#session.shownMelody, time, sound.length, speed);
+    const level = HEADROOM * preferences.volume;
+    if (over)
+      this.#output.overlay(
+        over.map((value) => level * value),
+        at,
+      );
     this.#queued.push({ at, time, seconds: sound.length / RATE, speed });
     while (this.#queued[1]?.at < this.#output.now) this.#queued.shift();
   }

@@ -14,9 +14,13 @@ import { attachMerging } from "./colleague.js";
 import { editCommands, listenCommands, moveCommands, panelCommands } from "./commands.js";
 import { attachControls } from "./controls.js";
 import { data, preferences } from "./data.js";
+import { attachDetails } from "./details.js";
 import { byId } from "./dom.js";
 import { FileStore } from "./file-store.js";
+import { follower } from "./following.js";
 import { attachGestures } from "./gestures.js";
+import { guitarCommands } from "./guitar-commands.js";
+import { attachGuitarPanels } from "./guitar-panels.js";
 import { withLanes } from "./lane-commands.js";
 import { attachLyrics } from "./lyrics.js";
 import { say, t, translatePage } from "./messages.js";
@@ -46,11 +50,13 @@ session.notify(...data.warnings.map((warning) => () => say(warning)));
 
 const store = new (data.app ? AppStore : FileStore)(session);
 const roll = byId("roll");
+const follow = data.app && follower(session, player);
 const commands = {
   listen: listenCommands(session, player),
   tools: panelCommands(session, store),
   move: withLanes(moveCommands(session, player), session, player),
   correct: withLanes(editCommands(session, player), session, player),
+  guitar: guitarCommands(session, player, follow),
 };
 
 showRoll(roll, session, spectrogram);
@@ -63,6 +69,7 @@ attachSettings(session, player);
 attachPanels(session, roll);
 attachRowPanel(session);
 attachPieceTools(session);
+attachGuitarPanels(session, player, commands.guitar, follow);
 attachLyrics(session, player, roll);
 
 if (data.app) {
@@ -70,6 +77,7 @@ if (data.app) {
   attachRedo(session, store);
   attachStaff(session, player, roll);
   attachSearch(session, player, store);
+  attachDetails(session);
   attachHistory(session, store);
   attachExports(session, store);
   attachPieceActions(session, player);

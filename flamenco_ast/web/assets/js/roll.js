@@ -3,6 +3,7 @@
 import { blankContext, colours, faded, Marks } from "./canvas.js";
 import { preferences } from "./data.js";
 import { referenceNotes } from "./document.js";
+import { drawBeatLines } from "./draw-beats.js";
 import { drawLaneName, drawLanes } from "./draw-lanes.js";
 import {
   drawAside,
@@ -14,6 +15,7 @@ import {
   drawReference,
   drawSelected,
 } from "./draw-notes.js";
+import { BEATS } from "./layers.js";
 import { t } from "./messages.js";
 import { overlapping } from "./notes.js";
 import { clock, range } from "./numbers.js";
@@ -152,6 +154,8 @@ function draw(context, session, spectrogram) {
   const mistaken = mistakes.flatMap((mistake) => mistake.notes);
   if (preferences.spectrogram) spectrogram.draw(context, view);
   drawGrid(context, view, melody);
+  if (preferences.palmas || session.panel === "compas" || session.lane?.name === BEATS)
+    drawBeatLines(context, view, session.shownMelody);
   drawBands(context, view, mistakes, colours.mistake);
   drawBands(context, view, region ? [region] : [], colours.cursor);
   if (region && pitchRange) drawPitchRange(context, view, region, pitchRange);

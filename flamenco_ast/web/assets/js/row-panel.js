@@ -3,7 +3,7 @@
 import { data } from "./data.js";
 import { byId, changeDetector, element, setText } from "./dom.js";
 import { laneOf } from "./lanes.js";
-import { capitalised, cellOf, isBlank, parseCell, titleOf, word } from "./layers.js";
+import { capitalised, isBlank, titleOf, word } from "./layers.js";
 import { language, t } from "./messages.js";
 import { clock, parseClock } from "./numbers.js";
 import { onOpen, whileOpen } from "./panels.js";
@@ -53,10 +53,16 @@ function addFields(form, session, lane, first) {
 
   function cellField(column) {
     const input = inputFor(column);
-    const entered = () => (column.type === "bool" ? input.checked : parseCell(column, input.value));
+    const entered = (row) =>
+      column.type === "bool" ? input.checked : lane.typed(session.melody, row, column, input.value);
     const shown = (cell) => (isBlank(column, cell) && column.type !== "bool" ? "" : cell);
-    const change = (row) => lane.setCells(session.melody, row, { [column.name]: entered() });
-    return add(titleOf(column), input, (row) => shown(cellOf(row, column)), change);
+    const change = (row) => lane.setCells(session.melody, row, { [column.name]: entered(row) });
+    return add(
+      titleOf(column),
+      input,
+      (row) => shown(lane.shown(session.melody, row, column)),
+      change,
+    );
   }
 
   function timeField(edge, title) {
@@ -108,6 +114,9 @@ export function attachRowPanel(session) {
   whileOpen(session, "row", update);
   onOpen(session, "row", () => {
     update();
-    if (session.chosenRows.includes(session.row)) form.querySelector("[type=text]")?.focus();
+    const field = session.chosenRows.includes(session.row) && form.querySelector("[type=text]");
+    if (!field) return;
+    field.focus();
+    field.select();
   });
 }

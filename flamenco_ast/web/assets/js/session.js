@@ -30,6 +30,8 @@ export class Session extends EventTarget {
   pitchRange = null;
   /** The id of the piece to print, export or search alone, if any. */
   alone = "";
+  /** The title, singer, palo and year as the app last gave them, if it has. */
+  details = null;
   /** The name of the open panel, or null. */
   panel = null;
   /** While the pointer is down, nothing else may change the notes under it. */

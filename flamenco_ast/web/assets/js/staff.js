@@ -2,9 +2,9 @@
 // those around the cursor, again after each correction.
 
 import { preferences } from "./data.js";
-import { toDocument } from "./document.js";
+import { savedItems, toDocument } from "./document.js";
 import { byId, changeDetector, setText } from "./dom.js";
-import { NOTES, PIECES } from "./layers.js";
+import { BEATS, CHORDS, NOTES, PIECES } from "./layers.js";
 import { language, t } from "./messages.js";
 import { countUpTo, range } from "./numbers.js";
 import { whileOpen } from "./panels.js";
@@ -64,8 +64,9 @@ export function attachStaff(session, player, roll) {
         melody.allNotes.slice(first, last),
       ];
       const from = printed.indexOf(rows[0]);
+      const { [BEATS]: beats, [CHORDS]: chords } = savedItems(melody);
       const body = {
-        document: toDocument(melody, { [NOTES]: printed, [PIECES]: pieces }),
+        document: toDocument(melody, { [NOTES]: printed, [PIECES]: pieces, beats, chords }),
         rows: [from, from + rows.length - 1],
         tonic: preferences.tonic || null,
         width: paper.clientWidth,
@@ -91,7 +92,7 @@ export function attachStaff(session, player, roll) {
     const place = sheets.indexOf(sheet) + 1;
     byId("sheets").hidden = sheets.length < 2;
     setText(byId("sheet-place"), t("page.place", { place, total: sheets.length }));
-    const look = [preferences.tonic, session.alone, language(), paper.clientWidth];
+    const look = [preferences.tonic, session.alone, session.details, language(), paper.clientWidth];
     if (!isEngraving && isStale(melody.items, sheet?.first, sheet?.piece.final, ...look)) {
       if (sheet) engrave(melody, sheet);
       else paper.replaceChildren();
