@@ -57,6 +57,11 @@ class Job:
     def results(self) -> Results:
         return Results(self.ledger, self.name)
 
+    @property
+    def is_part(self) -> bool:
+        """Whether it is for only a stretch of the recording."""
+        return bool(self.start_s or self.end_s)
+
     def path(self, format: str) -> Path:
         return self.results.files.path(format)
 
@@ -158,7 +163,10 @@ def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
         result = _run(job, report, given)
         results.store_layers(result, standing.stale)
         ran = result.ran
-    told = verses.lay(results, standing.verse, job.source) if standing.verse else []
+    told = []
+    if standing.verse:
+        told = verses.lay(results, standing.verse, job.source, is_part=job.is_part)
+        ran += ("verse",) * (not verses.is_due(results, standing.verse))
     written = Written(warnings=standing.warnings + told) + results.renew(job.formats, job.options)
     return replace(_concluded(job, written), ran=ran)
 
@@ -174,7 +182,7 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
     is_corrected = NOTES.name in hashes and not job.force
     if job.verse:
         key = hash_on_disk(job.verse) or ""
-        result, told = with_verse_file(result, job.verse)
+        result, told = with_verse_file(result, job.verse, is_part=job.is_part)
         laid = job.results.files.record().keys.get(VERSE, "") if is_corrected else key
         keys[VERSE] = "" if result.notes.placed is None else laid
     passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
@@ -191,7 +199,7 @@ def _transcribed(job: Job, report: Progress) -> Outcome:
     if is_first and job.path("csv") in written.kept:
         written.warnings.append(message("batch.notes_found", file=job.path("csv").name))
     if job.verse and is_corrected and verses.is_due(job.results, job.verse):
-        told = verses.lay(job.results, job.verse, job.source)
+        told = verses.lay(job.results, job.verse, job.source, is_part=job.is_part)
         written += job.results.renew(job.formats, job.options)
     cached = tuple(name for name in result.stages if name not in (*result.ran, ANALYSIS))
     return replace(

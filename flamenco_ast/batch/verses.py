@@ -11,7 +11,7 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.model.layers import NOTES
 from flamenco_ast.outputs.ledger import VERSE, hash_on_disk
 from flamenco_ast.outputs.results import AUTOMATIC, ConflictError, Results
-from flamenco_ast.pipeline.words import listen_to, read_verse_file, with_verse
+from flamenco_ast.pipeline.words import check_part, listen_to, read_verse_file, with_verse
 
 
 def is_due(results: Results, verse: Path | None) -> bool:
@@ -27,13 +27,15 @@ def is_due(results: Results, verse: Path | None) -> bool:
     return False
 
 
-def lay(results: Results, verse: Path, recording: Path) -> list[str]:
+def lay(results: Results, verse: Path, recording: Path, *, is_part: bool) -> list[str]:
     """Under the automatic notes, and under any corrected ones. Returns what to tell."""
     try:
         revision, current = results.revision(), results.load(audio=recording)
         key, words = hash_on_disk(verse) or "", read_verse_file(verse, current.notes)
         phones, told = listen_to(current), list(words.remarks)
         automatic = with_verse(results.load(AUTOMATIC, contour=False), words, phones)
+        if is_part:
+            check_part(automatic, verse)
         if NOTES.name in results.files.corrected(results.files.record()):
             try:
                 results.save(with_verse(current, words, phones), base=revision, always_keep=True)

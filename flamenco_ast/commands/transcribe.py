@@ -51,7 +51,7 @@ def transcribe(
     run = run_pipeline(source, config, cache=cached, start_s=start_s, end_s=end_s, keep_voice=True)
     if not (verse := run.source and verse_beside(run.source)):
         return run
-    laid, told = with_verse_file(run, verse)
+    laid, told = with_verse_file(run, verse, is_part=bool(start_s or end_s))
     return replace(laid, warnings=(*laid.warnings, *told, *doubts(laid.notes)))
 
 

@@ -13,7 +13,14 @@ from flamenco_ast.formats.document import VERSE_SUFFIXES, read_words
 from flamenco_ast.melody import analyse, underlay
 from flamenco_ast.melody.anchors import Label, anchored
 from flamenco_ast.melody.underlay import NO_LINE, Syllable
-from flamenco_ast.melody.verse import Verse, check_length, lay_verse, read_verse, verse_under
+from flamenco_ast.melody.verse import (
+    Verse,
+    check_length,
+    doubts,
+    lay_verse,
+    read_verse,
+    verse_under,
+)
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Audio, Channel, Features, Notes, Transcription
 
@@ -37,13 +44,24 @@ def read_verse_file(path: Path, notes: Notes) -> Verse:
     return replace(verse, remarks=tuple(about(path.name, text) for text in verse.remarks))
 
 
-def with_verse_file(known: Transcription, path: Path) -> tuple[Transcription, list[str]]:
+def with_verse_file(
+    known: Transcription, path: Path, *, is_part: bool
+) -> tuple[Transcription, list[str]]:
     """With a recording's whole verse, and what to tell. One that cannot be laid spoils no run."""
     try:
         verse = read_verse_file(path, known.notes)
-        return with_verse(known, verse, listen_to(known)), list(verse.remarks)
+        laid = with_verse(known, verse, listen_to(known))
+        if is_part:
+            check_part(laid, path)
     except InputError as error:
         return known, [message("verse.not_laid", cause=error)]
+    return laid, list(verse.remarks)
+
+
+def check_part(laid: Transcription, path: Path) -> None:
+    """Raises InputError if a run of only a stretch would be crammed with the words of the rest."""
+    if message("verse.another") in doubts(laid.notes):
+        raise InputError(about(path, message("verse.not_in_stretch")))
 
 
 def listen_to(known: Transcription) -> Features:

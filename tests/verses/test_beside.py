@@ -39,6 +39,7 @@ def test_a_new_changed_or_removed_verse_changes_only_the_words(done, ear):
     assert (ear.listened, "line" in plain[0]) == (0, False)
     outcome = run_with(done, "mare (bis)")
     assert (outcome.status, labels(done), len(done.calls())) == ("ok", ["ma-", "re"], 1)
+    assert outcome.ran == ("verse",)
     assert "a.verse.txt: left out" in outcome.warnings[0]
     before = done.table("a.notes.csv")
     done.run()
@@ -58,6 +59,14 @@ def test_a_first_run_and_the_python_call_lay_it_too(done, ear):
     assert (labels(done), ear.listened) == (["ma-", "re"], 1)
     result = flamenco_ast.transcribe("in/a.wav", config="config.yaml", cache=False)
     assert [label for label in result.notes.label if label] == ["ma-", "re"]
+
+
+def test_a_stretch_is_not_crammed_with_the_whole_recordings_verse(done, ear):
+    ear.doubtful = True
+    (done.folder / "in/a.verse.txt").write_text("mare")
+    for _ in range(2):
+        assert "does not fit the stretch" in done.run(end_s=0.8).outcomes[0].warnings[0]
+        assert labels(done) == []
 
 
 def test_corrected_pitches_and_typed_lyrics_outlast_each_verse(done):
