@@ -166,7 +166,7 @@ def _read(path: Path, format: str | None, option: str, *, prefer_track: bool) ->
 
     name = format and check_format(format)
     head = checked_head(path)
-    name = name or _recognise(path, head)
+    name = name or recognise(path, head)
     if name in ("jams", "svl"):
         return (jams if name == "jams" else svl).read(path, prefer_track=prefer_track)
     if read := {"midi": midi.read, "textgrid": textgrid.read, "elan": elan.read}.get(name):
@@ -196,7 +196,7 @@ def checked_head(path: Path) -> bytes:
     return head
 
 
-def _recognise(path: Path, head: bytes) -> str:
+def recognise(path: Path, head: bytes) -> str:
     # Dropping zeros and the byte-order mark leaves the start of UTF-16 text as ASCII.
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     named = parse_name(path)

@@ -30,7 +30,7 @@ _USUAL_FRAME_S, _LONGEST_FRAME_S = 0.03, 0.1
 
 def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
     """The first annotation that is not empty, in the first of the namespaces that has one."""
-    annotations = _load(path)
+    annotations = load(path)
     for namespaces in (_TRACKS, _NOTES) if prefer_track else (_NOTES, _TRACKS):
         found = [each for name in namespaces for each in annotations if each["namespace"] == name]
         if not found:
@@ -52,7 +52,7 @@ def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
     raise InputError(about(path, message("annotations.jams_none", namespaces=_NOTES + _TRACKS)))
 
 
-def _load(path: Path) -> list[dict[str, Any]]:
+def load(path: Path) -> list[dict[str, Any]]:
     text = read_text(path, limit=MAX_BYTES)
     # An object or a list takes several times the memory of a number.
     if text.count(",") > MAX_VALUES or text.count("{") + text.count("[") > MAX_VALUES // 4:
@@ -72,7 +72,7 @@ def _load(path: Path) -> list[dict[str, Any]]:
     return [each for each in annotations if isinstance(each, dict) and "namespace" in each]
 
 
-def _columns(data: Any, *needed: str) -> _Columns:
+def columns_of(data: Any, *needed: str) -> _Columns:
     """JAMS stores dense annotations as columns, and the others as rows."""
     if not isinstance(data, dict):
         columns = {key: [row[key] for row in data] for key in needed}
@@ -134,7 +134,7 @@ def _labels(annotation: dict[str, Any], count: int) -> list[str]:
 def _notes(annotation: dict[str, Any], path: Path) -> Notes:
     keys = "time", "duration", "value"
     columns, locate = (
-        _columns(annotation["data"], *keys),
+        columns_of(annotation["data"], *keys),
         checks.numbered(path, "annotations.at_note"),
     )
     checks.check_note_count(path, len(columns["time"]))
@@ -156,7 +156,7 @@ def _notes(annotation: dict[str, Any], path: Path) -> Notes:
 
 
 def _track(annotation: dict[str, Any], path: Path) -> PitchTrack:
-    columns = _columns(annotation["data"], "time", "value")
+    columns = columns_of(annotation["data"], "time", "value")
     locate = checks.numbered(path, "annotations.at_frame")
     return checks.checked_track(
         _numbers(columns["time"]),

@@ -30,20 +30,20 @@ _SCORES = ("score-partwise", "score-timewise", "museScore", "mei")
 
 
 def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
-    model, points = _layer(path, _document(path), prefer_track=prefer_track)
+    model, points = _layer(path, read_document(path), prefer_track=prefer_track)
     rate = parse_number(model.get("sampleRate", ""))
     if rate is None or rate <= 0:
         raise InputError(about(path, message("annotations.svl_no_rate")))
     locate = checks.numbered(path, "annotations.at_point")
-    times, values = _column(points, "frame") / rate, _column(points, "value")
+    times, values = column(points, "frame") / rate, _column(points, "value")
     if model.get("dimensions") == _TRACK:
         return checks.checked_track(times, values, locate)
-    level = np.nan_to_num(127 * _column(points, "level"), nan=DEFAULT_VELOCITY)
+    level = np.nan_to_num(127 * column(points, "level"), nan=DEFAULT_VELOCITY)
     return checks.checked_notes(
         times,
-        times + _column(points, "duration") / rate,
+        times + column(points, "duration") / rate,
         # As in Sonic Visualiser, a note layer is in MIDI numbers unless its unit says hertz.
-        values if _is_in_hz(model) else checks.checked_hz(values, locate),
+        values if is_in_hz(model) else checks.checked_hz(values, locate),
         locate,
         velocity=level.round().clip(1, 127).astype(int),
         label=checks.label_column([_label(point.get("label", "")) for point in points], locate),
@@ -55,7 +55,7 @@ def _label(text: str) -> str:
     return "" if re.fullmatch(r"[A-G]#?-?\d", text) else text
 
 
-def _document(path: Path) -> Element:
+def read_document(path: Path) -> Element:
     raw = read_bytes(path, limit=MAX_BYTES)
     if raw.startswith(b"BZh"):
         unpacker = bz2.BZ2Decompressor()
@@ -88,7 +88,7 @@ def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, l
 
     def rank(layer: tuple[Element, list[Element]]) -> tuple[bool, ...]:
         is_track = layer[0].get("dimensions") == _TRACK
-        is_doubtful = not _is_in_hz(layer[0]) if is_track else _are_regions_in_hz(layer[0])
+        is_doubtful = not is_in_hz(layer[0]) if is_track else _are_regions_in_hz(layer[0])
         return is_track != prefer_track, not layer[1], is_doubtful
 
     best = min(layers, key=rank)
@@ -97,14 +97,14 @@ def _layer(path: Path, root: Element, *, prefer_track: bool) -> tuple[Element, l
     return best
 
 
-def _is_in_hz(model: Element) -> bool:
+def is_in_hz(model: Element) -> bool:
     return model.get("units", "").lower().startswith("hz")
 
 
 def _are_regions_in_hz(model: Element) -> bool:
-    return model.get("subtype") == "region" and _is_in_hz(model)
+    return model.get("subtype") == "region" and is_in_hz(model)
 
 
-def _column(points: list[Element], key: str) -> Array:
+def column(points: list[Element], key: str) -> Array:
     values = (parse_number(point.get(key, "")) for point in points)
     return np.array([math.nan if value is None else value for value in values])
