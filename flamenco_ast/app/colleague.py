@@ -1,6 +1,7 @@
-"""What a recording's notes would be with a colleague's merged in. Nothing is saved here."""
+"""What a recording's layers would be with those of a file merged in. Nothing is saved here."""
 
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,11 @@ from flamenco_ast.app.calls import Call
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.marks import Marks, read_marks
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody import analyse
+from flamenco_ast.melody.marks import with_marked
 from flamenco_ast.melody.placing import misfit
 from flamenco_ast.messages import about, message, without_subject
 from flamenco_ast.model import Notes, Transcription
@@ -31,13 +34,22 @@ def preview(call: Call, content: bytes) -> dict[str, Any]:
     results = call.library.results(call.request.path_params["recording"])
     current = call.library.opened.current(results)[1]
     automatic = results.load(AUTOMATIC, contour=False) if results.has_run() else current
-    notes = _read(call.get("name", str), content, call.optional("format", str))
-    wrong = misfit(with_notes(current, notes).notes, current, automatic)
+    name, keeps = call.get("name", str), bool(call.optional("keep", str))
+    notes, marks = _read(name, content, call.optional("format", str))
+    wrong = misfit(with_notes(current, notes).notes, current, automatic) if len(notes) else None
     if wrong and call.optional("move", str):
         notes = wrong.moved(notes)
-    base = automatic if call.optional("keep", str) else current
+    if len(notes):
+        current = merged(current, notes, base=(automatic if keeps else current).notes)
+    try:
+        # Beside notes that do not fit, they would be on another clock or in another key too.
+        layers = {} if wrong else marks.layers
+        current, remarks = with_marked(current, layers, automatic=automatic if keeps else None)
+    except InputError as error:
+        raise InputError(about(printable(name), error)) from error
     return {
-        "document": document.to_document(merged(current, notes, base=base.notes)),
+        "document": document.to_document(current),
+        "remarks": [call.say(text) for text in (*marks.remarks, *remarks)],
         "misfit": wrong and call.say(wrong.describe()),
         "movable": bool(wrong and wrong.can_be_moved),
     }
@@ -60,19 +72,31 @@ def merged(current: Transcription, notes: Notes, *, base: Notes) -> Transcriptio
     return replace(current, notes=analyse(replace(current, notes=result)).notes)
 
 
-def _read(name: str, content: bytes, format: str | None) -> Notes:
+def _read(name: str, content: bytes, format: str | None) -> tuple[Notes, Marks]:
     """Under the end of its own name, which may tell its format."""
     plain = "".join(c if c.isalnum() or c in " .()-" else "_" for c in name[-_LONGEST_NAME:])
     with tempfile.TemporaryDirectory(prefix="flamenco-ast-") as folder:
         path = Path(folder) / f"_{plain}"
         path.write_bytes(content)
         try:
-            notes = read_notes(path, format=format, format_option=message("colleague.columns"))
+            notes, marks = _notes_and_marks(path, format)
         except InputError as error:
             raise InputError(about(printable(name), without_subject(str(error), path))) from error
-    if not len(notes):
+    if not (len(notes) or marks.layers):
         raise InputError(about(printable(name), message("colleague.no_notes")))
-    return notes
+    return notes, marks
+
+
+def _notes_and_marks(path: Path, format: str | None) -> tuple[Notes, Marks]:
+    notes, marks = Notes.empty(), Marks({}, [])
+    if not format:
+        marks = read_marks(path)
+    if marks.layers:
+        with suppress(InputError):
+            notes = read_notes(path) if marks.may_have_notes else notes
+    else:
+        notes = read_notes(path, format=format, format_option=message("colleague.columns"))
+    return notes, marks
 
 
 def _in_tuning(notes: Notes, known: Transcription) -> Notes:

@@ -47,6 +47,8 @@ _LOWEST_UNSUNG_MIDI = 96
 class Marks(NamedTuple):
     layers: dict[str, Events]  #: Whichever of `beats` and `chords` the file has.
     remarks: list[str]
+    #: False if they are all that it has, which could be misread as notes.
+    may_have_notes: bool = True
 
 
 def read_marks(path: str | Path, *, only: Layer | None = None) -> Marks:
@@ -67,12 +69,13 @@ def read_marks(path: str | Path, *, only: Layer | None = None) -> Marks:
         if only and not fitting and len(unnamed) == 1 and not _looks_like(unnamed[0]):
             fitting = unnamed  # reading it will say what is wrong with it
         if len(fitting) > 1:
-            found.remarks.append(about(path.name, message("marks.several", layer=layer.title)))
+            found.remarks.append(message("marks.several", layer=layer.title))
         if fitting:
             found.layers[layer.name] = _rows(layer, fitting[0], is_table=read is mark_tracks.from_table)
         elif only:
             raise InputError(about(path, message(f"marks.no_{layer.name}")))
-    return found
+    is_all = read is mark_tracks.from_table and len(tracks) == len(found.layers)
+    return found._replace(may_have_notes=not is_all)
 
 
 def _rows(layer: Layer, track: Track, *, is_table: bool) -> Events:

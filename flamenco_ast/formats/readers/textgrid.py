@@ -21,11 +21,11 @@ _TOKEN = re.compile(r'"((?:[^"]++|"")*+)"|![^\n]*|(?<!\S)(-?\d++\.?\d*+(?:[eE][+
 
 
 def read(path: Path) -> Notes:
-    return tier_notes(_read_tiers(path), path)
+    return tier_notes(read_tiers(path), path)
 
 
-def _read_tiers(path: Path) -> list[Tier]:
-    """The tiers of intervals, in order."""
+def read_tiers(path: Path, *, points: bool = False) -> list[Tier]:
+    """The tiers of intervals, in order. With `points`, those of points too, even of blank ones."""
     text = read_text(path, limit=MAX_BYTES)
     found = (match for match in _TOKEN.finditer(text) if match.lastindex)
     tokens = (match[match.lastindex or 0].replace('""', '"') for match in found)
@@ -46,6 +46,9 @@ def _read_tiers(path: Path) -> list[Tier]:
             if kind == "IntervalTier":
                 spans = (Interval(float(a), float(b), words.strip()) for a, b, words in items)
                 tiers.append(Tier(name.strip().lower(), [span for span in spans if span.text]))
+            elif points:
+                marks = [Interval(float(time), float(time), mark.strip()) for time, mark in items]
+                tiers.append(Tier(name.strip().lower(), marks))
     except ValueError as error:
         raise InputError(about(path, message("annotations.textgrid_broken"))) from error
     return tiers

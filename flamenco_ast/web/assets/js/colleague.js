@@ -1,10 +1,11 @@
-// Merging a colleague's notes. The app works out the result, and nothing changes until the person
-// has seen it.
+// Merging a colleague's notes, or beats and chords from another program. The app works out the
+// result, and nothing changes until the person has seen it.
 
 import { blankContext, colours, Marks } from "./canvas.js";
 import { inLayer, itemsOf } from "./document.js";
 import { byId, element, setText } from "./dom.js";
-import { NOTES } from "./layers.js";
+import { laneOf } from "./lanes.js";
+import { BEATS, CHORDS, capitalised, NOTES } from "./layers.js";
 import { changeToSaved, finder } from "./merging.js";
 import { t } from "./messages.js";
 import { byOnset, extent } from "./notes.js";
@@ -65,6 +66,7 @@ function draw(canvas, notes, pairs) {
 
 function showChange(melody, change) {
   const pairs = pairsOf(change);
+  if (!pairs.length) return "";
   const [added, removed] = ["was", "now"].map((side) => pairs.filter((pair) => !pair[side]).length);
   const changed = pairs.length - added - removed;
   const same = melody.allNotes.length - changed - removed;
@@ -77,6 +79,22 @@ function showChange(melody, change) {
   byId("merge-preview").hidden = false;
   draw(byId("merge-picture"), melody.allNotes, pairs);
   return t("colleague.counts", { changed, added, removed, same });
+}
+
+function describeRows(change, layer) {
+  const [removed, added] = [change.removed, change.added].map((items) => inLayer(items, layer));
+  if (!removed.length && !added.length) return "";
+  const { start, end } = extent([...removed, ...added]);
+  const counts = { added: added.length, removed: removed.length };
+  const times = { start: clock(start), end: clock(end) };
+  return t("colleague.rows", { layer: laneOf(layer).title, ...counts, ...times });
+}
+
+function describeChange(melody, change, remarks) {
+  if (!change) return t("colleague.nothing");
+  const rows = [BEATS, CHORDS].map((layer) => describeRows(change, layer));
+  const sentences = remarks.map((remark) => `${capitalised(remark)}.`);
+  return [showChange(melody, change), ...rows, ...sentences].filter(Boolean).join(" ");
 }
 
 /** `offer(file)` is called with a file that is chosen, or dropped anywhere on the page. */
@@ -134,12 +152,12 @@ export function attachMerging(session, store, roll) {
     }
   }
 
-  function show({ document, misfit, movable }, items) {
+  function show({ document, misfit, movable, remarks }, items) {
     const change = changeToSaved(items, itemsOf(document, { foreign: true }));
     setText(byId("merge-misfit"), misfit ? `${file.name}: ${misfit}.` : "");
     move.closest("label").hidden = !movable;
     anyway.closest("label").hidden = !misfit || (movable && move.checked);
-    setText(status, change ? showChange(session.melody, change) : t("colleague.nothing"));
+    setText(status, describeChange(session.melody, change, remarks));
     status.className = "";
     offered = change && { change, items };
     allow();
