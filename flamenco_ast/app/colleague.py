@@ -1,7 +1,6 @@
 """What a recording's layers would be with those of a file merged in. Nothing is saved here."""
 
 import tempfile
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from flamenco_ast.app.calls import Call
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.annotations import read_notes
-from flamenco_ast.formats.marks import Marks, read_marks
+from flamenco_ast.formats.marks import MarkError, Marks, read_marks
 from flamenco_ast.formats.retuning import with_notes
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody import analyse
@@ -27,6 +26,10 @@ from flamenco_ast.web import document
 
 _SAME_S = 0.005  # formats round their times, MIDI to its ticks
 _LONGEST_NAME = 60
+_WITHOUT_NOTES = [
+    f"annotations.{name}"
+    for name in ("holds_track", "jams_none", "svl_no_layer", "textgrid_no_notes")
+]
 
 
 def preview(call: Call, content: bytes) -> dict[str, Any]:
@@ -88,14 +91,21 @@ def _read(name: str, content: bytes, format: str | None) -> tuple[Notes, Marks]:
 
 
 def _notes_and_marks(path: Path, format: str | None) -> tuple[Notes, Marks]:
-    notes, marks = Notes.empty(), Marks({}, [])
-    if not format:
-        marks = read_marks(path)
-    if marks.layers:
-        with suppress(InputError):
-            notes = read_notes(path) if marks.may_have_notes else notes
-    else:
+    """If only one of the two can be read, what is wrong with the other is a remark."""
+    marks, wrong = Marks({}, []), None
+    try:
+        marks = marks if format else read_marks(path)
+    except InputError as error:
+        wrong = error if isinstance(error, MarkError) else None
+    if not marks.may_have_notes:
+        return Notes.empty(), marks
+    try:
         notes = read_notes(path, format=format, format_option=message("colleague.columns"))
+    except InputError as error:
+        if not marks.layers:
+            raise wrong or error from None
+        notes, wrong = Notes.empty(), None if error.code in _WITHOUT_NOTES else error
+    marks.remarks.extend([without_subject(str(wrong), path)] if wrong else [])
     return notes, marks
 
 

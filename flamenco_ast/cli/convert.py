@@ -38,6 +38,13 @@ from flamenco_ast.formats.exports import formats_help
 @click.option(
     "--verse", type=options.PATH, metavar="FILE", help="Lay this text under the notes as lyrics."
 )
+@click.option(
+    "--beats",
+    type=options.PATH,
+    metavar="FILE",
+    help="Take the beats that are marked in this file.",
+)
+@click.option("--chords", type=options.PATH, metavar="FILE", help="Take its chords.")
 @span
 @click.option(
     "--piece", type=int, metavar="N", help="Only this row of NAME.pieces.csv, as NAME.piece-N."
@@ -47,7 +54,8 @@ def command(**settings: Any) -> None:
     """Write notes, corrected or not, in other formats.
 
     NOTES is files in any format that `evaluate` reads, or folders to search for NAME.notes.csv.
-    In the folder of a run, --mode and --verse are saved in that file.
+    In the folder of a run, --mode and --verse are saved in that file, and --beats and --chords
+    in their own tables.
     """
     from flamenco_ast.commands.convert import convert
 

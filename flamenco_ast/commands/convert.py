@@ -14,12 +14,14 @@ from flamenco_ast.files import as_path, refuse_overwriting
 from flamenco_ast.formats.annotation_names import recording_name
 from flamenco_ast.formats.annotations import check_format, read_notes
 from flamenco_ast.formats.exports import FORMATS, check_formats, output_path
+from flamenco_ast.formats.marks import read_marks
 from flamenco_ast.melody import choose_mode
+from flamenco_ast.melody.marks import with_marked
 from flamenco_ast.melody.placing import misfit
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.melody.verse import doubts
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Notes, Transcription
+from flamenco_ast.model import Notes, Transcription, declared_layers
 from flamenco_ast.outputs.folder import ResultsFolder
 from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
@@ -45,15 +47,18 @@ def convert(
     language: str = "en",
     mode: str | None = None,
     verse: str | Path | None = None,
+    beats: str | Path | None = None,
+    chords: str | Path | None = None,
 ) -> list[Path]:
     """Write files of notes in other formats, as `flamenco-ast convert` does.
 
     In the folder of a run, corrected notes also reach the files and tables that are there already,
-    and `mode` and `verse` are saved in NAME.notes.csv like any other correction.
+    and `mode` and `verse` are saved in NAME.notes.csv like any other correction, and `beats` and
+    `chords` in their own tables.
 
     Args:
         notes: Files in any format that is read, or folders to search for NAME.notes.csv.
-        formats: Their names, as a list or with commas. None are needed with `mode` or `verse`.
+        formats: Their names, as a list or with commas. None are needed with a correction.
         output: The folder for the results. By default they go beside the notes.
         audio: The recording, where it cannot be found.
         notes_format: The format of files that do not show theirs.
@@ -69,6 +74,9 @@ def convert(
             stretch, only there: it becomes a piece of its own.
         verse: A text or .docx file, whose syllables are laid under the notes of the stretch:
             where they are heard or, without the recording, by counting.
+        beats: A file of beats, as from Sonic Visualiser or Audacity. They replace those of the
+            stretch that they cover, and are anchors.
+        chords: The same for chords.
 
     Returns:
         The paths of the formats that were asked for.
@@ -82,17 +90,19 @@ def convert(
     check_span(start_s, end_s)
     inputs = [notes] if isinstance(notes, str | Path) else notes
     stems = _stems([as_path(each) for each in inputs], _optional_path(output))
-    for one in (audio, verse):
+    marks = {name: as_path(path) for name, path in (("beats", beats), ("chords", chords)) if path}
+    for one in (audio, verse, *marks.values()):
         if one is not None and len(stems) > 1:
             raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
     job = _Job(
-        formats=_convertible(formats or (["csv"] if mode or verse else [])),
+        formats=_convertible(formats or [*(["csv"] if mode or verse else []), *marks]),
         options=Options(tonic=tonic, language=language, start_s=start_s, end_s=end_s, piece=piece),
         audio=_optional_path(audio),
         notes_format=notes_format and check_format(notes_format),
         force=force,
         mode=mode and _checked_mode(mode),
         verse=_optional_path(verse),
+        marks=marks,
     )
     written, failures = [], 0
     try:
@@ -121,7 +131,12 @@ class _Job:
     force: bool
     mode: str | None
     verse: Path | None
+    marks: dict[str, Path]  #: By layer, the file that gives its rows.
     changed_folders: set[Path] = field(default_factory=set)  #: Whose tables are out of date.
+
+    @property
+    def _amends(self) -> bool:
+        return bool(self.mode or self.verse or self.marks)
 
     def run(self, path: Path, stem: Path) -> list[Path]:
         """Returns the paths of the formats."""
@@ -135,9 +150,9 @@ class _Job:
         is_current = not self.notes_format and source.is_current(path)
         paths = [output_path(alone, name) for name in self.formats]
         for each in paths:
-            refuse_overwriting(each, path, self.verse)
+            refuse_overwriting(each, path, self.verse, *self.marks.values())
         known = self._load(source, None if is_current else path)
-        if (self.mode or self.verse) and Results.at(stem).is_current(path) and source.has_run():
+        if self._amends and Results.at(stem).is_current(path) and source.has_run():
             self._amend(source, path)
             self._finish(source, Written())
         self._import(known, Results.at(alone), path)
@@ -146,19 +161,20 @@ class _Job:
     def _amend(self, target: Results, path: Path) -> None:
         revision = target.revision()
         target.save(self._load(target, None), base=revision, always_keep=True)
-        _log.warning(about(path, message("convert.amended")))
+        tables = [path] * bool(self.mode or self.verse) + [*map(target.files.path, self.marks)]
+        _say(about(each, message("convert.amended")) for each in tables)
 
     def _run_whole(self, path: Path, stem: Path) -> None:
         source, target = Results.of(path), Results.at(stem)
         is_current = not self.notes_format and source.is_current(path)
-        is_amended = bool(self.mode or self.verse)
+        is_amended = self._amends
         is_own = is_current and target.is_current(path)
         if is_own and is_amended and (target.has_run() or "csv" in self.formats):
             self._amend(target, path)
             self._finish(target, self._export(target))
             return
         for name in self.formats:
-            refuse_overwriting(output_path(stem, name), path, self.verse)
+            refuse_overwriting(output_path(stem, name), path, self.verse, *self.marks.values())
         if is_own and not is_amended:
             self._finish(target, self._export(target))
         else:
@@ -204,11 +220,11 @@ class _Job:
         _conclude(written)
 
     def _load(self, source: Results, path: Path | None) -> Transcription:
-        """The notes of `path`, or else the current ones, with the mode and the verse."""
+        """The notes of `path`, or else the current ones, with the corrections asked for."""
         if path is None:
             known = source.load(audio=self.audio)
         else:
-            notes = read_notes(path, format=self.notes_format, format_option="--notes-format")
+            notes = _read_notes(path, self.notes_format)
             known = source.load_with(notes, audio=self.audio)
         start_s, end_s = self.options.stretch(known)
         end_s = end_s or inf
@@ -217,7 +233,31 @@ class _Job:
             known = choose_mode(known, self.mode, start_s=start_s, end_s=end_s)
         if self.verse and len(rows):
             known = _with_verse(known, range(rows[0], rows[-1] + 1), self.verse)
+        for name, marked in self.marks.items():
+            known = _with_marks(known, name, marked)
         return known
+
+
+def _read_notes(path: Path, format: str | None) -> Notes:
+    try:
+        return read_notes(path, format=format, format_option="--notes-format")
+    except InputError as error:
+        layers = {}
+        with suppress(InputError):
+            layers = {} if format else read_marks(path).layers
+        if layers:
+            raise InputError(about(path, message("marks.not_notes"))) from error
+        raise
+
+
+def _with_marks(known: Transcription, name: str, path: Path) -> Transcription:
+    marks = read_marks(path, only=declared_layers()[name])
+    try:
+        marked, remarks = with_marked(known, marks.layers)
+    except InputError as error:
+        raise InputError(about(path, error)) from error
+    _say(about(path.name, text) for text in (*marks.remarks, *remarks))
+    return marked
 
 
 def _with_verse(known: Transcription, rows: range, path: Path) -> Transcription:

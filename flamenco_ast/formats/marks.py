@@ -44,6 +44,10 @@ _SHORTEST_BEAT_S = 0.1
 _LOWEST_UNSUNG_MIDI = 96
 
 
+class MarkError(InputError):
+    """A file does hold beats or chords, and one of them is wrong."""
+
+
 class Marks(NamedTuple):
     layers: dict[str, Events]  #: Whichever of `beats` and `chords` the file has.
     remarks: list[str]
@@ -52,12 +56,12 @@ class Marks(NamedTuple):
 
 
 def read_marks(path: str | Path, *, only: Layer | None = None) -> Marks:
-    """The beats and the chords in a file, which may have neither; or `only` one, which it must have.
+    """Whichever of beats and chords a file has; or `only` one of them, which it must have.
 
     A chord that was marked at a point ends where it begins.
 
     Raises:
-        InputError: If the file cannot be read, or has a mark that is no count or no chord.
+        InputError: If the file cannot be read. A `MarkError` if a mark is no count or no chord.
     """
     path = any_length(path)
     read = _READERS.get(recognise(path, checked_head(path)), mark_tracks.from_table)
@@ -71,7 +75,9 @@ def read_marks(path: str | Path, *, only: Layer | None = None) -> Marks:
         if len(fitting) > 1:
             found.remarks.append(message("marks.several", layer=layer.title))
         if fitting:
-            found.layers[layer.name] = _rows(layer, fitting[0], is_table=read is mark_tracks.from_table)
+            found.layers[layer.name] = _rows(
+                layer, fitting[0], is_table=read is mark_tracks.from_table
+            )
         elif only:
             raise InputError(about(path, message(f"marks.no_{layer.name}")))
     is_all = read is mark_tracks.from_table and len(tracks) == len(found.layers)
@@ -79,9 +85,12 @@ def read_marks(path: str | Path, *, only: Layer | None = None) -> Marks:
 
 
 def _rows(layer: Layer, track: Track, *, is_table: bool) -> Events:
-    check_times(track.onset, "time", track.locate)
-    check_times(track.offset, "end", track.locate)
-    rows = (_beats if layer is BEATS else _chords)(track)
+    try:
+        check_times(track.onset, "time", track.locate)
+        check_times(track.offset, "end", track.locate)
+        rows = (_beats if layer is BEATS else _chords)(track)
+    except InputError as error:
+        raise MarkError(*error.args) from error
     if is_table and track.name:  # a table like ours may have more to say
         with suppress(InputError):
             return layer_table.read(layer, track.locate.path)
@@ -119,14 +128,8 @@ def _is_chord(text: str) -> bool:
 def _counts(texts: Sequence[str]) -> list[int | None]:
     """None for a label that is no count."""
     numbers = [int(found[1]) if (found := _NUMBER.fullmatch(text)) else None for text in texts]
-    pairs = [_CYCLE_AND_COUNT.fullmatch(text) for text in texts]
-    cycles = [int(pair[1]) for pair in pairs if pair]
-    within = [int(pair[2]) for pair in pairs if pair]
-    if _mostly_in_order(within) and cycles == sorted(cycles):
-        numbers = [int(pair[2]) if pair else n for pair, n in zip(pairs, numbers, strict=True)]
-        for at in range(1, len(numbers)):  # a spreadsheet takes 3.10 for 3.1
-            if numbers[at - 1 : at + 1] == [9, 1] and texts[at][:-1] == texts[at - 1][:-1]:
-                numbers[at] = 10
+    within = _within_cycles(texts)
+    numbers = [within.get(at, number) for at, number in enumerate(numbers)]
     known = [number for number in numbers if number is not None]
     is_serial = sum(number > _MOST_COUNTS for number in known) > 1 and _mostly_in_order(known)
     return [
@@ -135,6 +138,18 @@ def _counts(texts: Sequence[str]) -> list[int | None]:
         else (number if number and number <= _MOST_COUNTS else None)
         for text, number in zip(texts, numbers, strict=True)
     ]
+
+
+def _within_cycles(texts: Sequence[str]) -> dict[int, int]:
+    """By place, the counts of labels such as "3.10", unless they seem to be mere decimals."""
+    found = ((at, _CYCLE_AND_COUNT.fullmatch(text)) for at, text in enumerate(texts))
+    pairs = {at: (int(pair[1]), int(pair[2])) for at, pair in found if pair}
+    counts = {
+        at: 10 if count == 1 and pairs.get(at - 1) == (cycle, 9) else count  # after a spreadsheet
+        for at, (cycle, count) in pairs.items()
+    }
+    cycles = [cycle for cycle, _ in pairs.values()]
+    return counts if cycles == sorted(cycles) and _mostly_in_order([*counts.values()]) else {}
 
 
 def _mostly_in_order(numbers: Sequence[int]) -> bool:

@@ -81,7 +81,9 @@ def _twins(layer: Layer, rows: Events, others: Events) -> Array:
     """For each row, the index of the other that has its times and its count or chord, or -1."""
     found, name = _nearest(rows.onset, others.onset, _SAME_S), layer.columns[0].name
     ends_alike = np.abs(cells_at(others.offset, found) - rows.offset) <= _SAME_S
-    return np.where(ends_alike & (cells_at(others.columns[name], found) == rows.columns[name]), found, -1)
+    return np.where(
+        ends_alike & (cells_at(others.columns[name], found) == rows.columns[name]), found, -1
+    )
 
 
 def _as_known(layer: Layer, rows: Events, current: Events) -> Events:
@@ -122,7 +124,9 @@ def _counted(beats: Events, known: Transcription, remarks: list[str]) -> Events:
             remarks.append(message("marks.other_cycle", highest=own.max(), counts=cycle))
         if not own.any():
             remarks.append(message("marks.uncounted"))
-            own[0] = np.bincount(((under - 1 - places) % cycle)[under > 0], minlength=1).argmax() + 1
+            own[0] = (
+                np.bincount(((under - 1 - places) % cycle)[under > 0], minlength=1).argmax() + 1
+            )
         last = np.maximum.accumulate(np.where(own > 0, places, own.astype(bool).argmax()))
         counts[pulse] = (own[last] - 1 + places - last) % cycle + 1
     return beats.with_columns(count=counts)
@@ -139,7 +143,10 @@ def _with_beats(current: Events, beats: Events, known: Transcription) -> Events:
     laid = Events.concatenate([current[stays], beats]).in_order()
     if not len(laid):
         return laid
-    counts, placed = laid.columns["count"].copy(), laid.columns.get("placed", np.zeros(len(laid), bool))
+    counts, placed = (
+        laid.columns["count"].copy(),
+        laid.columns.get("placed", np.zeros(len(laid), bool)),
+    )
     ends = np.r_[placed[1:] | (np.diff(laid.onset) > LONGEST_BEAT_S), True]
     for first in laid.onset.searchsorted(lone).tolist():
         following = counts[first : first + ends[first:].argmax() + 1]

@@ -1,8 +1,7 @@
-"""The labelled points and stretches in another program's file, before it is known what they mark."""
+"""The labelled points and stretches in another program's file, whatever they mark."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +15,7 @@ from flamenco_ast.formats.readers import checks, jams, svl, textgrid
 from flamenco_ast.formats.readers.columns import PITCHES, SKIP, Columns, role_of
 from flamenco_ast.formats.table import Row, Table, heading, parse_number, read_table
 from flamenco_ast.messages import about, message
-from flamenco_ast.model import Array
+from flamenco_ast.model import Array, Layer
 from flamenco_ast.model.layers import BEATS, CHORDS
 
 #: What Sonic Visualiser calls a mark that nobody has named.
@@ -127,9 +126,8 @@ def _table(path: Path) -> Table:
     timed = [row.cells for row in table.rows if _is_timed(row)]
     # Times alone, with decimal commas, would pass for whole seconds and labels.
     if table.delimiter == "," and all(len(c) <= 2 and "".join(c).isdigit() for c in timed):
-        with suppress(InputError):
-            is_headed = any(role_of(row.cell(0)) != SKIP and row.cell(1) for row in table.rows)
-            table = table if is_headed else read_table(path, delimiter=";")
+        is_headed = any(_role(row.cell(1)) != SKIP for row in table.rows)
+        table = table if is_headed else read_table(path, delimiter=";")
     rows = (row for row in table.rows if row.cells[0] != "\\" and not row.is_comment)
     return replace(table, rows=tuple(rows))
 
@@ -144,7 +142,7 @@ def _role(title: str) -> str:
     return "label" if is_label else role_of(title)
 
 
-def _heads(layer: Any, columns: Columns) -> bool:
+def _heads(layer: Layer, columns: Columns) -> bool:
     return heading(columns.title("label")) in cells.written_as(layer.columns[0])
 
 

@@ -35,7 +35,7 @@ def read(path: Path, *, prefer_track: bool = False) -> Notes | PitchTrack:
     if rate is None or rate <= 0:
         raise InputError(about(path, message("annotations.svl_no_rate")))
     locate = checks.numbered(path, "annotations.at_point")
-    times, values = column(points, "frame") / rate, _column(points, "value")
+    times, values = column(points, "frame") / rate, column(points, "value")
     if model.get("dimensions") == _TRACK:
         return checks.checked_track(times, values, locate)
     level = np.nan_to_num(127 * column(points, "level"), nan=DEFAULT_VELOCITY)
