@@ -8,3 +8,4 @@ stages:
   labelling: {use: neural}
   postprocess: {use: singing}
   pieces: {use: changes}
+  chords: {use: triads}

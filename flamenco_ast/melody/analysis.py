@@ -10,13 +10,14 @@ import numpy as np
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody.coplas import in_coplas
+from flamenco_ast.melody.harmony import chords_of_pieces, with_harmony
 from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
 from flamenco_ast.melody.pieces import divided, piece_starts, pieces_of, with_tunings
 from flamenco_ast.melody.scales import Choice, choice_of, degrees, mode_text, parse_choice
 from flamenco_ast.melody.syllables import syllable_starts
-from flamenco_ast.model import Array, Features, Mode, Notes, Piece, Pieces, Transcription
+from flamenco_ast.model import Array, Events, Features, Mode, Notes, Piece, Pieces, Transcription
 from flamenco_ast.model.pieces import retuned
 
 
@@ -30,7 +31,8 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
 
     The pieces, coplas, tercios, syllables and ornaments that it has are kept, since a person may
     have corrected them, and only blanks are filled in. The mode and the degrees are always worked
-    out again, except for a mode that a person chose. No note's time or pitch changes.
+    out again, except for a mode that a person chose. Its chords, if it has any, share in
+    deciding the mode, and gain their degrees. No note's time or pitch changes.
 
     Args:
         melody: Notes in order of onset, or a transcription that holds them.
@@ -48,10 +50,10 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
     if known.mode.chosen and len(known.pieces) == 1:
         pieces = Pieces(replace(p, mode=known.mode) if p.kind == "cante" else p for p in pieces)
     choice = choice_of(known.mode) if known.mode.chosen and not known.pieces else None
-    found = analyse_notes(notes, pieces, choice=choice)
+    found = analyse_notes(notes, pieces, choice=choice, chords=known.other_layers.get("chords"))
     if not found.pieces and known.mode.chosen:
-        return with_cents(replace(known, notes=found.notes))
-    return with_cents(_holding(replace(known, notes=found.notes), found.pieces))
+        return with_harmony(with_cents(replace(known, notes=found.notes)))
+    return with_harmony(with_cents(_holding(replace(known, notes=found.notes), found.pieces)))
 
 
 def analyse_notes(
@@ -59,6 +61,7 @@ def analyse_notes(
     pieces: Pieces | None = None,
     *,
     choice: Choice | None = None,
+    chords: Events | None = None,
     features: Features | None = None,
     breath_s: float = BREATH_S,
 ) -> Analysis:
@@ -73,10 +76,11 @@ def analyse_notes(
     numbers = pieces.index_at(notes.onset) + 1
     notes = _grouped(replace(notes, piece=numbers), features, breath_s)
     heard, names = [], np.full(len(notes), "", "U2")
-    for piece, rows in zip(pieces, _rows_of(numbers, len(pieces)), strict=True):
+    each = pieces, _rows_of(numbers, len(pieces)), chords_of_pieces(chords, pieces)
+    for piece, rows, played in zip(*each, strict=True):
         if piece.kind == "cante":
             own = choice_of(piece.mode) if piece.mode.chosen else choice
-            mode = _mode(notes[rows], next(filter(None, typed[rows]), own), piece.mode)
+            mode = _mode(notes[rows], next(filter(None, typed[rows]), own), piece.mode, played)
             names[rows], piece = degrees(notes.midi[rows], mode), replace(piece, mode=mode)
         heard.append(piece)
     return Analysis(in_coplas(replace(notes, degree=names), pieces), Pieces(heard))
@@ -133,12 +137,12 @@ def choose_mode(
         wanted &= known.pieces.index_at(notes.onset) == known.pieces.index_at(at_s)
     pieces = divided(known.every_piece, notes, np.flatnonzero(np.diff(wanted)) + 1)
     rows = _rows_of(pieces.index_at(notes.onset) + 1, len(pieces))
-    whole = known.every_piece
+    whole, chords = known.every_piece, chords_of_pieces(known.other_layers.get("chords"), pieces)
     pieces = Pieces(
         replace(piece, mode=Mode())
         if wanted[own].any()
-        else (piece if piece in whole else _in_same_mode(piece, notes[own]))
-        for piece, own in zip(pieces, rows, strict=True)
+        else (piece if piece in whole else _in_same_mode(piece, notes[own], played))
+        for piece, own, played in zip(pieces, rows, chords, strict=True)
     )
     column = np.where(wanted, text, "" if notes.chosen_mode is None else notes.chosen_mode)
     notes = replace(notes, chosen_mode=column if any(column) else None)
@@ -160,14 +164,14 @@ def _holding(known: Transcription, pieces: Pieces) -> Transcription:
     return replace(known, pieces=sung, unsung_pieces=unsung, mode=sung.main_mode)
 
 
-def _mode(notes: Notes, choice: Choice | None, earlier: Mode) -> Mode:
+def _mode(notes: Notes, choice: Choice | None, earlier: Mode, chords: Events) -> Mode:
     """A person's choice outlasts the notes that it was made for."""
-    return earlier if earlier.chosen and not len(notes) else find_mode(notes, choice)
+    return earlier if earlier.chosen and not len(notes) else find_mode(notes, choice, chords)
 
 
-def _in_same_mode(rest: Piece, notes: Notes) -> Piece:
-    """What is left of a divided piece. Its mode is fixed if its notes alone suggest another."""
-    is_same = choice_of(find_mode(notes)) == choice_of(rest.mode)
+def _in_same_mode(rest: Piece, notes: Notes, chords: Events) -> Piece:
+    """What is left of a divided piece. Its mode is fixed if by itself it suggests another."""
+    is_same = choice_of(find_mode(notes, chords=chords)) == choice_of(rest.mode)
     return rest if is_same else replace(rest, mode=replace(rest.mode, chosen=True))
 
 

@@ -3,7 +3,8 @@
 The melody is described from the point of view of each of the twelve possible finals: where its time
 goes, where its tercios and coplas come to rest, where its floor lies, and by which steps it reaches
 each degree. A linear model for each mode scores that description, and a softmax over the 36 scores
-gives their probabilities. scripts/fit_melody.py fits the weights.
+gives their probabilities. scripts/fit_melody.py fits the weights. Where a guitar plays, its chords
+add their own scores: see `harmony`.
 """
 
 from functools import cache
@@ -11,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
+from flamenco_ast.melody.harmony import key_scores
 from flamenco_ast.melody.phrases import phrase_starts, rests_before, time_held
 from flamenco_ast.melody.scales import SCALES, Choice
-from flamenco_ast.model import Array, Mode, Notes
+from flamenco_ast.model import Array, Events, Mode, Notes
 
 MODEL = Path(__file__).with_name("modes.npz")
 
@@ -38,12 +40,13 @@ def fitted() -> dict[str, Array]:
         return dict(arrays)
 
 
-def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
+def find_mode(notes: Notes, choice: Choice | None = None, chords: Events | None = None) -> Mode:
     """The likeliest mode and final, among those that a person's `choice` leaves open.
 
     Args:
         notes: One piece, in order of onset. Its tercios are used if it has them.
         choice: What a person has said of the mode or the final.
+        chords: Those of the piece, if a guitar was heard.
 
     Returns:
         The mode, with its probability as the confidence. It has no name if there are too few
@@ -56,6 +59,8 @@ def find_mode(notes: Notes, choice: Choice | None = None) -> Mode:
     if not len(notes) or not (chosen or _can_say(notes)):
         return Mode()
     scores = fitted()["weights"] @ describe(notes).T
+    if chords is not None:
+        scores += key_scores(chords)
     if choice.name:
         scores[[name != choice.name for name in SCALES]] = -np.inf
     if choice.final_class is not None:

@@ -8,7 +8,9 @@ from flamenco_ast.dsp.units import hz_to_midi, midi_to_name
 from flamenco_ast.melody.analysis import analyse, semitones_above_final
 from flamenco_ast.melody.scales import DEGREE_NAMES, steps_above_final
 from flamenco_ast.model import Array, Transcription
+from flamenco_ast.model.chords import CEJILLA_COLUMNS
 
+_CEJILLAS = tuple(column.name for column in CEJILLA_COLUMNS)
 SUMMARY_COLUMNS = (
     "mode",
     "final",
@@ -20,6 +22,7 @@ SUMMARY_COLUMNS = (
     "range_degrees",
     "notes_per_syllable",
     "piece_tunings",
+    *_CEJILLAS,
 )
 #: The range leaves out this share of the sung time at either end, where stray notes lie.
 _STRAY_SHARE = 0.005
@@ -37,8 +40,8 @@ class SungDegree(NamedTuple):
 def summarise(transcription: Transcription) -> dict[str, str | int | float | None]:
     """The value of each of `SUMMARY_COLUMNS`, or None where the notes cannot say.
 
-    Mode, final and range are those of a concert's longest piece. The lowest and the highest degree
-    are numbered as intervals are: 1 is the final, 8 its octave and -2 the second below it.
+    Mode, final, cejilla and range are those of a concert's longest piece. The lowest and highest
+    degree are numbered as intervals are: 1 is the final, 8 its octave and -2 the second below it.
     `piece_tunings` has each cante's number and its cents from A4 = 440 Hz, as in "#1 -12, #3 +40".
     Notes that have not been analysed are analysed first.
     """
@@ -52,6 +55,8 @@ def summarise(transcription: Transcription) -> dict[str, str | int | float | Non
     values["notes_per_syllable"] = round(len(notes) / _count(notes.syllable), 2)
     if mode.name is None or mode.tonic_midi is None:
         return values
+    cells = longest.cells if (longest := known.pieces.longest) else {}
+    values |= {name: round(cells[name]) for name in _CEJILLAS if name in cells}
     if not len(main := notes[_in_piece(known, None)]):
         return values
     order = np.argsort(main.midi)

@@ -78,8 +78,10 @@ class CorrectableLayers(CurrentLayers):
                     if self._is_automatic(table, rows):
                         changes[name] = self._automatic(table)
                     elif layer is PIECES and not table.edited_hash(record):
-                        # A mode that only follows the corrected notes is no correction.
-                        followed = analyse(replace(current, notes=transcription.notes.in_order()))
+                        # A mode that only follows corrected notes or chords is no correction.
+                        others = {**current.other_layers, **transcription.other_layers}
+                        notes = transcription.notes.in_order()
+                        followed = analyse(replace(current, notes=notes, other_layers=others))
                         if say_the_same(layer, rows, followed.layers[name]):
                             del changes[name]
         return changes

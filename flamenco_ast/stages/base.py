@@ -38,6 +38,7 @@ STEPS = (
     "labelling",
     "postprocess",
     PIECES,  # sees the whole; the steps before it then run again, on each piece by itself
+    "chords",
     ANALYSIS,  # sees the whole
 )
 

@@ -7,7 +7,7 @@ from flamenco_ast.melody.analysis import Analysis, analyse_notes
 from flamenco_ast.melody.phrases import BREATH_S
 from flamenco_ast.melody.scales import parse_choice
 from flamenco_ast.messages import message
-from flamenco_ast.model import Features, Notes, Pieces
+from flamenco_ast.model import Events, Features, Notes, Pieces
 from flamenco_ast.stages.base import Params, param, stage
 
 _AUTO = "auto"
@@ -29,13 +29,16 @@ class MelodyParams(Params):
         return text
 
 
-@stage(version=3, gives=Analysis._fields, files=(modes.MODEL,))
+@stage(version=4, gives=Analysis._fields, files=(modes.MODEL,))
 def melody(
     notes: Notes,
     params: MelodyParams,
     features: Features | None = None,
     pieces: Pieces | None = None,
+    chords: Events | None = None,
 ) -> Analysis:
     """Find the mode and final of each piece, and the coplas, tercios, syllables and ornaments."""
     choice = None if params.mode == _AUTO else parse_choice(params.mode)
-    return analyse_notes(notes, pieces, choice=choice, features=features, breath_s=params.breath_s)
+    return analyse_notes(
+        notes, pieces, choice=choice, chords=chords, features=features, breath_s=params.breath_s
+    )

@@ -1,0 +1,1 @@
+"""The chords that the guitar plays."""
