@@ -11,6 +11,7 @@ from torch.nn import functional
 
 from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
+from flamenco_ast.stages._words import listening
 
 
 class Conv(nn.Module):
@@ -140,6 +141,37 @@ class CurveNetwork(nn.Module):
         return self.last(torch.relu(x)[:, :, 0].transpose(1, 2))
 
 
+class PhoneNetwork(nn.Module):
+    """The same small filters at every band, since formants move with the throat; then time.
+
+    It gives log-likelihoods against `chance`, so that a rare consonant weighs as much as a vowel.
+    """
+
+    inputs = listening.INPUTS
+    chance: Tensor
+
+    def __init__(self, *, filters: int, channels: int, dilations: Sequence[int]) -> None:
+        super().__init__()
+        outputs, shapes = len(listening.CURVES), 4 * filters
+        self.edges = Conv(3, filters, size=(3, 5))
+        self.formants = Conv(filters, 2 * filters, size=(3, 3))
+        self.shapes = nn.Linear(2 * filters * (len(listening.BANDS_HZ) // 4), shapes)
+        self.curves = CurveNetwork(
+            shapes + self.inputs, outputs, channels=channels, dilations=dilations, dropout=0.1
+        )
+        self.register_buffer("chance", torch.zeros(outputs))
+
+    def forward(self, inputs: Tensor) -> Tensor:
+        bands = len(listening.BANDS_HZ)
+        mixture, voice, voiced, _ = inputs.split([bands, bands, 1, 2], dim=2)
+        x = torch.stack([mixture, voice, voiced.expand_as(voice)], dim=3).permute(0, 3, 1, 2)
+        for layer in (self.edges, self.formants):
+            x = torch.relu(functional.max_pool2d(layer(x), (1, 2)))
+        shapes = self.shapes(x.permute(0, 2, 3, 1).flatten(2))
+        logits = self.curves(torch.cat([shapes, 0.3 * inputs], dim=2))
+        return torch.cat([logits[..., :-1].log_softmax(2), logits[..., -1:]], dim=2) - self.chance
+
+
 class Committee(nn.Module):
     """The mean of networks that learned one task apart, whose errors partly cancel."""
 
@@ -164,7 +196,7 @@ def predict(network: nn.Module, inputs: Array) -> Array:
         return forward(network.eval(), torch.from_numpy(inputs)[None])[0].numpy()
 
 
-def to_onnx(network: PitchNetwork | CurveNetwork | Committee) -> bytes:
+def to_onnx(network: PitchNetwork | CurveNetwork | PhoneNetwork | Committee) -> bytes:
     file: Any = io.BytesIO()  # the tracing exporter takes a stream, though typed for paths
     with warnings.catch_warnings(action="ignore"):  # the tracing exporter is deprecated but small
         torch.onnx.export(

@@ -11,17 +11,16 @@ from torch import Tensor
 from torch.nn import functional
 
 from flamenco_ast.model import Array
-from flamenco_ast.stages._words.listening import BANDS_HZ, CURVES, INPUTS, Bands, network_inputs
+from flamenco_ast.stages._words.listening import network_inputs
 from flamenco_ast.stages._words.path import PAUSE, Costs, best_path, frame_scores
 from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS
+from scripts.training import disguises
 from scripts.training.fitting import fit
 from scripts.training.lyrics import UNKNOWN, Clip, spread_evenly
-from scripts.training.networks import CurveNetwork, predict
-from scripts.training.takes import choose
+from scripts.training.networks import PhoneNetwork, predict
 
 _BATCH, _FRAMES = 16, 128
-_SPEECH_ROUNDS, _VERSE_ROUNDS = 5, 3
-_BANDS = len(BANDS_HZ)
+_SPEECH_ROUNDS, _VERSE_ROUNDS = 4, 2
 #: A frame this far from any change of phone teaches little, and counts for so much.
 _STEADY_FRAMES, _STEADY_WEIGHT = 4, 0.3
 #: The text is known to be sung, and a young network hears too little to drop any of it.
@@ -37,31 +36,15 @@ _COSTS = Costs(
 )
 
 
-class PhoneNetwork(CurveNetwork):
-    """Gives log-likelihoods against chance, so that rare consonants weigh as much as vowels."""
-
-    chance: Tensor
-
-    def __init__(self, *, channels: int, dilations: Sequence[int], dropout: float = 0.1) -> None:
-        super().__init__(
-            INPUTS, len(CURVES), channels=channels, dilations=dilations, dropout=dropout
-        )
-        self.register_buffer("chance", torch.zeros(len(CURVES)))
-
-    def forward(self, curves: Tensor) -> Tensor:
-        logits = super().forward(curves)
-        return torch.cat([logits[..., :-1].log_softmax(2), logits[..., -1:]], dim=2) - self.chance
-
-
 def new_network() -> PhoneNetwork:
-    return PhoneNetwork(channels=96, dilations=(1, 2, 4, 1, 2, 8))
+    return PhoneNetwork(filters=16, channels=112, dilations=(1, 2, 4, 1, 2, 8))
 
 
 def align_speech(rng: np.random.Generator, clips: Sequence[Clip], *, steps: int) -> list[Clip]:
     """From an even spread, by networks too small to learn their mistakes by heart."""
     clips = [spread_evenly(clip) for clip in clips]
     for _ in range(_SPEECH_ROUNDS):
-        network = PhoneNetwork(channels=48, dilations=(1,))
+        network = PhoneNetwork(filters=4, channels=48, dilations=(1,))
         train_phones(rng, network, clips, [], steps=steps, rate=1.5e-2)
         clips = [aligned(network, clip) for clip in clips]
     return clips
@@ -78,7 +61,7 @@ def align_verses(
     """First by what the prompts teach. Then each half teaches a network that aligns the other."""
 
     def taught(clips: Sequence[Clip]) -> PhoneNetwork:
-        network = PhoneNetwork(channels=64, dilations=(1, 2, 4))
+        network = PhoneNetwork(filters=8, channels=64, dilations=(1, 2, 4))
         return train_phones(rng, network, clips, backings, steps=steps, rate=1e-2)
 
     network = taught(prompts)
@@ -149,68 +132,14 @@ def _example(
     if played is None:
         inputs = network_inputs(clip.bands)
     else:
-        frames = _hurried(rng, clip.phones)
-        inputs = _masked(rng, network_inputs(_disguised(rng, clip.bands, frames, played)))
+        frames = disguises.hurried(rng, clip.phones)
+        inputs = disguises.masked(
+            rng, network_inputs(disguises.disguised(rng, clip.bands, frames, played))
+        )
     onsets = np.zeros(len(frames) + 1, np.float32)
     onsets[np.searchsorted(frames, clip.onsets)] = 1
     onsets = np.convolve(onsets, np.float32([0.5, 1, 0.5]))[1:-2].clip(max=1)
     return inputs, clip.phones[frames].clip(0), onsets, _weights(clip.phones[frames])
-
-
-def _hurried(rng: np.random.Generator, phones: Array) -> Array:
-    """Frames at another tempo. Half the time long vowels are cut short, as in a quick song."""
-    steady = ~ndimage.maximum_filter1d(np.diff(phones, prepend=UNKNOWN) != 0, 4)
-    lengths = np.where(steady, choose(rng, (1, 1, 0.5, 0.2)), 1) * rng.uniform(0.75, 1.2)
-    return np.searchsorted(lengths.cumsum(), np.arange(0.5, lengths.sum())).clip(0, len(phones) - 1)
-
-
-def _disguised(rng: np.random.Generator, bands: Bands, frames: Array, played: Array) -> Bands:
-    """Another throat, room, backing and record, all made on the bands, where it costs little."""
-    places = np.interp(BANDS_HZ * np.exp(rng.uniform(-0.13, 0.13)), BANDS_HZ, np.arange(_BANDS))
-    warp = (1 - np.abs(np.arange(_BANDS)[:, None] - places)).clip(0).astype(np.float32)
-    mixture, voice, hz = bands.mixture[frames] @ warp, bands.voice[frames] @ warp, bands.hz[frames]
-    level, added = mixture.mean(), np.zeros_like(mixture)
-    if rng.random() < 0.4:
-        tail = np.float32(rng.uniform(0.4, 0.85)) ** np.arange(1, 12, dtype=np.float32)
-        echo = ndimage.convolve1d(mixture, np.pad(tail, (12, 0)), axis=0, mode="constant")
-        added += _power(rng.uniform(-18, -4)) * echo
-    if rng.random() < 0.6:
-        backing = played.take(rng.integers(len(played)) + np.arange(len(hz)), axis=0, mode="wrap")
-        backing = backing * _colour(rng, 5)
-        added += backing * (level / (backing.mean() + 1e-9) * _power(rng.uniform(-15, 3)))
-    if rng.random() < 0.6:
-        hiss = np.exp(0.5 * rng.standard_normal(mixture.shape, np.float32)) * _colour(rng, 7)
-        added += hiss * (level * _power(rng.uniform(-35, -12)))
-    scatter = rng.standard_exponential(mixture.shape, np.float32)
-    hz = hz * np.float32(2 ** rng.uniform(-0.4, 0.3)) * ~_spans(rng, len(hz), 0.004, 20)
-    colour = _colour(rng, 4)
-    return Bands((mixture + added) * colour, (voice + added * scatter) * colour, hz)
-
-
-def _masked(rng: np.random.Generator, inputs: Array) -> Array:
-    """With some bands hidden, and with a colour that drifts, as if the mean were misjudged."""
-    voiced = inputs[:, 2 * _BANDS, None]
-    for start in range(0, len(inputs), _FRAMES):
-        rows = slice(start, start + _FRAMES)
-        shift = np.log(_colour(rng, 2)) / 2.5 + rng.normal(0, 0.2)
-        low = rng.integers(_BANDS)
-        kept = np.abs(np.arange(_BANDS) - low) >= rng.integers(5)
-        inputs[rows, :_BANDS] = (inputs[rows, :_BANDS] + shift) * kept
-        inputs[rows, _BANDS:-3] = (inputs[rows, _BANDS:-3] + shift) * kept * voiced[rows]
-    return inputs
-
-
-def _spans(rng: np.random.Generator, frames: int, chance: float, length: int) -> Array:
-    return ndimage.maximum_filter1d(rng.random(frames) < chance, int(rng.integers(1, length)))
-
-
-def _power(db: float) -> np.float32:
-    return np.float32(10 ** (db / 10))
-
-
-def _colour(rng: np.random.Generator, spread_db: float) -> Array:
-    knots = rng.normal(0, spread_db, 7)
-    return (10 ** (np.interp(np.linspace(0, 6, _BANDS), range(7), knots) / 10)).astype(np.float32)
 
 
 def aligned(network: PhoneNetwork, clip: Clip) -> Clip:

@@ -36,7 +36,7 @@ from scripts.training import (
     validation,
     views,
 )
-from scripts.training.networks import Committee, CurveNetwork, PitchNetwork, to_onnx
+from scripts.training.networks import Committee, CurveNetwork, PhoneNetwork, PitchNetwork, to_onnx
 from scripts.training.pitch import Source
 from scripts.training.quantising import quantised
 from scripts.training.scenes import Backing
@@ -355,13 +355,29 @@ class Recipe:
         return phones.align_verses(rng, verses, prompts, self.backings(), steps=self.scaled(300))
 
     @phase
-    def phone_network(self, rng: np.random.Generator) -> CurveNetwork:
+    def first_phones(self, rng: np.random.Generator) -> PhoneNetwork:
+        return self._train_phones(rng, phones.new_network(), self.aligned_verses(), steps=1200)
+
+    @phase
+    def phone_network(self, rng: np.random.Generator) -> PhoneNetwork:
+        first = self.first_phones()
+        verses = [phones.aligned(first, clip) for clip in self.aligned_verses()]
+        return self._train_phones(rng, copy.deepcopy(first), verses, steps=3500)
+
+    def _train_phones(
+        self,
+        rng: np.random.Generator,
+        start: PhoneNetwork,
+        verses: list[lyrics.Clip],
+        *,
+        steps: int,
+    ) -> PhoneNetwork:
         return phones.train_phones(
             rng,
-            phones.new_network(),
-            [*self.aligned_verses(), *self.sung_prompts()],
+            start,
+            [*verses, *self.sung_prompts()],
             self.backings(),
-            steps=self.scaled(900),
+            steps=self.scaled(steps),
             checkpoint=self.checkpoint(rng),
         )
 
