@@ -12,8 +12,9 @@ from torch.nn import functional
 
 from flamenco_ast.model import Array
 from flamenco_ast.stages._words.listening import network_inputs
-from flamenco_ast.stages._words.path import PAUSE, Costs, best_path, frame_scores
-from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS
+from flamenco_ast.stages._words.path import best_path
+from flamenco_ast.stages._words.phones import PHONES, REST
+from flamenco_ast.stages._words.scores import Costs, frame_scores
 from scripts.training import disguises
 from scripts.training.fitting import fit
 from scripts.training.lyrics import UNKNOWN, Clip, spread_evenly
@@ -150,7 +151,7 @@ def aligned(network: PhoneNetwork, clip: Clip) -> Clip:
     silent = ~ndimage.maximum_filter1d(voiced, 9)
     ratios[voiced, REST] -= 2
     ratios[silent, 1:] -= 2
-    scores = frame_scores(ratios, heard[:, -1], np.zeros(len(heard)), _COSTS)
+    scores = frame_scores(heard, np.zeros(len(heard)), _COSTS)
     resting = silent | ~voiced & (ratios.argmax(axis=1) == REST)
     phones, onsets = np.where(resting, REST, UNKNOWN), []
     for steps in best_path(scores, clip.lines, clip.anchors, _COSTS):
@@ -158,9 +159,9 @@ def aligned(network: PhoneNetwork, clip: Clip) -> Clip:
             if state.row < len(PHONES):
                 phones[start:stop] = state.row
                 onsets += [start] * state.begins
-            elif state.row < PAUSE - 1:
+            elif vowel := state.holds:
                 # After a breath it may be an "ay", so there the network has to agree.
-                vowel, held = (state.row - len(PHONES)) % 5 + VOWELS.start, slice(start, stop)
+                held = slice(start, stop)
                 sure = (resting[held].cumsum() < 3) | (ratios[held].argmax(axis=1) == vowel)
                 phones[held][sure & ~resting[held]] = vowel
     return replace(clip, phones=phones, onsets=np.array(onsets, int))

@@ -8,8 +8,9 @@ import numpy as np
 from flamenco_ast.model import Array, Features, Notes
 from flamenco_ast.stages._neural.inputs import moving_sum
 from flamenco_ast.stages._neural.tracking import sigmoid
-from flamenco_ast.stages._words.path import Anchor, Costs, Step, best_path, frame_scores
+from flamenco_ast.stages._words.path import Anchor, Step, best_path
 from flamenco_ast.stages._words.phones import PHONES, REST, Syllable, pronounce
+from flamenco_ast.stages._words.scores import Costs, frame_scores
 
 #: A verse may lie so far outside its notes; and only so much is kept of either end of a rest.
 _MARGIN_S, _REST_S = 1.0, 1.5
@@ -57,8 +58,8 @@ def align_verse(
     anchors = anchors or {}
     times = phones.start_s + phones.hop_s * np.arange(len(phones.values))
     kept = _worth_searching(phones, times, notes)
-    times, ratios, onsets = times[kept], phones.values[kept, :-1], phones.values[kept, -1]
-    scores = frame_scores(ratios, onsets, _near_onsets(times, notes), costs)
+    times, heard = times[kept], phones.values[kept]
+    scores = frame_scores(heard, _near_onsets(times, notes), costs)
     held = {i: Anchor(*2 * [int(times.searchsorted(time))]) for i, time in anchors.items()}
     parts = [(number, part) for number, line in enumerate(lines) for part in _parts(line)]
     path = best_path(scores, [part for _, part in parts], held, costs)
@@ -66,7 +67,7 @@ def align_verse(
     for (number, _), found in zip(parts, path, strict=True):
         steps[number] += found
     unsung = np.array([not each for each in steps], bool)
-    fits = np.array([_fit(ratios, each) for each in steps])
+    fits = np.array([_fit(heard[:, :-1], each) for each in steps])
     sizes = np.array([len(line) for line in lines], int)
     return Heard(
         _onsets_s(path, times, sizes.sum(), anchors),

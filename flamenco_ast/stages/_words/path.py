@@ -7,58 +7,37 @@ in a window of frames that follows the path, which keeps time and memory linear.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from flamenco_ast.model import Array
-from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS, Syllable
+from flamenco_ast.stages._words.phones import PHONES, VOWELS, Syllable
+from flamenco_ast.stages._words.scores import ANY_VOWEL, HELD, MELISMA, PAUSE, Costs, Scores
 
-#: Rows of the scores after those of the phones: a vowel that goes on, and a pause between words.
-HELD = len(PHONES) - VOWELS.start
-HELD_LAST = HELD + 5
-ANY_VOWEL = HELD_LAST + VOWELS.stop
-PAUSE = ANY_VOWEL + 1
-
+#: Over six minutes of singing, two thirds of it ahead of the last line that was found.
 _WINDOW_FRAMES = 12000
 #: The window moves on only for a gain of so much a frame.
 _DRIFT = 0.05
+#: A vowel is clear for so many frames, or for one at a cost, before it is merely held.
+_VOWEL_FRAMES = 3
+#: These sounds are barely touched in Andalusia, even before a vowel.
+_SOFT = "bdgxr"
 _NEVER = 1e7
 
 
-@dataclass(frozen=True)
-class Costs:
-    """In nats; those from `consonant` on are for each frame."""
-
-    unsung_line: float = 30.0
-    dropped_tail: float = 1.0
-    dropped_soft: float = 3.0
-    dropped_head: float = 7.0
-    short_vowel: float = 3.0
-    pause: float = 2.0
-    consonant: float = 0.3
-    breath: float = 0.5
-    rest_in_line: float = 0.1
-    hold: float = 0.15
-    hold_last: float = 0.0
-    stray: float = 1.0
-    #: How far singing with no text lies from chance, toward the likeliest phone.
-    no_text: float = 0.4
-    vowel_frames: int = 3
-    onset: float = 1.5
-    note: float = 1.5
-    floor: float = 5.0
-
-
 class State(NamedTuple):
-    """`skip` is the cost of leaving it out. The one that `begins` a syllable is its vowel."""
+    """A `row` of the scores, with the costs of leaving it out and of entering it.
+
+    The one that `begins` a syllable is its vowel. One that `holds` a vowel has that phone's number.
+    """
 
     row: int
     syllable: int
     skip: float
     enter: float = 0.0
     begins: bool = False
+    holds: int | None = None
 
 
 class Step(NamedTuple):
@@ -75,29 +54,6 @@ class Anchor(NamedTuple):
     cost: float = 20.0
 
 
-class Scores(NamedTuple):
-    """Running sums for each row from frame 0, and what a syllable gains by beginning at a frame."""
-
-    sums: Array
-    onsets: Array
-
-
-def frame_scores(ratios: Array, onsets: Array, notes: Array, costs: Costs) -> Scores:
-    """`ratios` are the log-likelihoods of the phones against chance, a row for each frame."""
-    ratios = ratios.T.clip(-costs.floor)
-    no_text = costs.no_text * ratios[1:].max(axis=0).clip(0)
-    free = np.maximum(ratios[REST], no_text)
-    phones, stray = ratios - free, no_text - free - costs.stray
-    breath = np.maximum(phones[REST] - costs.breath, stray)
-    held = np.maximum(phones[VOWELS], breath)
-    pause = np.maximum(phones[REST] - costs.rest_in_line, stray)
-    any_vowel = np.maximum(phones[VOWELS].max(axis=0) - costs.stray, breath)
-    phones[VOWELS.stop :] -= costs.consonant
-    rows = np.vstack([phones, held - costs.hold, held - costs.hold_last, any_vowel, pause])
-    onsets = costs.onset * onsets.clip(-costs.floor) + costs.note * notes
-    return Scores(np.pad(rows.cumsum(axis=1, dtype=float), ((0, 0), (1, 0))), np.append(onsets, 0))
-
-
 def best_path(
     scores: Scores, lines: Sequence[Sequence[Syllable]], anchors: Mapping[int, Anchor], costs: Costs
 ) -> list[list[Step]]:
@@ -106,7 +62,7 @@ def best_path(
     chains = [_states(line, first, costs) for line, first in zip(lines, firsts, strict=False)]
     edges = len(scores.onsets)
     width, held = min(_WINDOW_FRAMES, edges), sorted(anchors)
-    start, ready, entries = 0, np.zeros(width), []
+    start, ready, entries = 0, scores.outside[:width], []
     for chain, first, stop in zip(chains, firsts, firsts[1:], strict=False):
         ahead = held[np.searchsorted(held, first) :][:1]
         middle = start + int(np.argmax(ready - _DRIFT * np.arange(width)))
@@ -120,7 +76,7 @@ def best_path(
         entries.append((start, ready.astype(np.float32), skip))
         sung = _forward(scores, chain, anchors, costs, start, ready)[-1]
         ready = np.maximum(np.maximum.accumulate(sung), ready - skip)
-    path, end = [], edges
+    path, end = [], start + int(np.argmax(ready - scores.outside[start : start + width]))
     for chain, (start, entry, skip) in zip(chains[::-1], entries[::-1], strict=True):
         entry = entry[: max(1, end + 1 - start)].astype(float)
         totals = _forward(scores, chain, anchors, costs, start, entry)
@@ -134,19 +90,15 @@ def _states(line: Sequence[Syllable], first: int, costs: Costs) -> list[State]:
     states = []
     for number, (head, vowels, tail, ends_word) in enumerate(line, first):
         for sound in head:
-            skip = costs.dropped_soft if sound in "bdgxr" else costs.dropped_head
+            skip = costs.dropped_soft if sound in _SOFT else costs.dropped_head
             states.append(State(PHONES.index(sound), number, skip))
         main = _main_vowel(vowels)
         states += [State(PHONES.index(each), number, costs.dropped_tail) for each in vowels[:main]]
         row = PHONES.index(vowels[main]) if vowels else ANY_VOWEL
         states.append(State(row, number, _NEVER, begins=True))
-        states.append(
-            State(
-                (HELD_LAST if number >= first + len(line) - 2 else HELD) + row if vowels else row,
-                number,
-                0,
-            )
-        )
+        if vowels:
+            rows = MELISMA if number >= first + len(line) - costs.melismatic else HELD
+            states.append(State(rows + row - VOWELS.start, number, 0, holds=row))
         after = vowels[main + 1 :] + tail
         states += [State(PHONES.index(each), number, costs.dropped_tail) for each in after]
         if ends_word and number < first + len(line) - 1:
@@ -160,7 +112,6 @@ def _main_vowel(vowels: str) -> int:
     return opened[-1] if opened else len(vowels) - 1
 
 
-#: A vowel is clear for so many frames, or pays for being short, before it is merely held.
 
 
 def _entering(
@@ -192,8 +143,8 @@ def _forward(
         entering = _entering(scores, state, anchors, start, before)
         if state.begins:
             best = entering[:-1] - costs.short_vowel
-            best[costs.vowel_frames - 1 :] = np.maximum(
-                best[costs.vowel_frames - 1 :], entering[: -costs.vowel_frames]
+            best[_VOWEL_FRAMES - 1 :] = np.maximum(
+                best[_VOWEL_FRAMES - 1 :], entering[: -_VOWEL_FRAMES]
             )
         else:
             best = np.maximum.accumulate(entering[:-1])
@@ -218,10 +169,10 @@ def _backward(
             entering = _entering(scores, state, anchors, start, before[:stop])
             if not state.begins:
                 first = int(entering.argmax())
-            elif stop >= costs.vowel_frames and (
-                entering[-costs.vowel_frames] >= entering[-1] - costs.short_vowel
+            elif stop >= _VOWEL_FRAMES and (
+                entering[-_VOWEL_FRAMES] >= entering[-1] - costs.short_vowel
             ):
-                first = stop - costs.vowel_frames
+                first = stop - _VOWEL_FRAMES
             else:
                 first = stop - 1
             steps.append(Step(state, start + first, start + stop))
