@@ -6,11 +6,15 @@ from pathlib import Path
 from flamenco_ast.melody.verse import divide_verse
 
 
+def read_word_times(recording: Path) -> list[tuple[int, float]]:
+    """For each timed word, the number of its first letter in the verse, and its time."""
+    with recording.with_suffix(".words.csv").open(encoding="utf-8", newline="") as file:
+        return [(int(row["letter"]), float(row["time"])) for row in csv.DictReader(file)]
+
+
 def read_verse(recording: Path) -> tuple[list[list[str]], list[tuple[int, float]]]:
     """The syllables of each line; and for each timed word, its first syllable and its time."""
     lines = divide_verse(recording.with_suffix(".verse.txt").read_text(encoding="utf-8"))
     labels = [label for line in lines for label in line]
     owners = [number for number, label in enumerate(labels) for char in label if char.isalpha()]
-    with recording.with_suffix(".words.csv").open(encoding="utf-8", newline="") as file:
-        times = [(owners[int(row["letter"])], float(row["time"])) for row in csv.DictReader(file)]
-    return lines, times
+    return lines, [(owners[letter], time) for letter, time in read_word_times(recording)]

@@ -30,8 +30,9 @@ _COSTS = Costs(
     dropped_tail=1.5,
     dropped_soft=5,
     dropped_head=10,
-    stray=1.0,
     hold=0.1,
+    melismatic=2,
+    between=0,
     no_text=0.3,
     onset=1.0,
 )

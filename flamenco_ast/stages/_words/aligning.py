@@ -21,7 +21,8 @@ _LEAD_S = 0.1
 _MOST_SYLLABLES = 40
 #: The fit at which a line is as likely right as wrong, and the nats over which that changes.
 _EVEN_FIT, _FIT_SPREAD = -1.2, 0.2
-_DOUBTFUL_FIT = -1.1
+_DOUBTFUL_FIT, _UNSUNG_FIT = -1.0, -2.2
+_FORGIVEN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ def align_verse(
         _onsets_s(path, times, sizes.sum(), anchors),
         sigmoid((fits - _EVEN_FIT) / _FIT_SPREAD) * ~unsung,
         unsung,
-        bool(fits @ sizes < _DOUBTFUL_FIT * sizes.sum()),
+        _verse_fit(fits, sizes) < _DOUBTFUL_FIT,
     )
 
 
@@ -110,7 +111,13 @@ def _fit(ratios: Array, steps: Sequence[Step]) -> float:
         for state, start, stop in steps
         if state.row < len(PHONES)
     ]
-    return float(np.mean(short)) if short else 2 * _DOUBTFUL_FIT
+    return float(np.mean(short)) if short else _UNSUNG_FIT
+
+
+def _verse_fit(fits: Array, sizes: Array) -> float:
+    """Over its syllables but the worst, so that a wrong line or two do not condemn a verse."""
+    ranked = np.sort(np.repeat(fits, sizes))
+    return float(ranked[int(_FORGIVEN * len(ranked)) :].mean()) if len(ranked) else 0.0
 
 
 def _onsets_s(

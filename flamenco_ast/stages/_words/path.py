@@ -2,10 +2,11 @@
 
 It goes a sound at a time and over all frames at once, since NumPy is quick along time: staying in
 a sound is a running sum, and the best moment to enter it a running maximum. Scores are in nats
-above those of singing with no text, so whatever lies between two lines is free. Each line is sought
+above those of singing with no text, so what lies between two lines costs little. Each line is sought
 in a window of frames that follows the path, which keeps time and memory linear.
 """
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -54,36 +55,60 @@ class Anchor(NamedTuple):
     cost: float = 20.0
 
 
+class _Entry(NamedTuple):
+    """A line's window: where it starts, the best score to each edge, and the cost of no line."""
+
+    start: int
+    totals: Array
+    skip: float
+
+
 def best_path(
     scores: Scores, lines: Sequence[Sequence[Syllable]], anchors: Mapping[int, Anchor], costs: Costs
 ) -> list[list[Step]]:
     """The steps of each line, or none if it is not sung. Syllables count through all lines."""
     firsts = np.cumsum([0, *map(len, lines)]).tolist()
     chains = [_states(line, first, costs) for line, first in zip(lines, firsts, strict=False)]
-    edges = len(scores.onsets)
-    width, held = min(_WINDOW_FRAMES, edges), sorted(anchors)
-    start, ready, entries = 0, scores.outside[:width], []
-    for chain, first, stop in zip(chains, firsts, firsts[1:], strict=False):
-        ahead = held[np.searchsorted(held, first) :][:1]
+    entries, end = _entries(scores, chains, anchors, costs)
+    path = []
+    for chain, (start, entry, skip) in zip(chains[::-1], entries[::-1], strict=True):
+        # Keeping every state's scores would take fifty times the memory, so they are made again.
+        totals = _forward(scores, chain, anchors, costs, start, entry[: end + 1 - start])
+        between = scores.between[start : start + totals.shape[1]]
+        leaving = totals[-1] - (between[-1] - between).clip(max=costs.missing_line)
+        steps = []
+        if leaving.max() > totals[0, -1] - skip:
+            totals = totals[:, : leaving.argmax() + 1]
+            steps = _backward(scores, chain, anchors, costs, start, totals)
+        path.append(steps)
+        end = steps[0].start if steps else end
+    return path[::-1]
+
+
+def _entries(
+    scores: Scores, chains: Sequence[Sequence[State]], anchors: Mapping[int, Anchor], costs: Costs
+) -> tuple[list[_Entry], int]:
+    """For each line, and the edge at which the last one is best left."""
+    edges, held = len(scores.onsets), sorted(anchors)
+    width = min(_WINDOW_FRAMES, edges)
+    start, ready, entries = 0, np.zeros(width), []
+    for chain in chains:
+        ahead = held[bisect_left(held, chain[0].syllable) :][:1]
+        is_held = bool(ahead) and ahead[0] <= chain[-1].syllable
         middle = start + int(np.argmax(ready - _DRIFT * np.arange(width)))
-        is_held = bool(ahead) and ahead[0] < stop
         if ahead and (is_held or middle > anchors[ahead[0]].earliest):
             middle = int(anchors[ahead[0]].earliest)
         moved = int(np.clip(middle - width // 3, start, edges - width))
         ready = ready[np.minimum(np.arange(width) + moved - start, width - 1)]
-        start, ready = moved, ready - ready[-1]
+        start, ready = moved, (ready - ready.max()).astype(np.float32)
         skip = _NEVER / 2 if is_held else costs.unsung_line
-        entries.append((start, ready.astype(np.float32), skip))
+        entries.append(_Entry(start, ready, skip))
         sung = _forward(scores, chain, anchors, costs, start, ready)[-1]
-        ready = np.maximum(np.maximum.accumulate(sung), ready - skip)
-    path, end = [], start + int(np.argmax(ready - scores.outside[start : start + width]))
-    for chain, (start, entry, skip) in zip(chains[::-1], entries[::-1], strict=True):
-        entry = entry[: max(1, end + 1 - start)].astype(float)
-        totals = _forward(scores, chain, anchors, costs, start, entry)
-        is_sung = totals[-1].max() > entry[-1] - skip
-        path.append(_backward(scores, chain, anchors, costs, start, totals) if is_sung else [])
-        end = path[-1][0].start if path[-1] else end
-    return path[::-1]
+        between = scores.between[start : start + width]
+        soon = np.maximum.accumulate(sung + between) - between
+        later = np.maximum.accumulate(sung) - costs.missing_line
+        ready = np.max([soon, later, ready.astype(float) - skip], axis=0)
+    return entries, start + int(ready.argmax())
 
 
 def _states(line: Sequence[Syllable], first: int, costs: Costs) -> list[State]:
@@ -110,8 +135,6 @@ def _main_vowel(vowels: str) -> int:
     """The last that is no glide."""
     opened = [place for place, each in enumerate(vowels) if each in "aeo"]
     return opened[-1] if opened else len(vowels) - 1
-
-
 
 
 def _entering(
@@ -144,7 +167,7 @@ def _forward(
         if state.begins:
             best = entering[:-1] - costs.short_vowel
             best[_VOWEL_FRAMES - 1 :] = np.maximum(
-                best[_VOWEL_FRAMES - 1 :], entering[: -_VOWEL_FRAMES]
+                best[_VOWEL_FRAMES - 1 :], entering[:-_VOWEL_FRAMES]
             )
         else:
             best = np.maximum.accumulate(entering[:-1])
@@ -163,7 +186,7 @@ def _backward(
     start: int,
     totals: Array,
 ) -> list[Step]:
-    steps, stop = [], int(totals[-1].argmax())
+    steps, stop = [], totals.shape[1] - 1
     for state, before, after in zip(chain[::-1], totals[-2::-1], totals[::-1], strict=False):
         if after[stop] > before[stop] - state.skip:
             entering = _entering(scores, state, anchors, start, before[:stop])

@@ -24,7 +24,8 @@ class Costs:
     """In nats, chosen on the validation singers."""
 
     # Paid once.
-    unsung_line: float = 30.0
+    unsung_line: float = 8.0
+    missing_line: float = 15.0
     dropped_tail: float = 1.0
     dropped_soft: float = 3.0
     dropped_head: float = 7.0
@@ -34,12 +35,12 @@ class Costs:
     consonant: float = 0.3
     breath: float = 0.5  #: Within a syllable.
     rest_in_line: float = 0.1
-    hold: float = 0.15  #: For a vowel, unless it is one of a line's last `melismatic`.
+    hold: float = 0.3  #: For a vowel, unless it is one of a line's last `melismatic`.
     melismatic: int = 2
     stray: float = 1.0  #: For an "ay" or another vowel within a line.
-    between: float = 0.0  #: For singing with no text between lines, not before or after them all.
+    between: float = 0.3  #: For singing with no text between two lines, up to `missing_line`.
     #: How far singing with no text lies from chance, toward the likeliest phone.
-    no_text: float = 0.4
+    no_text: float = 0.5
     # The weights of the network's onsets and of the notes'.
     onset: float = 1.5
     note: float = 1.5
@@ -49,7 +50,7 @@ class Scores(NamedTuple):
     """At each edge of a frame."""
 
     sums: Array  #: Running sums, for each row.
-    outside: Array  #: The running sum for what lies before the verse or after it.
+    between: Array  #: The running sum of that cost.
     onsets: Array  #: What a syllable gains by beginning there.
 
 
@@ -64,9 +65,9 @@ def frame_scores(heard: Array, near_notes: Array, costs: Costs) -> Scores:
     held = np.maximum(phones[VOWELS], breath)
     pause = np.maximum(phones[REST] - costs.rest_in_line, stray)
     any_vowel = np.maximum(phones[VOWELS].max(axis=0) - costs.stray, breath)
-    outside = costs.between * (phones[REST] < 0)
+    between = costs.between * (phones[REST] < 0)
     phones[VOWELS.stop :] -= costs.consonant
-    rows = np.vstack([phones, held - costs.hold, held, any_vowel, pause, outside])
+    rows = np.vstack([phones, held - costs.hold, held, any_vowel, pause, between])
     sums = np.zeros((len(rows), rows.shape[1] + 1))
     rows.cumsum(axis=1, dtype=float, out=sums[:, 1:])
     return Scores(sums[:-1], sums[-1], np.append(onsets, 0))
