@@ -1,9 +1,8 @@
 """The likeliest path of a verse's sounds through the frames, by Viterbi's algorithm.
 
 It goes a sound at a time and over all frames at once, since NumPy is quick along time: staying in
-a sound is a running sum, and the best moment to enter it a running maximum. Scores are in nats
-above those of singing with no text, so what lies between two lines costs little. Each line is sought
-in a window of frames that follows the path, which keeps time and memory linear.
+a sound is a running sum, and the best moment to enter it a running maximum. Each line is sought in
+a window of frames that follows the path, which keeps time and memory linear in the length.
 """
 
 from bisect import bisect_left
