@@ -34,7 +34,11 @@ _CADENCES: Mapping[ModeName, tuple[str, ...]] = {
 #: The share of any other triad; more when the mode is judged, since some chords are misheard.
 _RARE, _MISHEARD = 0.003, 0.01
 #: The chords' log-likelihood counts for this many, and for less if they last under this long.
-_WEIGHT, _PLENTY_S = 8.0, 30.0
+_WEIGHT, _PLENTY_S = 3.0, 10.0
+#: A key loses if its own chord has less than this share, and this many nats if it has none.
+_TONIC_SHARE, _NO_TONIC_COST = 0.1, 3.0
+#: In nats: a fandango's chords, and a singer so sharp as to be written a semitone over the guitar.
+_FANDANGO_COST, _SHARP_COST = 1.0, 1.5
 
 
 def degree_of(chord: Chord, mode: ModeName, final: int) -> str:
@@ -55,6 +59,7 @@ CADENCES = {
 }
 
 
+@cache
 def triad_shares(mode: ModeName) -> Array:
     """The usual share of the time under each of the `TRIADS`, on the final C."""
     return _shares(_SHARES[mode], mode, _RARE)
@@ -69,9 +74,12 @@ def key_scores(chords: Events) -> Array:
     if not (total_s := time_s.sum()):
         return np.zeros((len(SCALES), 12))
     above = np.stack([np.roll(time_s, -final, axis=1).ravel() for final in range(12)]) / total_s
-    scores = _WEIGHT * min(total_s / _PLENTY_S, 1) * _log_shares() @ above.T
-    scores[0] = np.maximum(scores[0], scores[-1])
-    return scores[:-1]
+    flamenco, major, minor, fandango = _WEIGHT * _log_shares() @ above.T
+    scores = np.stack([np.maximum(flamenco, fandango - _FANDANGO_COST), major, minor])
+    tonic_shares = above.T[[triad_shares(mode).argmax() for mode in SCALES]]
+    scores += np.log((tonic_shares / _TONIC_SHARE).clip(max=1) + np.exp(-_NO_TONIC_COST))
+    scores *= min(total_s / _PLENTY_S, 1)
+    return np.maximum(scores, np.roll(scores, 1, axis=1) - _SHARP_COST)
 
 
 def chords_of_pieces(chords: Events | None, pieces: Pieces) -> list[Events]:

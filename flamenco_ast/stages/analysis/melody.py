@@ -29,7 +29,7 @@ class MelodyParams(Params):
         return text
 
 
-@stage(version=4, gives=Analysis._fields, files=(modes.MODEL,))
+@stage(version=5, gives=Analysis._fields, files=(modes.MODEL,))
 def melody(
     notes: Notes,
     params: MelodyParams,
