@@ -17,6 +17,7 @@ from flamenco_ast.errors import FlamencoError, InputError
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.messages import message
+from flamenco_ast.model.chords import POSITIONS
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.rendering import Options
 
@@ -139,6 +140,11 @@ def _row(call: Call, library: Library, id: str, outcome: Outcome) -> dict[str, A
         "mode": mode,
         "final": _final(mode, final, call.language) if mode and final is not None else None,
         "finalClass": None if final is None else final % 12,
+        "compas": melody.get("compas"),
+        "tempo": melody.get("tempo"),
+        "cejillas": {
+            name: fret for name in POSITIONS if (fret := melody.get(f"cejilla_{name}")) is not None
+        },
         "duration": outcome.duration_s,
         "tercios": melody.get("tercios"),
         "notes": outcome.note_count,

@@ -3,8 +3,10 @@
 from typing import Any
 
 from flamenco_ast.dsp.units import STEPS
+from flamenco_ast.melody.harmony import degree_of
 from flamenco_ast.melody.scales import DEGREE_NAMES
 from flamenco_ast.model import chords, compas
+from flamenco_ast.model.pieces import ModeName
 
 
 def compas_data() -> dict[str, Any]:
@@ -26,6 +28,9 @@ def chord_data() -> dict[str, Any]:
     }
 
 
-def _degrees(mode: Any) -> dict[str, list[str]]:
+def _degrees(mode: ModeName) -> dict[str, list[str]]:
     """By quality, that of the chord on each semitone above the final."""
-    return {quality: [""] * 12 for quality in chords.QUALITIES}
+    return {
+        quality: [degree_of(chords.Chord(root, quality), mode, 0) for root in range(12)]
+        for quality in chords.QUALITIES
+    }

@@ -13,7 +13,8 @@ from flamenco_ast.errors import InputError, reason
 from flamenco_ast.formats import cells
 from flamenco_ast.formats.readers import checks, jams, svl, textgrid
 from flamenco_ast.formats.readers.columns import PITCHES, SKIP, Columns, role_of
-from flamenco_ast.formats.table import Row, Table, heading, parse_number, read_table
+from flamenco_ast.formats.table import MISSING, Row, Table, heading, parse_number, read_table
+from flamenco_ast.formats.text import is_spreadsheet_error
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Array, Layer
 from flamenco_ast.model.layers import BEATS, CHORDS
@@ -122,7 +123,9 @@ def _observed(annotation: dict[str, Any], name: str, path: Path) -> Track:
 
 def _table(path: Path) -> Table:
     """Without Audacity's lines of frequencies, and without comments."""
-    table = read_table(path)
+    readings = (read_table(path, delimiter=each) for each in (None, ",", ";"))
+    if not (table := next((each for each in readings if any(map(_is_timed, each.rows))), None)):
+        return Table(path, ())
     timed = [row.cells for row in table.rows if _is_timed(row)]
     # Times alone, with decimal commas, would pass for whole seconds and labels.
     if table.delimiter == "," and all(len(c) <= 2 and "".join(c).isdigit() for c in timed):
@@ -134,6 +137,13 @@ def _table(path: Path) -> Table:
 
 def _is_timed(row: Row) -> bool:
     return bool(_TIME.fullmatch(row.cells[0]))
+
+
+def _is_spoilt(row: Row, next_row: Row) -> bool:
+    """Whether it is a mark whose time cannot be read, and no title."""
+    lacks_time = row.cells[0].lower() in {*MISSING, "inf"} or is_spreadsheet_error(row.cells[0])
+    has_decimals = any(re.search(r"\d[.,]\d", cell) for cell in row.cells)
+    return len(row.cells) == len(next_row.cells) and (lacks_time or has_decimals)
 
 
 def _role(title: str) -> str:
@@ -160,6 +170,8 @@ def _by_header(table: Table) -> Columns | None:
 def _by_layout(table: Table) -> Columns | None:
     """Below any title."""
     first = next((at for at, row in enumerate(table.rows) if _is_timed(row)), len(table.rows))
+    if 0 < first < len(table.rows) and _is_spoilt(table.rows[first - 1], table.rows[first]):
+        first -= 1
     for row in table.rows[:first]:
         if heading(row.cells[0]) in ("frame", "frames", "sample", "samples", "muestra", "muestras"):
             raise table.error(row, message("marks.not_seconds"))

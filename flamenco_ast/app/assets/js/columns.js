@@ -1,6 +1,6 @@
 // The list's columns: how each is headed, sorted and shown.
 
-import { t } from "../../../web/assets/js/messages.js";
+import { has, t } from "../../../web/assets/js/messages.js";
 import { clock, element } from "./common.js";
 import { shortened } from "./names.js";
 import { shelf } from "./shelf.js";
@@ -56,6 +56,20 @@ function fillDoubt(cell, row) {
   cell.title = t("library.doubtful_count", { count: row.doubtful, notes: row.notes });
 }
 
+function compasOf({ compas }) {
+  const code = `guitar_tools.compas_${compas}`;
+  return has(code) ? t(code) : null;
+}
+
+/** Each is [position, fret], from the lowest fret up. */
+const cejillasOf = ({ cejillas }) => Object.entries(cejillas ?? {}).sort((a, b) => a[1] - b[1]);
+
+function fillCejilla(cell, row) {
+  const texts = cejillasOf(row).map(([position, fret]) => `${fret} por ${position}`);
+  cell.append(texts[0] ?? "");
+  cell.title = texts.join("\n");
+}
+
 const plain = (text) => (cell, row) => cell.append(text(row) ?? "");
 
 /** Each has an id, a title, a width in em, a `key` to sort by and a way to `fill` a cell. */
@@ -107,6 +121,38 @@ function standard() {
   ];
 }
 
+/** Only those for which some recording has a value, since much cante has no guitar. */
+function ofTheGuitar() {
+  const all = [
+    {
+      id: "compas",
+      title: t("guitar_tools.compas"),
+      width: 7,
+      key: compasOf,
+      fill: plain(compasOf),
+    },
+    {
+      id: "tempo",
+      title: t("guitar_tools.tempo_heading"),
+      hint: t("guitar_tools.tempo_hint"),
+      width: 5.4,
+      numeric: true,
+      key: (row) => row.tempo ?? null,
+      fill: plain((row) => row.tempo && Math.round(row.tempo)),
+    },
+    {
+      id: "cejilla",
+      title: t("guitar_tools.cejilla"),
+      hint: t("guitar_tools.cejilla_hint"),
+      width: 7.2,
+      key: (row) => cejillasOf(row)[0]?.[1] ?? null,
+      fill: fillCejilla,
+    },
+  ];
+  const rows = [...shelf.rows.values()];
+  return all.filter(({ key }) => rows.some((row) => key(row) !== null));
+}
+
 function own(title, index) {
   const key = (row) => shelf.labels.cells[row.id]?.[index] || null;
   const fill = (cell, row) => {
@@ -118,4 +164,4 @@ function own(title, index) {
   return { id: `own:${title}`, title, width: 10.5, own: true, key, fill };
 }
 
-export const columns = () => [...standard(), ...shelf.labels.columns.map(own)];
+export const columns = () => [...standard(), ...ofTheGuitar(), ...shelf.labels.columns.map(own)];

@@ -5,7 +5,7 @@ import { isAnchor, paloAt, tempoOf } from "./compas.js";
 import { data } from "./data.js";
 import { rowsOf, toDocument } from "./document.js";
 import { byId } from "./dom.js";
-import { BEATS } from "./layers.js";
+import { BEATS, PIECES } from "./layers.js";
 import { t } from "./messages.js";
 import { overlapping, uniqueId } from "./notes.js";
 import { report } from "./panels.js";
@@ -30,8 +30,8 @@ export function follower(session, player) {
     const { document } = await ask("beats", {
       body: {
         ...stretch,
-        document: toDocument(melody, { [BEATS]: all }),
-        compas: paloAt(melody, middle).name,
+        document: toDocument(melody, { [PIECES]: melody.inLayer(PIECES), [BEATS]: all }),
+        compas: piece || beats.length ? paloAt(melody, middle).name : undefined,
         tempo: tempoOf(beats.filter(isAnchor)) ?? (piece ? undefined : tempoOf(beats)),
       },
     });

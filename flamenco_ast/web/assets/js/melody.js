@@ -1,7 +1,7 @@
 // The items of document.js sorted out, with all that follows from them.
 
 import { data } from "./data.js";
-import { ASIDE, groupings, layers, NOTES, PIECES, TERCIOS } from "./layers.js";
+import { ASIDE, columnOf, groupings, layers, NOTES, PIECES, TERCIOS } from "./layers.js";
 import { extent, middle, overlapping } from "./notes.js";
 import { countUpTo } from "./numbers.js";
 import { midiOfFileName } from "./pitch.js";
@@ -16,6 +16,17 @@ export const WHOLE = {
   cells: { kind: "cante", tuning: Number(data.document.tuning.toFixed(2)) },
 };
 
+/** The cells that follow from the beats and the chords, as they were last worked out. */
+function guitarCells(row, estimates) {
+  const { cells = {} } =
+    estimates.find((e) => e.onset <= middle(row) && middle(row) <= e.offset) ?? {};
+  const isHeard = (name) =>
+    /^(tempo|cejilla_)/.test(name) || (name === "compas" && !row.cells.compas_chosen);
+  return Object.fromEntries(
+    Object.entries(cells).filter(([name]) => isHeard(name) && !columnOf(PIECES, name).isOwn),
+  );
+}
+
 /** A row of the pieces with its `mode` and `final`: a person's, or else as last estimated. */
 function toPiece(row, estimates) {
   const isSame = (each) => isSung(each) && each.onset <= middle(row) && middle(row) <= each.offset;
@@ -25,7 +36,7 @@ function toPiece(row, estimates) {
   return {
     ...row,
     row,
-    cells: { ...row.cells, mode, final, confidence },
+    cells: { ...row.cells, ...guitarCells(row, estimates), mode, final, confidence },
     start: row.onset,
     end: row.offset,
     mode: hasMode ? mode : null,

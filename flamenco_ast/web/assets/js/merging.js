@@ -14,9 +14,10 @@ const fixed = (value, decimals) => value?.toFixed(decimals);
 export const placeOf = ({ layer, onset, offset, midi }) =>
   [layer, fixed(onset, 4), fixed(offset, 4), midi].join("|");
 
-/** The cells that a person can set and that are not blank. An estimated mode is not among them. */
+/** The cells that a person can set and that are not blank. What was estimated is not among them. */
 function writtenCells({ layer, cells }) {
-  const estimated = layer === PIECES && !cells.chosen ? ["mode", "final"] : [];
+  const unchosen = [cells.chosen ? [] : ["mode", "final"], cells.compas_chosen ? [] : "compas"];
+  const estimated = layer === PIECES ? unchosen.flat() : [];
   const isWritten = ([name, cell]) => {
     const column = columnOf(layer, name);
     return column.editable && !isBlank(column, cell) && !estimated.includes(name);
