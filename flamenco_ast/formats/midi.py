@@ -1,4 +1,4 @@
-"""NAME.mid: one track at 120 beats a minute, with the recording's tuning as pitch bend.
+"""NAME.mid: one track, with the bars of the compás and the recording's tuning as pitch bend.
 
 Pitch bend, not RPN fine tuning: more players obey it, and it can follow a singer who drifts.
 """
@@ -11,14 +11,13 @@ import mido
 import numpy as np
 
 from flamenco_ast.errors import OutputError
+from flamenco_ast.formats.metre import stretches
+from flamenco_ast.formats.midi_clock import TICKS_PER_QUARTER, Clock
 from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import credit, stated
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription
 
-_TICKS_PER_BEAT = 960
-_MICROSECONDS_PER_BEAT = 500_000
-_TICKS_PER_SECOND = _TICKS_PER_BEAT * 1e6 / _MICROSECONDS_PER_BEAT
 _USUAL_BEND_SEMITONES, _MOST_BEND_SEMITONES = 2, 127
 _BEND_STEPS = 8192
 _PLAIN_MARKS = str.maketrans(
@@ -29,20 +28,22 @@ _PLAIN_MARKS = str.maketrans(
 )
 
 
-def render(transcription: Transcription) -> bytes:
+def render(transcription: Transcription, *, rhythm: str = "bars") -> bytes:
     notes = transcription.notes
     if np.any((notes.midi < 0) | (notes.midi > 127) | (notes.onset < 0)):
         raise OutputError(about(transcription.title, message("annotations.midi_range")))
     furthest = np.ceil(np.abs(notes.tuning_cents).max(initial=0) / 100)
     bend_semitones = int(np.clip(furthest, _USUAL_BEND_SEMITONES, _MOST_BEND_SEMITONES))
     track, previous = mido.MidiTrack(_opening(transcription, bend_semitones)), 0
+    clock = Clock(stretches(transcription) if rhythm == "bars" else [])
+    events = [*clock.events(), *_events(notes, clock, bend_semitones)]
     # The sort is stable, so at one tick a note ends before the next one's bend and start.
-    for tick, event in sorted(_events(notes, bend_semitones), key=lambda event: event[0]):
+    for tick, event in sorted(events, key=lambda event: event[0]):
         event.time, previous = tick - previous, tick
         track.append(event)
     track.append(mido.Message("pitchwheel", pitch=0))
     file = io.BytesIO()
-    mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(file=file)
+    mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_QUARTER, tracks=[track]).save(file=file)
     return file.getvalue()
 
 
@@ -51,15 +52,14 @@ def _opening(transcription: Transcription, bend_semitones: int) -> Iterator[mido
     yield mido.MetaMessage("track_name", name=_encoded(title))
     if words := credit(transcription):
         yield mido.MetaMessage("text", text=_encoded(words))
-    yield mido.MetaMessage("set_tempo", tempo=_MICROSECONDS_PER_BEAT)
     # RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
     for number, value in (101, 0), (100, 0), (6, bend_semitones), (38, 0), (101, 127), (100, 127):
         yield mido.Message("control_change", control=number, value=value)
 
 
-def _events(notes: Notes, bend_semitones: int) -> Iterator[tuple[int, mido.Message]]:
+def _events(notes: Notes, clock: Clock, bend_semitones: int) -> Iterator[tuple[int, mido.Message]]:
     """Messages at absolute ticks: rounding their differences instead would let errors add up."""
-    ticks = np.round(notes.intervals * _TICKS_PER_SECOND).astype(int).tolist()
+    ticks = clock.ticks_at(notes.intervals).tolist()
     bends = notes.tuning_cents / 100 / bend_semitones * _BEND_STEPS
     bends = np.round(bends).clip(-_BEND_STEPS, _BEND_STEPS - 1).astype(int).tolist()
     for index, (start, end) in enumerate(ticks):

@@ -93,6 +93,12 @@ def add_element(
     return parent
 
 
+def add_texts(parent: ElementTree.Element, **texts: object) -> None:
+    """Append an element for each, named as `add_element` names attributes."""
+    for tag, text in texts.items():
+        add_element(parent, tag.replace("_", "-"), text)
+
+
 def xml_document(root: ElementTree.Element, *, doctype: str) -> bytes:
     ElementTree.indent(root)
     body = ElementTree.tostring(root, encoding="unicode")

@@ -16,6 +16,7 @@ from flamenco_ast.formats.musicxml.headings import pitch_heading
 from flamenco_ast.formats.musicxml.score import Score, plan_score
 from flamenco_ast.melody.lyrics import TIE
 from flamenco_ast.model import Transcription
+from flamenco_ast.report.engraving_rows import set_in_rows, staff_end
 
 SPACE = 180  #: A staff space, in the units of the SVG.
 
@@ -24,6 +25,7 @@ _NARROWEST_PX = 240
 _MARGIN = SPACE // 2
 _SPACING, _LOOSE_SPACING = 0.25, 0.55
 _LYRIC_SPACES, _HEADING_SPACES = 2.3, 1.9
+_TEXT_SPACES = {"syl": _LYRIC_SPACES, "harm": 2.4}
 _CUE_SIZE = 0.7
 _OPTIONS = {
     "breaks": "encoded",
@@ -34,6 +36,8 @@ _OPTIONS = {
     "unit": SPACE / 20,
     "adjustPageHeight": True,
     "spacingSystem": 3,
+    "measureMinWidth": 30,
+    "multiRestStyle": "block",
     "graceFactor": _CUE_SIZE,
     "lyricSize": 2 * _LYRIC_SPACES,
     "lyricElision": "unicode",
@@ -48,6 +52,8 @@ _OPTIONS = {
 }
 # Verovio leaves room for text as wide as that of these fonts.
 _TIMES = "Times New Roman, Liberation Serif, Tinos, Nimbus Roman, FreeSerif, Times, serif"
+# Verovio turns the signs of a chord symbol into those of its music font.
+_PLAIN = str.maketrans({TIE: "", "\uea64": "♭", "\uea66": "♯", "\ue870": "°"})
 _SHAPES = ("path", "polygon", "polyline", "rect", "ellipse")
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -59,6 +65,8 @@ def engrave(
     rows: range | None = None,
     tonic: str | None = None,
     language: str = "en",
+    rhythm: str = "bars",
+    editorial: bool = False,
     width_px: float = 900,
 ) -> str:
     """The staves as one `<svg>` for a page to show, with no title, style, script or font in it.
@@ -71,7 +79,9 @@ def engrave(
         tercios: The numbers of those to draw, such as `range(3, 7)`. By default, all.
         rows: Those of the notes to draw. Clef and note values are chosen for all.
         tonic: The final to write on, such as "E". By default the score is as it sounds.
-        language: Of its `aria-label`, which gives the mode and the pitch.
+        language: Of its chords, and of its `aria-label`, which gives the mode and the pitch.
+        rhythm: "bars" where there are beats, or "proportional" throughout.
+        editorial: Mark the notes that are doubtful, and those that were sung high or low.
         width_px: Where lines wrap.
 
     Raises:
@@ -79,9 +89,17 @@ def engrave(
         OutputError: If two notes start together.
     """
     spaces = max(width_px, _NARROWEST_PX) / _SPACE_PX - 2 * _MARGIN / SPACE
-    score = plan_score(transcription, tonic=tonic, tercios=tercios, rows=rows, line_spaces=spaces)
-    svg = staves(score, line_spaces=spaces)
-    width = max(map(length, svg.iterfind("g"))) + 2 * _MARGIN
+    score = plan_score(
+        transcription,
+        tonic=tonic,
+        rhythm=rhythm,
+        editorial=editorial,
+        tercios=tercios,
+        rows=rows,
+        line_spaces=spaces,
+    )
+    svg = staves(score, language, line_spaces=spaces)
+    width = max(map(staff_end, svg.iterfind("g"))) + 2 * _MARGIN
     height = float(svg.attrib["height"]) + 2 * _MARGIN
     svg.attrib |= {
         "xmlns": "http://www.w3.org/2000/svg",
@@ -96,7 +114,7 @@ def engrave(
     return ElementTree.tostring(svg, encoding="unicode")
 
 
-def staves(score: Score, *, line_spaces: float | None) -> Element:
+def staves(score: Score, language: str, *, line_spaces: float | None) -> Element:
     """An `<svg>` with its `height`, that holds `<defs>` and a `<g>` for each line.
 
     Every line is `line_spaces` long, or with None as long as its notes need when loosely spaced.
@@ -104,8 +122,9 @@ def staves(score: Score, *, line_spaces: float | None) -> Element:
     options = {"noJustification": line_spaces is None, "spacingLinear": _LOOSE_SPACING}
     if line_spaces is not None:
         options |= {"pageWidth": int(line_spaces * SPACE / 10), "spacingLinear": _SPACING}
-    musicxml = ElementTree.tostring(build(score), encoding="unicode")
-    small_lyrics = any(sign.small and sign.lyric for line in score.lines for sign in line.signs)
+    musicxml = ElementTree.tostring(build(score, language, to_engrave=True), encoding="unicode")
+    entries = (e for line in score.lines for measure in line.measures for e in measure.entries)
+    small_lyrics = any(entry.is_small and entry.sign and entry.sign.lyric for entry in entries)
     with _ONE_AT_A_TIME, _file_names_in_utf8():
         toolkit = _toolkit()
         toolkit.setOptions(options)
@@ -114,12 +133,6 @@ def staves(score: Score, *, line_spaces: float | None) -> Element:
             toolkit.loadData(_with_full_size_lyrics(toolkit.getMEI()))
         drawn = toolkit.renderToSVG(1)
     return _tidied(_parse(drawn))
-
-
-def length(line: Element) -> float:
-    """Where the staff of an engraved line ends."""
-    staff_line = line.findall(".//g[@class='staff']/path")[-1]
-    return float(staff_line.attrib["d"].partition("L")[2].split()[0])
 
 
 @contextmanager
@@ -179,6 +192,7 @@ def _tidied(svg: Element) -> Element:
     for system in page.iterfind("g"):
         for element in list(system.iter()):
             _tidy(element)
+    set_in_rows(page, space=SPACE)
     for glyph in page.iterfind("defs/g"):
         glyph.set("id", _glyph_id(glyph.attrib["id"]))
     return page
@@ -188,7 +202,7 @@ def _tidy(element: Element) -> None:
     kinds = element.get("class", "").split()
     if kinds:
         element.set("class", kinds[0])
-    if "note" not in kinds:
+    if not element.get("id", "").startswith("note-"):
         element.attrib.pop("id", None)
     if element.tag == "use":
         element.set("href", f"#{_glyph_id(element.attrib['href'][1:])}")
@@ -200,8 +214,8 @@ def _tidy(element: Element) -> None:
             if child.find(".//*[@font-weight='bold']") is not None:
                 child.set("font-weight", "bold")
             text, child[:] = "".join(child.itertext()), []
-            spaces = _LYRIC_SPACES if "syl" in kinds else _HEADING_SPACES
-            child.text, child.attrib["font-size"] = text.replace(TIE, ""), f"{spaces * SPACE:.0f}"
+            spaces = _TEXT_SPACES.get(kinds[0], _HEADING_SPACES)
+            child.text, child.attrib["font-size"] = text.translate(_PLAIN), f"{spaces * SPACE:.0f}"
         if unseen or child.text == "":
             element.remove(child)
 

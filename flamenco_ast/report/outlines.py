@@ -71,8 +71,9 @@ def read_line(line: Element, glyphs: dict[str, Path]) -> Drawing:
     for element in line.iter():
         if element.tag == "text":
             x, y, size = _numbers(element, "x", "y", "font-size")
+            align = "center" if element.get("text-anchor") == "middle" else "left"
             weight = element.get("font-weight", "normal")
-            drawing.texts.append(Text(element.text or "", x, y, size, weight=weight))
+            drawing.texts.append(Text(element.text or "", x, y, size, align, weight))
         elif element.tag != "g":
             path = glyphs[element.attrib["href"]] if element.tag == "use" else _outline(element)
             drawing.paths.append(path.transformed(_transform(element)))

@@ -17,6 +17,7 @@ from flamenco_ast.formats.musicxml import headings
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
 from flamenco_ast.model import Transcription
 from flamenco_ast.report import engraving
+from flamenco_ast.report.engraving_rows import staff_end
 from flamenco_ast.report.figure_style import styled
 from flamenco_ast.report.outlines import Drawing, Text, read_glyphs, read_line
 
@@ -30,11 +31,9 @@ _FULL_LINE = 0.4  # the share of a line from which it is filled
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
 
 
-def render_pdf(
-    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
-) -> bytes:
-    """The score on A4 pages, as it sounds or on the final that `tonic` names."""
-    file, score = io.BytesIO(), plan_score(transcription, tonic=tonic)
+def render_pdf(transcription: Transcription, *, language: str = "en", **options: Any) -> bytes:
+    """The score on A4 pages. `options` are those of `plan_score`."""
+    file, score = io.BytesIO(), plan_score(transcription, **options)
     metadata = {"Title": headings.title(transcription, language), "CreationDate": None}
     with styled(), PdfPages(file, metadata=metadata) as pdf:
         sheets = _lay_out(score, language, bottom=_PAGE_HEIGHT - _MARGIN - 3 * _MM)
@@ -45,13 +44,11 @@ def render_pdf(
     return file.getvalue()
 
 
-def render_svg(
-    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
-) -> bytes:
+def render_svg(transcription: Transcription, *, language: str = "en", **options: Any) -> bytes:
     """As `render_pdf`, on one sheet cut to the music, to place in an article."""
     file, cut = io.BytesIO(), _MARGIN - 2 * _MM
     with styled():
-        (sheet,) = _lay_out(plan_score(transcription, tonic=tonic), language, bottom=np.inf)
+        (sheet,) = _lay_out(plan_score(transcription, **options), language, bottom=np.inf)
         figure = _figure(sheet, margin=cut, height=sheet.top_and_bottom()[1] + _MARGIN)
         figure.savefig(file, format="svg", metadata={"Date": None})
     return file.getvalue()
@@ -62,10 +59,11 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
     pieces, sheets = score.pieces(), [_heading(score, language)]
     free_from, last_staff = sheets[0].top_and_bottom()[1] + 2 * _BETWEEN_LINES, -np.inf
     for piece in pieces:
-        lines = list(_lines(piece))
+        lines = list(_lines(piece, language))
         if len(pieces) > 1:
             above = lines[0].top_and_bottom()[0] - _SUBTITLE_SIZE
-            lines[0].texts.append(_centred(headings.piece_heading(piece, language), above))
+            for up, words in enumerate(reversed(headings.piece_headings(piece, language))):
+                lines[0].texts.append(_centred(words, above - 1.3 * up * _SUBTITLE_SIZE))
         opens = [line.begins_section and line is not piece.lines[0] for line in piece.lines]
         for line, opens_section in zip_longest(lines, opens):
             free_from += _BETWEEN_LINES if opens_section else 0
@@ -80,16 +78,16 @@ def _lay_out(score: Score, language: str, *, bottom: float) -> list[Drawing]:
     return sheets
 
 
-def _lines(piece: Score) -> Iterator[Drawing]:
+def _lines(piece: Score, language: str) -> Iterator[Drawing]:
     """A line runs to the margin, unless it ends a passage and that would scatter a few notes."""
-    loose, full = (engraving.staves(piece, line_spaces=spaces) for spaces in (None, LINE_SPACES))
+    loose, full = (engraving.staves(piece, language, line_spaces=n) for n in (None, LINE_SPACES))
     glyphs = read_glyphs(loose) | read_glyphs(full)
-    runs_on = [not line.ends_passage for line in piece.lines] or [False]
+    runs_on = [line.runs_on for line in piece.lines] or [False]
     for natural, justified, goes_on in zip(
         loose.iterfind("g"), full.iterfind("g"), runs_on, strict=True
     ):
-        fills = goes_on or engraving.length(natural) >= _FULL_LINE * engraving.length(justified)
-        line, scale = Drawing(), _LINE_WIDTH / engraving.length(justified)
+        fills = goes_on or staff_end(natural) >= _FULL_LINE * staff_end(justified)
+        line, scale = Drawing(), _LINE_WIDTH / staff_end(justified)
         line.add(read_line(justified if fills else natural, glyphs), x=_MARGIN, scale=scale)
         yield line
 
@@ -97,7 +95,7 @@ def _lines(piece: Score) -> Iterator[Drawing]:
 def _heading(score: Score, language: str) -> Drawing:
     y = _MARGIN + _TITLE_SIZE
     texts = [_centred(headings.title(score.transcription, language), y, _TITLE_SIZE)]
-    lines = [*headings.subtitles(score, language), headings.rhythm_heading(score, language)]
+    lines = [*headings.subtitles(score, language), *headings.legend(score, language)]
     for number, words in enumerate(lines):
         texts.append(_centred(words, y + (2 + 1.3 * number) * _SUBTITLE_SIZE))
     return Drawing(texts=texts)

@@ -1,6 +1,7 @@
-"""A MusicXML score in proportional rhythm: a staff to a line of verse or a tercio, with no metre.
+"""A MusicXML score: in bars where there are beats, and in proportional rhythm elsewhere.
 
-`score` decides what is written, with `passages`, `staff` and `rhythm`; `document` writes it down.
+`score` decides what is written, as the lines of `notation`. It takes each note's `signs`, and has
+`proportional` or `barred` lay them out, the latter on a `grid`. `document` writes the result down.
 """
 
 from flamenco_ast.formats.musicxml.document import render

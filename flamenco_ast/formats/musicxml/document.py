@@ -1,29 +1,23 @@
-"""The MusicXML itself. Each line of the score is one measure, as long as its notes."""
+"""The MusicXML itself: the header, and the measures of each line."""
 
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
-from flamenco_ast.formats.musicxml import headings, rhythm
-from flamenco_ast.formats.musicxml.score import LINE_SPACES, Line, Score, Sign, plan_score
+from flamenco_ast.formats.musicxml import above, entries, headings
+from flamenco_ast.formats.musicxml.notation import Entry, Line, Measure, Tempo
+from flamenco_ast.formats.musicxml.rhythm import DIVISIONS, VALUES
+from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
 from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.writing import add_element as add
-from flamenco_ast.formats.writing import stated, xml_document
-from flamenco_ast.melody.lyrics import TIE, Lyric
+from flamenco_ast.formats.writing import add_texts, stated, xml_document
 from flamenco_ast.model import Transcription
+from flamenco_ast.model.compas import Bar
 from flamenco_ast.version import __version__
 
 _DOCTYPE = (
     'score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" '
     '"http://www.musicxml.org/dtds/partwise.dtd"'
 )
-_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
-_SYLLABIC = {
-    (False, False): "single",
-    (False, True): "begin",
-    (True, True): "middle",
-    (True, False): "end",
-}
 _VOICE_OOHS = 54  # General MIDI
 # An A4 page, in tenths of a staff space.
 _STAFF_MM, _PAGE_WIDTH, _PAGE_HEIGHT = 6, 1400, 1980
@@ -31,37 +25,114 @@ _MARGIN = (_PAGE_WIDTH - 10 * LINE_SPACES) // 2
 
 
 def render(
-    transcription: Transcription, *, tonic: str | None = None, language: str = "en"
+    transcription: Transcription,
+    *,
+    tonic: str | None = None,
+    language: str = "en",
+    rhythm: str = "bars",
+    editorial: bool = False,
 ) -> bytes:
     """The score, as it sounds or on the final that `tonic` names, headed in `language`."""
-    return xml_document(build(plan_score(transcription, tonic=tonic), language), doctype=_DOCTYPE)
+    score = plan_score(transcription, tonic=tonic, rhythm=rhythm, editorial=editorial)
+    return xml_document(build(score, language), doctype=_DOCTYPE)
 
 
-def build(score: Score, language: str | None = None) -> Element:
+def build(score: Score, language: str, *, to_engrave: bool = False) -> Element:
     """The root element. Each note's id is "note-" and its row in the transcription.
 
-    With no `language` it has no headings but its lines', for an engraving that sets its own.
+    One that is `to_engrave` has no headings but its lines', as the engraving sets its own.
     """
     root, pieces = Element("score-partwise", version="3.1"), score.pieces()
-    if language:
+    if not to_engrave:
         _add_header(root, score, language)
     _add_part_list(root)
-    part, before = add(root, "part", id="P1"), None
+    part = _Part(add(root, "part", id="P1"), language, to_engrave)
     for piece in pieces:
-        measure = _add_measure(part)
-        _add_attributes(measure, piece.staff, before=before)
-        if language and before is None:
-            direction = _add_words(measure, headings.rhythm_heading(score, language))
-            add(direction, "sound", tempo=score.tempo)
-        if language and len(pieces) > 1:
-            _add_words(measure, headings.piece_heading(piece, language))
-        for line in piece.lines:
-            _add_line(measure if line is piece.lines[0] else _add_measure(part), line)
-        before = piece.staff
-    if not score.lines:
-        _add_rest(part[0], rhythm.VALUES[-1])
-        _add_barline(part[0], "light-heavy")
+        words = ["\n".join(headings.piece_headings(piece, language))] * (len(pieces) > 1)
+        lines = piece.lines or [_blank(score)]
+        if not (to_engrave or any(line.palo for line in lines)):
+            lines = [_with_tempo(lines[0], score.tempo), *lines[1:]]
+        for line in lines:
+            part.add_line(line, [] if to_engrave else words)
+            words = []
     return root
+
+
+def _with_tempo(line: Line, tempo: int) -> Line:
+    """So that a piece without bars plays at its own pace."""
+    (measure,) = line.measures
+    return line._replace(measures=[replace(measure, tempo=Tempo(tempo, DIVISIONS, is_free=True))])
+
+
+def _blank(score: Score) -> Line:
+    measure = Measure([Entry(VALUES[-1])], score.start_s, barline="light-heavy")
+    return Line([measure], score.staff, runs_on=False)
+
+
+class _Part:
+    """Writes measures, and in each only what differs from the one before."""
+
+    def __init__(self, element: Element, language: str, to_engrave: bool) -> None:
+        self._element, self._language, self._to_engrave = element, language, to_engrave
+        self._staff: Staff | None = None
+        self._last: Measure | None = None
+        self._known: set[Bar] = set()  # the signatures whose alternation has been shown
+        self._number = 0
+
+    def add_line(self, line: Line, words: list[str]) -> None:
+        """`words` stand above its start."""
+        for measure in line.measures:
+            element, opens = self._add_measure(measure), measure is line.measures[0]
+            if opens and self._last:
+                add(element, "print", new_system="yes")
+            self._add_attributes(element, measure, line.staff)
+            for text in words if opens else ():
+                above.add_words(element, text)
+            above.add_marks(element, measure, self._language, to_engrave=self._to_engrave)
+            if measure.repeats > 1:  # last, as Verovio reads nothing that follows it
+                add(element, "attributes/measure-style/multiple-rest", measure.repeats)
+            entries.add_entries(element, measure, line.staff)
+            for _ in range(measure.repeats - 1):
+                entries.add_entries(element := self._add_measure(measure), measure, line.staff)
+            if measure.palo is None or measure.barline != "regular":
+                add(add(element, "barline", location="right"), "bar-style", measure.barline)
+            self._staff, self._last = line.staff, measure
+
+    def _add_measure(self, measure: Measure) -> Element:
+        self._number += 1
+        uncounted = {} if measure.palo else {"implicit": "yes"}
+        return add(self._element, "measure", number=self._number, **uncounted)
+
+    def _add_attributes(self, parent: Element, measure: Measure, staff: Staff) -> None:
+        attributes, before, clef = Element("attributes"), self._staff, staff.clef
+        if before is None:
+            add(attributes, "divisions", DIVISIONS)
+        if before is None or before.spelling.fifths != staff.spelling.fifths:
+            add(attributes, "key/fifths", staff.spelling.fifths)
+        self._add_time(attributes, measure, opens_piece=staff is not before)
+        if before is None or before.clef != clef:
+            signs = {"sign": clef.sign, "line": clef.line, "clef_octave_change": clef.octave_change}
+            add_texts(add(attributes, "clef"), **signs)
+        if len(attributes):
+            parent.append(attributes)
+
+    def _add_time(self, attributes: Element, measure: Measure, *, opens_piece: bool) -> None:
+        """Two signatures that alternate are printed once, and again after any other."""
+        last, signature = self._last, measure.signature
+        if opens_piece or last is None or last.palo != measure.palo or not last.is_usual:
+            self._known.clear()
+        if signature is None:
+            if last is None or last.signature:
+                time = add(attributes, "time")
+                if self._to_engrave and last:  # Verovio would go on counting offsets in eighths
+                    add_texts(time, beats=4, beat_type=4)
+                add(time, "senza-misura")
+            return
+        if last is None or last.signature != signature or opens_piece:
+            hidden = {"print_object": "no"} if signature in self._known else {}
+            time = add(attributes, "time", **hidden)
+            add_texts(time, beats=signature.beats, beat_type=signature.beat_type)
+        self._known.add(signature)
 
 
 def _add_header(root: Element, score: Score, language: str) -> None:
@@ -82,7 +153,11 @@ def _add_header(root: Element, score: Score, language: str) -> None:
     place = {"default_x": _PAGE_WIDTH // 2, "default_y": _PAGE_HEIGHT - _MARGIN, "valign": "top"}
     add(credit, "credit-words", title, font_size=15, justify="center", **place)
     if lines := headings.subtitles(score, language):
-        add(credit, "credit-words", "\n".join(["\n", *lines]), font_size=10)
+        add(credit, "credit-words", "\n".join(["", *lines]), font_size=10)
+    # Its frame for the title has room for no more, so the legend goes at the foot of the page.
+    if lines := headings.legend(score, language):
+        place |= {"default_y": _MARGIN, "valign": "bottom", "justify": "center"}
+        add(add(root, "credit", page=1), "credit-words", "\n".join(lines), font_size=8, **place)
 
 
 def _add_part_list(root: Element) -> None:
@@ -93,120 +168,8 @@ def _add_part_list(root: Element) -> None:
 
 
 def _add_page(defaults: Element) -> None:
-    _add_all(add(defaults, "scaling"), millimeters=_STAFF_MM, tenths=40)
+    add_texts(add(defaults, "scaling"), millimeters=_STAFF_MM, tenths=40)
     page = add(defaults, "page-layout")
-    _add_all(page, page_height=_PAGE_HEIGHT, page_width=_PAGE_WIDTH)
+    add_texts(page, page_height=_PAGE_HEIGHT, page_width=_PAGE_WIDTH)
     margins = {f"{side}_margin": _MARGIN for side in ("left", "right", "top", "bottom")}
-    _add_all(add(page, "page-margins", type="both"), **margins)
-
-
-def _add_measure(part: Element) -> Element:
-    measure = add(part, "measure", number=len(part) + 1, implicit="yes")
-    if len(part) > 1:
-        add(measure, "print", new_system="yes")
-    return measure
-
-
-def _add_words(measure: Element, text: str) -> Element:
-    direction = add(measure, "direction", placement="above")
-    add(direction, "direction-type/words", text, font_size=9)
-    return direction
-
-
-def _add_attributes(measure: Element, staff: Staff, *, before: Staff | None) -> None:
-    attributes, clef = add(measure, "attributes"), staff.clef
-    if before is None:
-        add(attributes, "divisions", rhythm.DIVISIONS)
-    if before is None or before.spelling.fifths != staff.spelling.fifths:
-        add(attributes, "key/fifths", staff.spelling.fifths)
-    if before is None:
-        add(attributes, "time/senza-misura")
-    if before is None or before.clef != clef:
-        signs = {"sign": clef.sign, "line": clef.line, "clef_octave_change": clef.octave_change}
-        _add_all(add(attributes, "clef"), **signs)
-
-
-def _add_barline(measure: Element, style: str) -> None:
-    add(add(measure, "barline", location="right"), "bar-style", style)
-
-
-def _add_line(measure: Element, line: Line) -> None:
-    if line.begins_passage:
-        _add_words(measure, headings.passage_heading(line))
-    if line.begins_section and (name := line.passage.section.name):
-        direction = add(measure, "direction", placement="above")
-        add(direction, "direction-type/words", name, font_size=10, font_weight="bold")
-    signs = line.signs
-    slurred = np.array([not (sign.ends_syllable or sign.rest) for sign in signs[:-1]], dtype=bool)
-    beams = rhythm.beams([sign.value for sign in signs], slurred)
-    accidentals = line.staff.accidentals([sign.pitch for sign in signs])
-    for sign, marks, accidental in zip(signs, beams, accidentals, strict=True):
-        note = add(measure, "note", id=f"note-{sign.row}")
-        _add_all(add(note, "pitch"), **sign.pitch._asdict())
-        _add_value(note, sign.value, small=sign.small)
-        if accidental:
-            add(note, "accidental", _ACCIDENTALS[sign.pitch.alter])
-        for level, beam in enumerate(marks, start=1):
-            add(note, "beam", beam, number=level)
-        _add_notations(note, sign)
-        _add_syllable(note, sign)
-        if sign.rest:
-            _add_rest(measure, sign.rest)
-    _add_barline(measure, _bar_style(line))
-
-
-def _bar_style(line: Line) -> str:
-    if line.ends_piece:
-        return "light-heavy"
-    if line.ends_section:
-        return "light-light"
-    return "regular" if line.ends_passage else "dashed"
-
-
-def _add_notations(note: Element, sign: Sign) -> None:
-    """All in one element, since Verovio reads no second one."""
-    notations = Element("notations")
-    if sign.begins_syllable != sign.ends_syllable:
-        add(notations, "slur", type="start" if sign.begins_syllable else "stop", number=1)
-    if sign.breathes:
-        add(notations, "articulations/breath-mark", "comma", placement="above")
-    if len(notations):
-        note.append(notations)
-
-
-def _add_syllable(note: Element, sign: Sign) -> None:
-    if sign.lyric:
-        _add_lyric(note, sign.lyric, melisma=sign.is_prolonged)
-    elif sign.ends_extender:
-        add(add(note, "lyric", number=1), "extend", type="stop")
-
-
-def _add_lyric(note: Element, lyric: Lyric, *, melisma: bool) -> None:
-    element = add(note, "lyric", number=1)
-    for at, text in enumerate(lyric.parts):
-        if at:
-            add(element, "elision", TIE)
-        continues = lyric.continues_word and at == 0
-        goes_on = lyric.word_goes_on and at == len(lyric.parts) - 1
-        _add_all(element, syllabic=_SYLLABIC[continues, goes_on], text=text)
-    if melisma and not lyric.word_goes_on:
-        add(element, "extend", type="start")
-
-
-def _add_rest(measure: Element, value: rhythm.Value) -> None:
-    note = add(measure, "note")
-    add(note, "rest")
-    _add_value(note, value)
-
-
-def _add_value(note: Element, value: rhythm.Value, *, small: bool = False) -> None:
-    """An ornament is small but no grace note: it keeps its length, and can carry a syllable."""
-    add(note, "duration", value.ticks)
-    add(note, "type", value.name, **({"size": "cue"} if small else {}))
-    if value.dotted:
-        add(note, "dot")
-
-
-def _add_all(parent: Element, **texts: object) -> None:
-    for tag, text in texts.items():
-        add(parent, tag.replace("_", "-"), text)
+    add_texts(add(page, "page-margins", type="both"), **margins)

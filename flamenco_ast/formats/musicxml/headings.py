@@ -1,12 +1,17 @@
 """The words of a score or a figure, in English or Spanish."""
 
-from flamenco_ast.dsp.clock import clock
-from flamenco_ast.formats.musicxml.score import Line, Score
+from collections.abc import Iterator
+
+from flamenco_ast.formats.musicxml.score import Score
 from flamenco_ast.formats.text import printable
 from flamenco_ast.formats.writing import credit, stated
 from flamenco_ast.melody.spelling import TOQUES, Spelling
 from flamenco_ast.messages import message, translate
 from flamenco_ast.model import Mode, Piece, Transcription, Tuning
+from flamenco_ast.model.chords import HIGHEST_USUAL_FRET, cejilla_frets
+from flamenco_ast.model.compas import CYCLES
+
+_ACCENTED = {"solea": "soleá", "alegrias": "alegrías", "bulerias": "bulerías"}
 
 
 def title(transcription: Transcription, language: str) -> str:
@@ -28,30 +33,63 @@ def a4_hz_at(transcription: Transcription, time_s: float) -> float:
 
 
 def subtitles(score: Score, language: str) -> list[str]:
-    """The lines under the title. Of several pieces, each has a `piece_heading` instead."""
-    only = len(score.pieces()) == 1
-    lines = credit(score.transcription), piece_heading(score, language) if only else ""
-    return [line for line in lines if line]
+    """The lines under the title. Of several pieces, each has its `piece_headings` instead."""
+    only = piece_headings(score, language) if len(score.pieces()) == 1 else []
+    return [line for line in (credit(score.transcription), *only) if line]
 
 
-def piece_heading(score: Score, language: str) -> str:
-    """The `pitch_heading` of one piece, after its title unless the score's own has that."""
+def piece_headings(score: Score, language: str) -> list[str]:
+    """Of one piece: its title unless the score's own has that, its pitch, compás and cejilla."""
     pieces = score.transcription.pieces
     name = piece_title(pieces[int(pieces.index_at(score.start_s))]) if len(pieces) > 1 else ""
-    return ". ".join(filter(None, (name.rstrip("."), pitch_heading(score, language))))
+    pitch = ". ".join(filter(None, (name.rstrip("."), pitch_heading(score, language))))
+    guitar = ". ".join(translate(each, language) for each in _for_the_guitar(score))
+    return [line for line in (pitch, guitar) if line]
+
+
+def _for_the_guitar(score: Score) -> Iterator[str]:
+    measures = [measure for line in score.lines for measure in line.measures]
+    for palo in dict.fromkeys(measure.palo for measure in measures if measure.palo):
+        bars = " + ".join(dict.fromkeys(f"{bar.beats}/{bar.beat_type}" for bar in palo.bars))
+        if palo in CYCLES.values():
+            yield message("bars.cycle", counts=palo.counts, bars=bars)
+        else:
+            yield message("bars.palo", palo=_ACCENTED.get(palo.name, palo.name), bars=bars)
+    final = score.staff.mode.tonic_midi
+    if final is None or not any(measure.chords for measure in measures):
+        return
+    usual = {name: n for name, n in cejilla_frets(final).items() if n <= HIGHEST_USUAL_FRET}
+    ways = [message("bars.way" if n else "bars.open", fret=n, toque=t) for t, n in usual.items()]
+    if score.staff.shift is None:
+        yield message("bars.sounding_chords", ways=ways)
+    elif (fret := -score.staff.shift % 12) > HIGHEST_USUAL_FRET:
+        yield message("bars.high_cejilla", fret=fret, ways=ways)
+    else:
+        yield message("bars.cejilla", fret=fret) if fret else message("bars.no_cejilla")
 
 
 def note_name(spelling: Spelling, midi: int, language: str, *, octave: bool = True) -> str:
     return spelling.name(midi, solfege=language == "es", octave=octave)
 
 
-def rhythm_heading(score: Score, language: str) -> str:
-    words = message("score.rhythm", tempo=score.tempo)
-    if any(sign.small for line in score.lines for sign in line.signs):
-        words = message("score.with_ornaments", rhythm=words)
-    if any(line.passage.is_unsure for line in score.lines):
-        words = message("score.with_doubts", rhythm=words)
-    return translate(words, language)
+def legend(score: Score, language: str) -> list[str]:
+    """How to read its rhythm and its signs, in a line for each."""
+    entries = [e for line in score.lines for measure in line.measures for e in measure.entries]
+    signs, lines = [entry.sign for entry in entries if entry.sign], []
+    has_bars = any(line.palo for line in score.lines)
+    if any(entry.floats for entry in entries):
+        lines.append(message("bars.floating"))
+    if not has_bars or not all(line.palo for line in score.lines):
+        words = message("bars.free") if has_bars else message("score.rhythm", tempo=score.tempo)
+        has_small = any(entry.is_small for entry in entries) and not has_bars
+        lines.append(message("score.with_ornaments", rhythm=words) if has_small else words)
+    marks = {
+        "bars.unsure": any(sign.passage.is_unsure for sign in signs),
+        "bars.doubtful": any(sign.is_doubtful for sign in signs),
+        "bars.off": any(sign.leans for sign in signs),
+    }
+    used = ". ".join(translate(message(code), language) for code in marks if marks[code])
+    return [*(translate(line, language) for line in lines), *filter(None, [used])]
 
 
 def pitch_heading(score: Score, language: str) -> str:
@@ -77,8 +115,3 @@ def mode_words(mode: Mode, language: str) -> dict[str, str]:
     assert mode.tonic_midi is not None
     final = note_name(Spelling.of_mode(mode.name, mode.tonic_midi), mode.tonic_midi, language)
     return {"mode": message(f"score.{mode.name}"), "final": final}
-
-
-def passage_heading(line: Line) -> str:
-    number, mark = line.passage.number, "?" if line.passage.is_unsure else "."
-    return f"{number}{mark} " * bool(number) + f"({clock(line.start_s)})"
