@@ -21,7 +21,9 @@ from flamenco_ast.outputs.results import Results
 
 #: All but the separated voice, which only a run with a separation stage has. Scores come first.
 OFFERED = tuple(
-    dict.fromkeys(("score", "musicxml", *(name for name in FORMATS if name != "voice")))
+    dict.fromkeys(
+        ("score", "guitar-sheet", "musicxml", *(name for name in FORMATS if name != "voice"))
+    )
 )
 
 _MOST_PROBLEMS = 20

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from flamenco_ast.formats.exports import RHYTHMS
 from flamenco_ast.messages import LANGUAGES
 
 if TYPE_CHECKING:
@@ -46,6 +47,17 @@ _tonic = click.option(
     help="Write the score on this final, such as E (por arriba) or A (por medio).  "
     "[default: as it sounds]",
 )
+_rhythm = click.option(
+    "--rhythm",
+    type=click.Choice(RHYTHMS),
+    default="bars",
+    help="Scores and MIDI in bars where there are beats, or without.  [default: bars]",
+)
+_editorial = click.option(
+    "--editorial",
+    is_flag=True,
+    help="In scores, mark doubtful notes and those sung a third of a semitone or more off.",
+)
 language = click.option(
     "--language",
     type=click.Choice(LANGUAGES),
@@ -55,8 +67,8 @@ language = click.option(
 
 
 def engraving(command: F) -> F:
-    """Adds `tonic` and `language`."""
-    return _tonic(language(command))
+    """Adds `tonic`, `rhythm`, `editorial` and `language`."""
+    return _tonic(_rhythm(_editorial(language(command))))
 
 
 def caching(command: F) -> F:

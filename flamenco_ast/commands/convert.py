@@ -45,6 +45,8 @@ def convert(
     force: bool = False,
     tonic: str | None = None,
     language: str = "en",
+    rhythm: str = "bars",
+    editorial: bool = False,
     mode: str | None = None,
     verse: str | Path | None = None,
     beats: str | Path | None = None,
@@ -70,6 +72,8 @@ def convert(
             notes on another clock or in another key replace a run's.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
+        rhythm: That of scores and MIDI: "bars" where there are beats, or "proportional".
+        editorial: In scores, mark the notes that are doubtful, and those sung high or low.
         mode: Overrules the final, the mode or both: "A", "minor", "G# flamenco" or "none". With a
             stretch, only there: it becomes a piece of its own.
         verse: A text or .docx file, whose syllables are laid under the notes of the stretch:
@@ -96,7 +100,15 @@ def convert(
             raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
     job = _Job(
         formats=_convertible(formats or [*(["csv"] if mode or verse else []), *marks]),
-        options=Options(tonic=tonic, language=language, start_s=start_s, end_s=end_s, piece=piece),
+        options=Options(
+            tonic=tonic,
+            language=language,
+            rhythm=rhythm,
+            editorial=editorial,
+            start_s=start_s,
+            end_s=end_s,
+            piece=piece,
+        ),
         audio=_optional_path(audio),
         notes_format=notes_format and check_format(notes_format),
         force=force,

@@ -37,6 +37,8 @@ def run(
     progress: bool = False,
     tonic: str | None = None,
     language: str = "en",
+    rhythm: str = "bars",
+    editorial: bool = False,
 ) -> BatchResult:
     """Transcribe files and folders into a results folder, as `flamenco-ast run` does.
 
@@ -59,6 +61,8 @@ def run(
         progress: Report on standard error.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
+        rhythm: That of scores and MIDI: "bars" where there are beats, or "proportional".
+        editorial: In scores, mark the notes that are doubtful, and those sung high or low.
 
     Returns:
         The outcome of each recording.
@@ -90,7 +94,7 @@ def run(
         jobs=jobs,
         start_s=start_s,
         end_s=end_s,
-        options=Options(tonic=tonic, language=language),
+        options=Options(tonic=tonic, language=language, rhythm=rhythm, editorial=editorial),
         force=force,
         time_limit=time_limit,
         scheduler=scheduler,

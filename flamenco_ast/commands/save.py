@@ -28,6 +28,8 @@ def save(
     *,
     tonic: str | None = None,
     language: str = "en",
+    rhythm: str = "bars",
+    editorial: bool = False,
 ) -> list[Path]:
     """Write a transcription, replacing files of the same names.
 
@@ -41,6 +43,8 @@ def save(
         formats: Their names, as a list or with commas.
         tonic: The final to write scores on, such as "E". By default they are as they sound.
         language: That of headings in scores and figures, "en" or "es".
+        rhythm: That of scores and MIDI: "bars" where there are beats, or "proportional".
+        editorial: In scores, mark the notes that are doubtful, and those sung high or low.
 
     Returns:
         The paths, in the order of `formats`.
@@ -49,7 +53,8 @@ def save(
         ConfigError: If a format or an option is unknown.
         OutputError: If a file cannot be written, or is the recording itself.
     """
-    formats, options = check_formats(formats), Options(tonic=tonic, language=language)
+    formats = check_formats(formats)
+    options = Options(tonic=tonic, language=language, rhythm=rhythm, editorial=editorial)
     results = Results.at(Path(stem))
     written = results.write(_agreed(transcription), formats, options, origin="save", force=True)
     for warning in written.warnings:

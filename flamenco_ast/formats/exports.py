@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 ENTRY_POINTS = "flamenco_ast.formats"
+#: How scores and MIDI treat time: in bars where there are beats, or in proportion throughout.
+RHYTHMS = ("bars", "proportional")
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,14 @@ class Format:
 
 
 _FIGURE = "outputs.figure_without_spectrogram"
-_SCORE, _WORDS = ("tonic", "language"), ("language",)
+_WORDS = ("language",)
+_SHEET = ("tonic", "language", "rhythm")
+_SCORE = (*_SHEET, "editorial")
 
 #: Those that are known without loading the layers or any plug-in.
 OWN_FORMATS = {
     "csv": Format(".notes.csv", "the notes as a table", "notes_csv:render"),
-    "midi": Format(".mid", "MIDI in the recording's tuning", "midi:render"),
+    "midi": Format(".mid", "MIDI in the recording's tuning", "midi:render", options=("rhythm",)),
     "f0": Format(".f0.csv", "the pitch contour", "f0_csv:render", from_notes=False),
     "json": Format(".json", "how the notes were made", "run_json:render", from_notes=False),
     "html": Format(
@@ -74,6 +78,9 @@ OWN_FORMATS = {
     ),
     "score": Format(".score.pdf", "the engraved score, to print", options=_SCORE),
     "score-svg": Format(".score.svg", "the engraved score as one picture", options=_SCORE),
+    "guitar-sheet": Format(
+        ".guitar-sheet.pdf", "words, chords and counts on one page", options=_SHEET
+    ),
     "png": Format(".png", "a figure, at 300 dpi", options=_WORDS, without_recording=_FIGURE),
     "pdf": Format(
         ".pdf", "the same figure, to print at any size", options=_WORDS, without_recording=_FIGURE

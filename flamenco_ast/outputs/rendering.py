@@ -9,7 +9,7 @@ from typing import Any
 
 from flamenco_ast import report, web
 from flamenco_ast.errors import ConfigError, InputError, suggest
-from flamenco_ast.formats.exports import FORMATS
+from flamenco_ast.formats.exports import FORMATS, RHYTHMS
 from flamenco_ast.melody.spelling import parse_tonic
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.model import PitchTrack, Transcription, declared_layers
@@ -26,6 +26,8 @@ class Options:
 
     tonic: str | None = None  #: The final to write scores on, if not the one that sounds.
     language: str = "en"  #: That of headings.
+    rhythm: str = "bars"  #: One of `RHYTHMS`.
+    editorial: bool = False  #: Whether scores mark the notes that are doubtful, high or low.
     start_s: float = 0.0  #: With `end_s`, the stretch to write.
     end_s: float | None = None
     piece: int | None = None  #: In place of a stretch: its row in the table of pieces, from 1.
@@ -36,6 +38,9 @@ class Options:
         if self.language not in LANGUAGES:
             hint = suggest(self.language, LANGUAGES)
             raise ConfigError(message("outputs.unknown_language", name=self.language, hint=hint))
+        if self.rhythm not in RHYTHMS:
+            hint = suggest(str(self.rhythm), RHYTHMS)
+            raise ConfigError(message("bars.unknown_rhythm", name=self.rhythm, hint=hint))
         if self.piece is not None and (self.start_s or self.end_s):
             raise ConfigError(message("convert.piece_or_stretch"))
         if self.piece is not None and not (isinstance(self.piece, Integral) and self.piece > 0):

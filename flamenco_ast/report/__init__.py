@@ -4,6 +4,7 @@
 RENDERERS = {
     "score": "sheets:render_pdf",
     "score-svg": "sheets:render_svg",
+    "guitar-sheet": "guitar_sheet:render_pdf",
     "png": "figure:render_png",
     "pdf": "figure:render_pdf",
     "degrees": "figure_degrees:render_pdf",

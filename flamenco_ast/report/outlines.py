@@ -36,10 +36,12 @@ class Drawing:
     paths: list[Path] = field(default_factory=list)
     strokes: list[float] = field(default_factory=list)  #: The width of each path's outline.
     texts: list[Text] = field(default_factory=list)
+    shades: list[Path] = field(default_factory=list)  #: Grey, behind the rest.
 
     def add(self, other: "Drawing", *, x: float = 0, y: float = 0, scale: float = 1) -> None:
         move = Affine2D().scale(scale).translate(x, y)
         self.paths += (path.transformed(move) for path in other.paths)
+        self.shades += (path.transformed(move) for path in other.shades)
         self.strokes += (scale * stroke for stroke in other.strokes)
         self.texts += (
             text._replace(x=x + scale * text.x, y=y + scale * text.y, size=scale * text.size)
@@ -81,13 +83,16 @@ def read_line(line: Element, glyphs: dict[str, Path]) -> Drawing:
     return drawing
 
 
+def rectangle(x: float, y: float, width: float, height: float) -> Path:
+    return Path.unit_rectangle().transformed(Affine2D().scale(width, height).translate(x, y))
+
+
 def _outline(shape: Element) -> Path:
     if shape.tag == "ellipse":
         x, y, radius = _numbers(shape, "cx", "cy", "rx")
         return Path.circle((x, y), radius)
     if shape.tag == "rect":
-        x, y, width, height = _numbers(shape, "x", "y", "width", "height")
-        return Path.unit_rectangle().transformed(Affine2D().scale(width, height).translate(x, y))
+        return rectangle(*_numbers(shape, "x", "y", "width", "height"))
     pen = RecordingPen()
     parse_path(shape.get("d") or f"M{shape.get('points')}Z", pen)
     steps = [(point, _CODES[step]) for step, points in pen.value for point in points]

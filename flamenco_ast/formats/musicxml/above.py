@@ -9,8 +9,7 @@ from flamenco_ast.formats.writing import add_element as add
 from flamenco_ast.formats.writing import add_texts
 from flamenco_ast.model.chords import QUALITIES
 
-ACCENT = ">"
-
+_ACCENTS = {True: ">", False: "\N{NO-BREAK SPACE}"}
 _KINDS = {
     "maj": "major",
     "min": "minor",
@@ -22,8 +21,8 @@ _KINDS = {
 _BOLD = {"font_weight": "bold"}
 
 
-def add_words(parent: Element, text: str, **style: object) -> Element:
-    direction = add(parent, "direction", placement="above")
+def add_words(parent: Element, text: str, placement: str = "above", **style: object) -> Element:
+    direction = add(parent, "direction", placement=placement)
     add(direction, "direction-type/words", text, **{"font_size": 9, **style})
     return direction
 
@@ -37,8 +36,9 @@ def add_marks(parent: Element, measure: Measure, language: str, *, to_engrave: b
     marks: list[tuple[int, Element]] = []
     loose = Element("measure")
     for tick, number, is_accented in measure.counts:
-        text = f"{ACCENT}\n{number}" if is_accented and not to_engrave else str(number)
-        style = {"font_size": 8, "default_y": 25, **(_BOLD if is_accented else {})}
+        # Each has a line for an accent, even if blank, so that the numbers stand level.
+        text = str(number) if to_engrave else f"{_ACCENTS[is_accented]}\n{number}"
+        style = {"font_size": 8, **(_BOLD if is_accented else {})}
         marks.append((tick, add_words(loose, text, **style)))
     for tick, symbol in measure.chords.items():
         marks.append((tick, _harmony(symbol, language, to_engrave=to_engrave)))
@@ -62,7 +62,7 @@ def add_marks(parent: Element, measure: Measure, language: str, *, to_engrave: b
 
 def _harmony(symbol: Symbol, language: str, *, to_engrave: bool) -> Element:
     harmony, (step, alter, _) = (
-        Element("harmony", {"placement": "above", "default-y": "60"}),
+        Element("harmony", placement="above"),
         symbol.root,
     )
     root = add(harmony, "root")

@@ -1,10 +1,9 @@
 """The MusicXML itself: the header, and the measures of each line."""
 
-from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from flamenco_ast.formats.musicxml import above, entries, headings
-from flamenco_ast.formats.musicxml.notation import Entry, Line, Measure, Tempo
+from flamenco_ast.formats.musicxml.notation import Entry, Line, Measure
 from flamenco_ast.formats.musicxml.rhythm import DIVISIONS, VALUES
 from flamenco_ast.formats.musicxml.score import LINE_SPACES, Score, plan_score
 from flamenco_ast.formats.musicxml.staff import Staff
@@ -21,6 +20,7 @@ _DOCTYPE = (
 _VOICE_OOHS = 54  # General MIDI
 # An A4 page, in tenths of a staff space.
 _STAFF_MM, _PAGE_WIDTH, _PAGE_HEIGHT = 6, 1400, 1980
+_BETWEEN_BARRED_STAVES = 130
 _MARGIN = (_PAGE_WIDTH - 10 * LINE_SPACES) // 2
 
 
@@ -49,19 +49,23 @@ def build(score: Score, language: str, *, to_engrave: bool = False) -> Element:
     part = _Part(add(root, "part", id="P1"), language, to_engrave)
     for piece in pieces:
         words = ["\n".join(headings.piece_headings(piece, language))] * (len(pieces) > 1)
-        lines = piece.lines or [_blank(score)]
-        if not (to_engrave or any(line.palo for line in lines)):
-            lines = [_with_tempo(lines[0], score.tempo), *lines[1:]]
-        for line in lines:
-            part.add_line(line, [] if to_engrave else words)
-            words = []
+        for line in piece.lines or [_blank(score)]:
+            opening, words = part.add_line(line, [] if to_engrave else words), []
+    if not to_engrave:
+        _add_legend(score, language, first=root.findall("part/measure")[0], last=opening)
     return root
 
 
-def _with_tempo(line: Line, tempo: int) -> Line:
-    """So that a piece without bars plays at its own pace."""
-    (measure,) = line.measures
-    return line._replace(measures=[replace(measure, tempo=Tempo(tempo, DIVISIONS, is_free=True))])
+def _add_legend(score: Score, language: str, *, first: Element, last: Element) -> None:
+    """With bars it goes under the last line, as MuseScore leaves little room above the first."""
+    legend, loose = headings.legend(score, language), Element("measure")
+    if any(line.palo for line in score.lines):
+        measure, direction = last, above.add_words(loose, "\n".join(legend), "below")
+    else:
+        measure, direction = first, above.add_words(loose, ". ".join(legend))
+        add(direction, "sound", tempo=score.tempo)
+    if legend:
+        measure.insert(sum(each.tag in ("print", "attributes") for each in measure[:2]), direction)
 
 
 def _blank(score: Score) -> Line:
@@ -77,10 +81,10 @@ class _Part:
         self._staff: Staff | None = None
         self._last: Measure | None = None
         self._known: set[Bar] = set()  # the signatures whose alternation has been shown
-        self._number = 0
 
-    def add_line(self, line: Line, words: list[str]) -> None:
-        """`words` stand above its start."""
+    def add_line(self, line: Line, words: list[str]) -> Element:
+        """Returns its first measure, above which `words` stand."""
+        first = len(self._element)
         for measure in line.measures:
             element, opens = self._add_measure(measure), measure is line.measures[0]
             if opens and self._last:
@@ -97,11 +101,11 @@ class _Part:
             if measure.palo is None or measure.barline != "regular":
                 add(add(element, "barline", location="right"), "bar-style", measure.barline)
             self._staff, self._last = line.staff, measure
+        return self._element[first]
 
     def _add_measure(self, measure: Measure) -> Element:
-        self._number += 1
         uncounted = {} if measure.palo else {"implicit": "yes"}
-        return add(self._element, "measure", number=self._number, **uncounted)
+        return add(self._element, "measure", number=len(self._element) + 1, **uncounted)
 
     def _add_attributes(self, parent: Element, measure: Measure, staff: Staff) -> None:
         attributes, before, clef = Element("attributes"), self._staff, staff.clef
@@ -125,6 +129,7 @@ class _Part:
             if last is None or last.signature:
                 time = add(attributes, "time")
                 if self._to_engrave and last:  # Verovio would go on counting offsets in eighths
+                    time.set("print-object", "no")
                     add_texts(time, beats=4, beat_type=4)
                 add(time, "senza-misura")
             return
@@ -146,7 +151,9 @@ def _add_header(root: Element, score: Score, language: str) -> None:
     for element in ("accidental", "beam"):
         add(encoding, "supports", element=element, type="yes")
     add(encoding, "supports", element="print", attribute="new-system", type="yes", value="yes")
-    _add_page(add(root, "defaults"))
+    _add_page(defaults := add(root, "defaults"))
+    if any(line.palo for line in score.lines):
+        add(defaults, "system-layout/system-distance", _BETWEEN_BARRED_STAVES)
     # Title and subtitle share a credit, since MuseScore 3 prints a second one over the first.
     credit = add(root, "credit", page=1)
     add(credit, "credit-type", "title")
@@ -154,10 +161,6 @@ def _add_header(root: Element, score: Score, language: str) -> None:
     add(credit, "credit-words", title, font_size=15, justify="center", **place)
     if lines := headings.subtitles(score, language):
         add(credit, "credit-words", "\n".join(["", *lines]), font_size=10)
-    # Its frame for the title has room for no more, so the legend goes at the foot of the page.
-    if lines := headings.legend(score, language):
-        place |= {"default_y": _MARGIN, "valign": "bottom", "justify": "center"}
-        add(add(root, "credit", page=1), "credit-words", "\n".join(lines), font_size=8, **place)
 
 
 def _add_part_list(root: Element) -> None:

@@ -13,7 +13,7 @@ from flamenco_ast.formats.musicxml.notation import LINE_SPACES, Line, Tempo
 from flamenco_ast.formats.musicxml.passages import Passage, passages
 from flamenco_ast.formats.musicxml.rhythm import DIVISIONS, choose_tempo
 from flamenco_ast.formats.musicxml.signs import Sign, Signs
-from flamenco_ast.formats.musicxml.staff import Staff, choose_staff
+from flamenco_ast.formats.musicxml.staff import Staff, choose_staff, easiest_final
 from flamenco_ast.formats.musicxml.symbols import Symbols
 from flamenco_ast.formats.writing import one_at_a_time
 from flamenco_ast.melody import analyse
@@ -59,6 +59,7 @@ def plan_score(
     tonic: str | None = None,
     rhythm: str = "bars",
     editorial: bool = False,
+    fingered: bool = False,
     tercios: Container[int] | None = None,
     rows: range | None = None,
     line_spaces: float = LINE_SPACES,
@@ -66,6 +67,7 @@ def plan_score(
     """Decide every sign of the score, or of some of its tercios or of its `rows` of notes.
 
     Clef, key and note values come from the whole, so a tercio looks the same in any selection.
+    With no `tonic`, a score that is `fingered` has each piece por arriba or por medio.
     """
     final_class = None if tonic is None else parse_tonic(tonic)
     known = understood(transcription)
@@ -76,11 +78,13 @@ def plan_score(
     chosen = _chosen(notes, pieces, tercios, rows)
     for piece, own in groupby(chosen, key=lambda passage: pieces[passage.rows[0]]):
         sung = notes[pieces == piece]
-        staff = choose_staff(sung, known.mode_at(sung.onset[0]), final_class)
+        mode = known.mode_at(sung.onset[0])
+        is_left_to_us = fingered and final_class is None
+        staff = choose_staff(sung, mode, easiest_final(mode) if is_left_to_us else final_class)
         written = [sign for passage in own for sign in signs.of(passage, staff)]
         symbols = Symbols(known.other_layers.get("chords"), staff)
         its = [each for each in stretches if known.pieces.index_at(each.edges_s.mean()) == piece]
-        is_excerpt, first = len(written) < len(sung), len(lines)
+        is_excerpt = len(written) < len(sung)
         for stretch, part in _divided(written, its):
             if stretch is None:
                 lines += proportional.lines(
@@ -90,9 +94,9 @@ def plan_score(
                 lines += barred.lines(
                     part, stretch, staff, symbols, line_spaces=line_spaces, is_excerpt=is_excerpt
                 )
-        _mark_free_lines(lines[first:], tempo)
         if written[-1].row == np.flatnonzero(pieces == piece)[-1]:
             lines[-1].measures[-1].barline = "light-heavy"
+    _mark_free_lines(lines, tempo)
     return Score(known, tempo, lines)
 
 
@@ -133,7 +137,7 @@ def _divided(
 
 
 def _mark_free_lines(lines: list[Line], tempo: int) -> None:
-    """In a piece that has bars, say where they stop."""
+    """In a score that has bars, say where they stop."""
     if any(line.palo for line in lines):
         for is_free, group in groupby(lines, key=lambda line: line.palo is None):
             if is_free:

@@ -7,6 +7,7 @@ import numpy as np
 
 from flamenco_ast.melody.spelling import Pitch, Spelling
 from flamenco_ast.model import Mode, Notes
+from flamenco_ast.model.chords import POSITIONS, cejilla_frets
 
 
 class Clef(NamedTuple):
@@ -53,3 +54,11 @@ def choose_staff(notes: Notes, mode: Mode, final_class: int | None = None) -> St
     clef = min(_TREBLE, _TENOR, key=lambda clef: abs(centre + shift - clef.middle_midi))
     shift += 12 * round((clef.middle_midi - centre - shift) / 12)
     return Staff(mode, clef, Spelling.of_mode(mode.name, final_class), shift)
+
+
+def easiest_final(mode: Mode) -> int | None:
+    """That of por arriba or of por medio, whichever needs the lower cejilla."""
+    if mode.tonic_midi is None:
+        return None
+    frets = cejilla_frets(mode.tonic_midi)
+    return POSITIONS[min(frets, key=frets.__getitem__)]
