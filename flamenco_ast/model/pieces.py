@@ -157,6 +157,7 @@ def _piece(row: dict[str, Any]) -> Piece:
     mode = Mode(name, final, cells.pop("confidence", 0.0), cells.pop("chosen", False))
     start_s, end_s, kind = cells.pop("onset"), cells.pop("offset"), cells.pop("kind", "cante")
     tuning_cents = cells.pop("tuning", None)
-    if not cells.get("title"):
-        cells.pop("title", None)
+    for column in COLUMNS:
+        if column.type in (str, bool) and not cells.get(column.name):
+            cells.pop(column.name, None)
     return Piece(start_s, end_s, mode, kind, tuning_cents, cells)

@@ -33,4 +33,7 @@ def test_the_docs_name_only_modules_that_exist():
     text = (ROOT / "docs/development.md").read_text("utf-8").partition("## Adding a format")[0]
     named = set(re.findall(r"`(\w+(?:/\w+)*\.py)`", text))
     assert len(named) > 15
-    assert [name for name in named if not any((ROOT / "flamenco_ast").rglob(name))] == []
+    modules = [
+        path for top in ("flamenco_ast", "scripts", "tests") for path in (ROOT / top).rglob("*.py")
+    ]
+    assert [name for name in named if not any(each.match(name) for each in modules)] == []

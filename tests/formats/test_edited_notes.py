@@ -82,8 +82,9 @@ def test_pitches_as_sung_around_a_far_tuning_are_no_edit(tmp_path, seed):
 def test_among_pitches_as_sung_a_note_moved_by_a_tone_is_still_refused(tmp_path):
     notes = as_sung(0)
     moved = replace(notes, midi=notes.midi + 2 * (notes.onset == 40))
+    (path := tmp_path / "a.notes.csv").write_bytes(notes_csv.render(Transcription(moved)))
     with pytest.raises(InputError, match=r"line 42: .* not the same pitch"):
-        read_notes(save(Transcription(moved), tmp_path / "a", "csv")[0])
+        read_notes(path)
 
 
 @pytest.mark.parametrize(
