@@ -161,7 +161,7 @@ function own(title, index) {
     cell.classList.add("own");
     cell.dataset.hint = t("library.type_here");
   };
-  return { id: `own:${title}`, title, width: 10.5, own: true, key, fill };
+  return { id: `own:${title}`, title, width: 9, own: true, key, fill };
 }
 
 export const columns = () => [...standard(), ...ofTheGuitar(), ...shelf.labels.columns.map(own)];

@@ -10,7 +10,7 @@ import { shelf } from "./shelf.js";
 
 const ROW_PX = 32;
 const SPARE_ROWS = 8;
-const NAME_EM = 22;
+const NAME_EM = 17;
 
 const table = byId("grid");
 const scroller = byId("scroller");
