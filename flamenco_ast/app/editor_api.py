@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse, Response
 from flamenco_ast.app.calls import Call, as_json, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED
 from flamenco_ast.app.problems import Refused
+from flamenco_ast.app.score_options import score_options
 from flamenco_ast.errors import InputError
 from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.wav import encode_wav
@@ -160,8 +161,7 @@ def staff(call: Call) -> dict[str, str]:
         _sent(call, _known(call, _results(call))),
         tercios=_first_to_last(call, "tercios"),
         rows=_first_to_last(call, "rows"),
-        tonic=call.optional("tonic", str),
-        language=call.language,
+        **score_options(call),
         width_px=round(min(max(call.number("width"), 200), 4000)),
     )
     return {"svg": picture}
@@ -263,8 +263,7 @@ def _rendered(call: Call, format: str, *, inline: bool) -> Response:
         raise Refused(message("app.no_sound"), 404)
     piece = call.optional_number("piece", 1)
     options = Options(
-        tonic=call.optional("tonic", str),
-        language=call.language,
+        **score_options(call),
         piece=None if piece is None else round(piece),
     )
     name = current.title + options.infix + options.final_infix(format) + FORMATS[format].suffix

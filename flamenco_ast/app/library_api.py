@@ -11,6 +11,7 @@ from flamenco_ast.app.calls import Call, disposition, wrong_argument
 from flamenco_ast.app.exporter import OFFERED, zipped
 from flamenco_ast.app.folders import RESULTS, token
 from flamenco_ast.app.library import Library
+from flamenco_ast.app.score_options import score_options
 from flamenco_ast.collection.projects import Work
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import FlamencoError, InputError
@@ -110,7 +111,7 @@ def export(call: Call) -> None:
         raise wrong_argument("formats")
     ids = call.texts("ids")
     recordings = {library.outcome(id).name: partial(library.results, id) for id in ids}
-    options = Options(tonic=call.optional("tonic", str), language=call.language)
+    options = Options(**score_options(call))
     library.exporter.start(recordings, names, options)
 
 

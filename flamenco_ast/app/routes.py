@@ -98,7 +98,9 @@ def _on_first_use(method: str, path: str, handler: str) -> Route:
 
 def _library_page(call: Call) -> Response:
     template = Template((files(__package__) / "assets/library.html").read_text(encoding="utf-8"))
-    page = template.substitute(catalogue=script_json(entries("library", "app", "guitar_tools")))
+    page = template.substitute(
+        catalogue=script_json(entries("library", "app", "guitar_tools", "bars"))
+    )
     return HTMLResponse(page, headers={"Content-Security-Policy": _LIBRARY_POLICY})
 
 

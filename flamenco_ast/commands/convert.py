@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from flamenco_ast.melody.verse import doubts
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Notes, Transcription, declared_layers
 from flamenco_ast.outputs.folder import ResultsFolder
+from flamenco_ast.outputs.labels import label_file, label_with
 from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import AUTOMATIC, Results
@@ -51,12 +52,16 @@ def convert(
     verse: str | Path | None = None,
     beats: str | Path | None = None,
     chords: str | Path | None = None,
+    title: str | None = None,
+    singer: str | None = None,
+    palo: str | None = None,
+    year: str | int | None = None,
 ) -> list[Path]:
     """Write files of notes in other formats, as `flamenco-ast convert` does.
 
     In the folder of a run, corrected notes also reach the files and tables that are there already,
     and `mode` and `verse` are saved in NAME.notes.csv like any other correction, and `beats` and
-    `chords` in their own tables.
+    `chords` in their own tables. The title, singer, palo and year are saved in its labels.csv.
 
     Args:
         notes: Files in any format that is read, or folders to search for NAME.notes.csv.
@@ -81,6 +86,10 @@ def convert(
         beats: A file of beats, as from Sonic Visualiser or Audacity. They replace those of the
             stretch that they cover, and are anchors.
         chords: The same for chords.
+        title: What heads scores and figures. An empty one goes back to the file's tag or its name.
+        singer: Likewise.
+        palo: Likewise.
+        year: Likewise.
 
     Returns:
         The paths of the formats that were asked for.
@@ -95,11 +104,14 @@ def convert(
     inputs = [notes] if isinstance(notes, str | Path) else notes
     stems = _stems([as_path(each) for each in inputs], _optional_path(output))
     marks = {name: as_path(path) for name, path in (("beats", beats), ("chords", chords)) if path}
-    for one in (audio, verse, *marks.values()):
+    for one in (audio, verse, *marks.values(), "--title" if title else None):
         if one is not None and len(stems) > 1:
             raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
+    stated = {"title": title, "singer": singer, "palo": palo, "year": year}
+    metadata = {key: str(text) for key, text in stated.items() if text is not None}
+    formats = formats or [*(["csv"] if mode or verse else []), *marks]
     job = _Job(
-        formats=_convertible(formats or [*(["csv"] if mode or verse else []), *marks]),
+        formats=_convertible(formats) if formats or not metadata else (),
         options=Options(
             tonic=tonic,
             language=language,
@@ -115,6 +127,7 @@ def convert(
         mode=mode and _checked_mode(mode),
         verse=_optional_path(verse),
         marks=marks,
+        metadata=metadata,
     )
     written, failures = [], 0
     try:
@@ -144,6 +157,7 @@ class _Job:
     mode: str | None
     verse: Path | None
     marks: dict[str, Path]  #: By layer, the file that gives its rows.
+    metadata: dict[str, str]  #: That which is to be changed.
     changed_folders: set[Path] = field(default_factory=set)  #: Whose tables are out of date.
 
     @property
@@ -152,6 +166,13 @@ class _Job:
 
     def run(self, path: Path, stem: Path) -> list[Path]:
         """Returns the paths of the formats."""
+        if self.metadata and (outcome := Results.at(stem).outcome()):
+            ledger = Results.at(stem).files.ledger
+            _say(label_with(ledger, outcome.name, outcome.recording, self.metadata))
+            _log.warning(about(label_file(ledger).path, message("convert.amended")))
+            return replace(self, metadata={}).run(path, stem)
+        if self.metadata and not self.formats:
+            raise InputError(about(path, message("bars.nowhere_to_label")))
         if self.options.piece is None:
             self._run_whole(path, stem)
             return [output_path(stem, name) for name in self.formats]
@@ -187,7 +208,7 @@ class _Job:
             return
         for name in self.formats:
             refuse_overwriting(output_path(stem, name), path, self.verse, *self.marks.values())
-        if is_own and not is_amended:
+        if is_own and not is_amended and not self.metadata:
             self._finish(target, self._export(target))
         else:
             self._import(self._load(source, None if is_current else path), target, path)
@@ -247,7 +268,7 @@ class _Job:
             known = _with_verse(known, range(rows[0], rows[-1] + 1), self.verse)
         for name, marked in self.marks.items():
             known = _with_marks(known, name, marked)
-        return known
+        return replace(known, metadata={**known.metadata, **self.metadata})
 
 
 def _read_notes(path: Path, format: str | None) -> Notes:

@@ -3,6 +3,7 @@
 import logging
 import os
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -25,6 +26,23 @@ FILE = "labels.csv"
 
 def label_file(ledger: Ledger) -> NamedRows:
     return NamedRows(ledger.output / FILE, read_label_table)
+
+
+def label_with(ledger: Ledger, name: str, recording: str, metadata: Mapping[str, str]) -> list[str]:
+    """Put a title, singer, palo or year in the user's columns. Returns what to tell.
+
+    `recording` is the file of the recording called `name`, which a new row is named after.
+    """
+    file = label_file(ledger)
+
+    def changed() -> bytes:
+        table = read_label_table(file.path) if file.path.exists() else LabelTable()
+        labels = Labels(table, sorted({name, *(other for other, _ in _recordings(ledger))}))
+        for key, text in metadata.items():
+            labels.set(name, recording, labels.metadata_column(name, key) or key.title(), text)
+        return table.render()
+
+    return file.save(changed)
 
 
 def labelled_metadata(ledger: Ledger, name: str) -> dict[str, str]:

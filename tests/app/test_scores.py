@@ -27,3 +27,10 @@ def test_a_score_on_another_final_leaves_the_one_as_it_sounds(app, archive):
     on_e = app.request("GET", app.editor("soleá") + "export/musicxml", tonic="E")
     assert on_e.headers["content-disposition"].endswith(".on-E.musicxml")
     assert len(app.settled()["rows"]) == 2
+
+
+def test_a_score_takes_its_rhythm_and_its_signs_from_the_request(app):
+    address = app.editor("soleá") + "export/musicxml"
+    assert app.request("GET", address, rhythm="proportional", editorial="true").status_code == 200
+    for wrong in ({"rhythm": "free"}, {"editorial": "perhaps"}):
+        assert app.request("GET", address, **wrong).status_code == 400

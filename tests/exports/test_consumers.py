@@ -17,6 +17,7 @@ from flamenco_ast.synthesis import synthesise
 from tests.exports.recital import RECITAL
 from tests.report.song import HOSTILE, NOTES, RATE
 from tests.score.cantes import SOLEA
+from tests.score.test_bars import TERCIO
 
 
 def test_praat_reads_the_textgrid(labelled, tmp_path):
@@ -99,6 +100,15 @@ def test_musescore_keeps_lines_slurs_small_notes_and_syllables(run_program, tmp_
     lyrics = [(e.findtext("text"), e.find("ticks") is not None) for e in opened.iter("Lyrics")]
     assert [text for text, _ in lyrics] == ["ma", "re", "de‿a", "gua,", "ay", "yo"]
     assert [text for text, extended in lyrics if extended] == ["re", "ay", "yo"]
+
+
+def test_musescore_keeps_bars_chords_and_every_small_note(run_program, tmp_path):
+    (tmp_path / "out.musicxml").write_bytes(musicxml.render(TERCIO, tonic="E"))
+    said = run_program("mscore3", "-o", tmp_path / "out.mscx", tmp_path / "out.musicxml")
+    opened = ElementTree.parse(tmp_path / "out.mscx")
+    assert "error" not in said.lower(), said
+    assert [measure.get("len") for measure in opened.iter("Measure")] == [None] * 4
+    assert [len(opened.findall(f".//{tag}")) for tag in ("Harmony", "grace16after")] == [3, 3]
 
 
 def test_musescore_opens_a_score_without_notes(run_program, tmp_path):

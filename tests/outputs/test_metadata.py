@@ -41,3 +41,13 @@ def test_columns_win_over_tags_and_a_change_makes_exports_stale(folder):
     first.renew()
     assert not first.outdated()
     assert not any("Talega" in first.files.path(name).read_text() for name in ("json", "jams"))
+
+
+def test_convert_keeps_a_title_and_a_singer_in_the_users_columns(folder):
+    first = folder.recording("cd1/01")
+    fa.convert(first.files.path("csv"), title="Mi pena", singer="Perrate")
+    assert first.load().metadata == {"title": "Mi pena", "singer": "Perrate"}
+    assert "Mi pena" in first.files.path("jams").read_text()
+    assert "Cantaor,Title\ncd1/01.wav,Perrate," in (folder.path / "labels.csv").read_text("utf-8")
+    fa.convert(first.files.path("csv"), title="")
+    assert first.load().metadata["title"] == "Tagged"

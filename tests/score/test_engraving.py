@@ -2,8 +2,6 @@
 
 import io
 import re
-import shutil
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from xml.etree import ElementTree
@@ -31,19 +29,6 @@ def engraved(transcription, **options):
 
 def note_ids(svg):
     return [group.get("id") for group in svg.iterfind(".//{*}g[@class='note']")]
-
-
-@pytest.fixture
-def poppler():
-    """What a program of Poppler's makes of a PDF."""
-    if shutil.which("pdftotext") is None:
-        pytest.skip("poppler is not installed")
-    return lambda pdf, *command: subprocess.check_output(command, input=pdf)
-
-
-@pytest.fixture
-def text_of(poppler):
-    return lambda pdf: " ".join(poppler(pdf, "pdftotext", "-raw", "-", "-").decode().split())
 
 
 def test_each_engraved_note_has_the_id_of_its_row_whichever_tercios_are_drawn():

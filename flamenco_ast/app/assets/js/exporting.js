@@ -39,6 +39,7 @@ export async function openExport() {
 byId("export-start").onclick = () =>
   attemptIn(dialog, async () => {
     const tonic = byId("export-tonic").value;
-    await shelf.send("POST", "export", { ids, formats: [...chosen], tonic });
+    const [rhythm, editorial] = [byId("export-rhythm").value, byId("export-editorial").checked];
+    await shelf.send("POST", "export", { ids, formats: [...chosen], tonic, rhythm, editorial });
     dialog.close();
   });

@@ -1,7 +1,7 @@
 // The tools that only the app has: redoing a stretch, search, history and exports.
 
 import { bindPreference, describeStretch } from "./bars.js";
-import { data, preferences } from "./data.js";
+import { data, preferences, scoreOptions } from "./data.js";
 import { inLayer, itemsOf } from "./document.js";
 import { button, byId, changeDetector, element, setOptions, setText } from "./dom.js";
 import { laneOf } from "./lanes.js";
@@ -264,7 +264,7 @@ export function attachHistory(session, store) {
 export function attachExports(session, store) {
   const [list, status] = [byId("formats"), byId("export-status")];
   const isNew = changeDetector();
-  const options = () => ({ tonic: preferences.tonic, piece: pieceAlone(session) });
+  const options = () => ({ ...scoreOptions(), piece: pieceAlone(session) });
 
   async function download(format) {
     await saved(store);
@@ -300,11 +300,15 @@ export function attachExports(session, store) {
 
   const rank = (format) => [...MOST_WANTED_FORMATS, format].indexOf(format);
   const formats = [...data.app.formats].sort((a, b) => rank(a) - rank(b));
-  const menus = document.querySelectorAll("[name=tonic]");
-  for (const menu of menus) bindPreference(session, menu, "tonic");
-  session.addEventListener("panel", () => {
-    for (const menu of menus) menu.value = preferences.tonic;
-  });
+  for (const name of Object.keys(scoreOptions())) {
+    for (const input of document.querySelectorAll(`[name=${name}]`)) {
+      const property = input.type === "checkbox" ? "checked" : "value";
+      bindPreference(session, input, name, property);
+      session.addEventListener("panel", () => {
+        input[property] = preferences[name];
+      });
+    }
+  }
   byId("print").addEventListener("click", print);
   whileOpen(session, "export", () => {
     if (isNew(language())) list.replaceChildren(...formats.map(row));

@@ -45,8 +45,16 @@ export const preferences = {
   skipMelismas: true,
   staff: false,
   tonic: "",
+  rhythm: "bars",
+  editorial: false,
   ...storage.read(PREFERENCES),
 };
+
+/** The preferences that say how a score is written, as the app takes them. */
+export function scoreOptions() {
+  const { tonic, rhythm, editorial } = preferences;
+  return { tonic, rhythm, editorial };
+}
 
 export function setPreference(name, value) {
   preferences[name] = value;

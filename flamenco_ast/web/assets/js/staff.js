@@ -1,7 +1,7 @@
 // The engraved staff beside the roll. The app engraves a few lines of verse or tercios at a time,
 // those around the cursor, again after each correction.
 
-import { preferences } from "./data.js";
+import { scoreOptions } from "./data.js";
 import { savedItems, toDocument } from "./document.js";
 import { byId, changeDetector, setText } from "./dom.js";
 import { BEATS, CHORDS, NOTES, PIECES } from "./layers.js";
@@ -68,7 +68,7 @@ export function attachStaff(session, player, roll) {
       const body = {
         document: toDocument(melody, { [NOTES]: printed, [PIECES]: pieces, beats, chords }),
         rows: [from, from + rows.length - 1],
-        tonic: preferences.tonic || null,
+        ...scoreOptions(),
         width: paper.clientWidth,
       };
       const { svg } = await ask("staff", { body });
@@ -92,7 +92,8 @@ export function attachStaff(session, player, roll) {
     const place = sheets.indexOf(sheet) + 1;
     byId("sheets").hidden = sheets.length < 2;
     setText(byId("sheet-place"), t("page.place", { place, total: sheets.length }));
-    const look = [preferences.tonic, session.alone, session.details, language(), paper.clientWidth];
+    const look = [session.alone, session.details, language(), paper.clientWidth];
+    look.push(...Object.values(scoreOptions()));
     if (!isEngraving && isStale(melody.items, sheet?.first, sheet?.piece.final, ...look)) {
       if (sheet) engrave(melody, sheet);
       else paper.replaceChildren();
