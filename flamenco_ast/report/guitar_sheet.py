@@ -5,7 +5,7 @@ It is drawn from the plan of the score, so the two agree. Lengths are in points.
 
 from collections.abc import Iterator
 from itertools import groupby
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +22,10 @@ from flamenco_ast.report.figure_lyrics import spread
 from flamenco_ast.report.figure_style import styled
 from flamenco_ast.report.outlines import Drawing, Text, rectangle
 
-_LINE_SPACES = 200  # so that the plan seldom cuts a line for being long
-_FREE_ROW_TICKS = 64  # fill a row that has no counts; more are drawn closer
+_FREE_ROW_TICKS = 40  # fill a row that has no counts; more are drawn closer
 _TIME_WIDTH, _BETWEEN_COLUMNS, _BETWEEN_ROWS, _INSET = 24, 14, 5, 2
-_COUNT_SIZE, _CHORD_SIZE, _WORD_SIZE, _TITLE_SIZE = 7, 12, 11, 10
-_COUNT_Y, _CHORD_Y, _WORD_Y, _VOICE_Y, _ROW_HEIGHT, _TITLE_HEIGHT = 7, 19, 31, 35, 38, 15
+_COUNT_SIZE, _CHORD_SIZE, _WORD_SIZE, _TITLE_SIZE = 8, 12, 11, 10
+_COUNT_Y, _CHORD_Y, _WORD_Y, _VOICE_Y, _ROW_HEIGHT, _TITLE_HEIGHT = 7.5, 19.5, 31, 35, 38, 15
 #: Columns and the scale of the type, in the order in which they are tried.
 _LAYOUTS = ((1, 1.0), (1, 0.9), (1, 0.8), (1, 0.7), (2, 0.66), (2, 0.6), (2, 0.54), (2, 0.48))
 
@@ -55,9 +54,7 @@ def render_pdf(
     rhythm: str = "bars",
 ) -> bytes:
     """A page for each piece. With no `tonic`, its chords are those of the lowest cejilla."""
-    score = plan_score(
-        transcription, tonic=tonic, rhythm=rhythm, fingered=True, line_spaces=_LINE_SPACES
-    )
+    score = plan_score(transcription, tonic=tonic, rhythm=rhythm, fingered=True, line_spaces=inf)
     with styled():
         pages = [page for piece in score.pieces() for page in _pages(piece, language)]
         return paper.as_pdf(pages, headings.title(transcription, language))
@@ -87,7 +84,7 @@ def _pages(piece: Score, language: str) -> list[Drawing]:
 def _columns(rows: list[_Row], height: float, across: int) -> list[list[_Row]]:
     """Those of one page are about as long as each other."""
     even = sum(row.height for row in rows) / across + _ROW_HEIGHT + _TITLE_HEIGHT
-    columns, used = list[list[_Row]](), np.inf
+    columns, used = list[list[_Row]](), inf
     for row in rows:
         if used + row.height > min(height, even):
             columns.append([])

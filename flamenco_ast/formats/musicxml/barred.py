@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def lines(
     _add_double_bars(cycles)
     for part, runs_on in _wrap(cycles, staff, notation.room(staff, line_spaces)):
         _leave_changes_of_chord(part)
+        _renew_slurs(part)
         yield Line(part, staff, runs_on)
 
 
@@ -187,6 +189,23 @@ def _leave_changes_of_chord(measures: list[Measure]) -> None:
             if symbol != last:
                 measure.chords[tick] = last = symbol
         last = last if measure.repeats == 1 else None
+
+
+def _renew_slurs(measures: list[Measure]) -> None:
+    """A slur to or from another line stops short of small notes, which get one of their own.
+
+    MuseScore 3 would draw it backwards across the page.
+    """
+    notes = [(m, at, e) for m in measures for at, e in enumerate(m.entries) if e.sign]
+    for inward, is_outer_end, is_inner_end in (
+        (notes, attrgetter("opens_syllable"), attrgetter("closes_syllable")),
+        (notes[::-1], attrgetter("closes_syllable"), attrgetter("opens_syllable")),
+    ):
+        end = next((n for n, (*_, entry) in enumerate(inward) if is_inner_end(entry)), None)
+        if end is None or is_outer_end(inward[0][2]) or not inward[end][2].floats:
+            continue
+        for measure, at, entry in [each for each in inward[:end] if not each[2].floats][-1:]:
+            measure.entries[at] = entry._replace(renews_slur=True)
 
 
 def _wrap(cycles: list[_Cycle], staff: Staff, room: float) -> Iterator[tuple[list[Measure], bool]]:

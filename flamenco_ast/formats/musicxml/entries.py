@@ -71,10 +71,10 @@ def _add_notations(note: Element, entry: Entry, sign: Sign) -> None:
     notations = Element("notations")
     for end in _ties(entry):
         add(notations, "tied", type=end)
-    if sign.begins_syllable and not sign.ends_syllable and not entry.is_tied_back:
-        add(notations, "slur", type="start", number=1)
-    if sign.ends_syllable and not sign.begins_syllable and not entry.is_tied_on:
+    if entry.renews_slur or (entry.closes_syllable and not sign.begins_syllable):
         add(notations, "slur", type="stop", number=1)
+    if entry.renews_slur or (entry.opens_syllable and not sign.ends_syllable):
+        add(notations, "slur", type="start", number=1)
     if sign.leans and not entry.is_tied_back:  # the one text that stays with a grace note
         add(notations, "technical/fingering", ARROWS[sign.leans], placement="above")
     if entry.breathes:

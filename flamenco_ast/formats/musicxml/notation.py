@@ -32,11 +32,20 @@ class Entry(NamedTuple):
     is_tied_back: bool = False
     is_tied_on: bool = False
     breathes: bool = False
+    renews_slur: bool = False  #: Whether its syllable's slur ends on it, and another begins.
     beams: Sequence[str] = ()
 
     @property
     def ticks(self) -> int:
         return 0 if self.floats else self.value.ticks
+
+    @property
+    def opens_syllable(self) -> bool:
+        return bool(self.sign and self.sign.begins_syllable) and not self.is_tied_back
+
+    @property
+    def closes_syllable(self) -> bool:
+        return bool(self.sign and self.sign.ends_syllable) and not self.is_tied_on
 
     @property
     def spaces(self) -> float:
