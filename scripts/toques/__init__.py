@@ -1,0 +1,1 @@
+"""Made-up toques with known counts, from the palos' patterns and recorded strums and claps."""
