@@ -85,6 +85,7 @@ COLUMNS = (
     Column("cycle", int, least=1, editable=False),
     Column("confidence", float, least=0, most=1, editable=False),
     Column("placed", bool),  # by a person, which makes the beat an anchor
+    Column("compas", editable=False),  # the one that was followed
 )
 
 
@@ -106,6 +107,10 @@ def compas_spelt(text: str) -> str:
     if (name := _NAMES.get(_plain(text))) is None:
         raise ValueError(message("compas.unknown", text=repr(text[:40]), choices=[FREE, *PALOS]))
     return name
+
+
+def compas_or_auto(text: str) -> str:
+    return AUTO if _plain(text) == AUTO else compas_spelt(text)
 
 
 def compas_of_label(label: str) -> str | None:

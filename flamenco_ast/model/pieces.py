@@ -74,6 +74,11 @@ class Piece:
     #: Its other cells in the table of pieces, such as `title` and a person's own.
     cells: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
+    @property
+    def chosen_compas(self) -> str | None:
+        """The one that a person named, and not one that was only heard."""
+        return self.cells.get("compas") or None if self.cells.get("compas_chosen") else None
+
 
 class Pieces(tuple[Piece, ...]):
     """Pieces of a recording, in order."""

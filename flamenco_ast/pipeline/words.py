@@ -70,11 +70,11 @@ def listen_to(known: Transcription) -> Features:
 
     assert known.source
     end_s = max(known.start_s + known.duration_s, float(known.notes.offset.max(initial=0)) + 1)
-    mono = join_blocks(_narrowed(decode_blocks(known.source, end_s=end_s)), expected_s=end_s)
+    mono = join_blocks(narrowed(decode_blocks(known.source, end_s=end_s)), expected_s=end_s)
     return listen(mono.mixdown(Channel("", np.ones(1))), known.pitch)
 
 
-def _narrowed(blocks: Iterable[Audio]) -> Iterator[Audio]:
+def narrowed(blocks: Iterable[Audio]) -> Iterator[Audio]:
     """In one channel at the networks' rate, so that a concert is never held at its own."""
     import soxr
 

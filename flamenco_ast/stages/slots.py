@@ -93,6 +93,7 @@ _OURS = {
         _track("pitch"),
         _track("rejected", "contour_filter"),  # the contours taken for guitar
         _curves("features", "pitch"),
+        _curves("pulse", "pulse"),  # how likely a beat, each count and each kind of cycle are
         _segments("segments", "segmentation"),
         Slot("tuning", model.Tuning, join=parts.join_tunings, crop=parts.crop_tuning),
         _of_layer(NOTES, "labelling"),

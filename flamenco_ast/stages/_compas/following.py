@@ -1,5 +1,6 @@
 """From what the network heard to beats with their counts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from flamenco_ast.stages._compas.path import Costs, Path, Scores, best_path
 _RUBATO, _OUTSIDE_COST = 1.25, 6.0
 #: The network's curve stays high for this many frames around a beat.
 _BEAT_FRAMES = 2.5
-_FEWEST_BEATS = 8
+FEWEST_BEATS = 8
 #: The confidence of a beat is that of so many around it.
 _CONFIDENCE_BEATS = 7
 
@@ -72,11 +73,13 @@ def path_through(
 
 
 def follow(pulse: Features, palo: str, weights: Weights = WEIGHTS) -> Events:
-    """The beats of a palo in `PALOS`, on the clock of `pulse`."""
+    """The beats of a palo in `PALOS`, or none if it is `FREE`, on the clock of `pulse`."""
+    if palo == FREE or not len(pulse.values):
+        return BEATS.empty()
     scores = scores_of(pulse, palo, weights)
     path = path_through(scores, palo, PALOS[palo].tempi, pulse.hop_s, weights)
     beats = as_beats(pulse, palo, path)
-    runs = [beats[run] for run in beat_runs(beats) if run.stop - run.start >= _FEWEST_BEATS]
+    runs = [beats[run] for run in beat_runs(beats) if run.stop - run.start >= FEWEST_BEATS]
     return numbered(runs)
 
 
@@ -90,6 +93,7 @@ def as_beats(pulse: Features, palo: str, path: Path) -> Events:
         count=path.counts + 1,
         confidence=_confidence(pulse.values[:, counting_of(palo).columns], path),
         placed=np.zeros(len(frames), bool),
+        compas=np.full(len(frames), palo),
     )
 
 
@@ -98,7 +102,7 @@ def _confidence(chances: Array, path: Path) -> Array:
     return moving_average(chances[soon_after, path.counts], width=_CONFIDENCE_BEATS).clip(0, 1)
 
 
-def numbered(stretches: list[Events]) -> Events:
+def numbered(stretches: Iterable[Events]) -> Events:
     """As one layer, with its cycles."""
     beats = Events.concatenate([BEATS.empty(), *stretches]).in_order()
     columns = beats.with_columns(cycle=cycle_numbers(beats)).columns

@@ -17,6 +17,7 @@ WEIGHTS = Path(__file__).with_name("weights")
 PITCH, ONSETS, CONTOUR, NOTES, TALK, PHONES = (
     WEIGHTS / f"{name}.onnx" for name in ("pitch", "onsets", "contour", "notes", "talk", "phones")
 )
+PULSE = WEIGHTS / "pulse.onnx"
 
 #: How many frames each network sees to either side, so that blocks join without a seam.
 REACH_FRAMES = {PITCH: 81, ONSETS: 42, CONTOUR: 79, NOTES: 35, TALK: 131, PHONES: 24}
@@ -53,6 +54,11 @@ def run(
             on_progress(stop / len(inputs))
     outputs[~wanted] = 0
     return outputs
+
+
+def run_whole(weights: Path, inputs: Array) -> Array:
+    """As `run`, for a network so small that it needs no blocks."""
+    return _session(weights).run(None, {"inputs": inputs[None]})[0][0]
 
 
 def _blocks(wanted: Array, reach: int) -> Iterator[tuple[int, int]]:

@@ -1,0 +1,1 @@
+"""The beats of the compás, with their counts."""

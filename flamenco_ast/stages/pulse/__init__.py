@@ -1,0 +1,1 @@
+"""How likely a beat and each count are, from moment to moment."""
