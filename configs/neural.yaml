@@ -9,3 +9,5 @@ stages:
   postprocess: {use: singing}
   pieces: {use: changes}
   chords: {use: triads}
+  pulse: {use: neural}
+  beats: {use: path}

@@ -3,7 +3,10 @@
 import csv
 from pathlib import Path
 
+import numpy as np
+
 from flamenco_ast.melody.verse import divide_verse
+from flamenco_ast.model import Array
 
 
 def read_word_times(recording: Path) -> list[tuple[int, float]]:
@@ -18,3 +21,9 @@ def read_verse(recording: Path) -> tuple[list[list[str]], list[tuple[int, float]
     labels = [label for line in lines for label in line]
     owners = [number for number, label in enumerate(labels) for char in label if char.isalpha()]
     return lines, [(owners[letter], time) for letter, time in read_word_times(recording)]
+
+
+def last_words(recording: Path) -> Array:
+    """When the last word of each line is sung. There are none for a recording without a verse."""
+    has_words = recording.with_suffix(".words.csv").exists()
+    return np.array([time_s for _, time_s in read_word_times(recording)] if has_words else [])

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamenco_ast.batch import verses
+from flamenco_ast.batch import compas, verses
 from flamenco_ast.batch.staleness import stale_keys, wanted_keys
 from flamenco_ast.errors import InputError, OutputError
 from flamenco_ast.files import stamp
@@ -27,6 +27,7 @@ from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.pipeline.cache import CACHE_WARNING, Cache
+from flamenco_ast.pipeline.compas import named_compas
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.keys import digest
 from flamenco_ast.pipeline.runner import Progress, run_pipeline, versions
@@ -62,6 +63,14 @@ class Job:
         """Whether it is for only a stretch of the recording."""
         return bool(self.start_s or self.end_s)
 
+    @property
+    def compas(self) -> str | None:
+        return named_compas(self.config.for_recording(self.source).steps)
+
+    def labelled(self) -> "Job":
+        """With what the labels say of how to hear it."""
+        return replace(self, config=compas.labelled(self.config, self.results, self.source))
+
     def path(self, format: str) -> Path:
         return self.results.files.path(format)
 
@@ -77,8 +86,9 @@ Work: TypeAlias = Callable[[Job, Progress], Outcome]
 
 def check(job: Job, report: Progress) -> Outcome:
     """The recording's outcome if nothing is to be done, or else a pending one with its length."""
-    standing = _standing(job)
-    if standing and not (standing.outdated or standing.stale or standing.verse):
+    standing = _standing(job := job.labelled())
+    is_due = standing and (standing.outdated or standing.stale or standing.verse)
+    if standing and not (is_due or _beats_are_due(job)):
         return _concluded(job, Written(warnings=standing.warnings))
     length_s = probe_duration(job.source)
     span_s = length_s and max(min(length_s, job.end_s or inf) - job.start_s, 0.0)
@@ -88,8 +98,12 @@ def check(job: Job, report: Progress) -> Outcome:
 def transcribe(job: Job, report: Progress) -> Outcome:
     """Or only write the formats again, if the notes that are in the folder stand."""
     started_s = time.process_time()
-    standing = _standing(job)
+    standing = _standing(job := job.labelled())
     outcome = _renewed(job, standing, report) if standing else _transcribed(job, report)
+    if _beats_are_due(job):
+        told = compas.follow(job.results, job.compas or "", job.source)
+        written = Written(warnings=told) + job.results.renew(job.formats, job.options)
+        outcome = replace(outcome.warned(*written.warnings), ran=(*outcome.ran, "beats"))
     return replace(outcome, cpu_s=time.process_time() - started_s)
 
 
@@ -146,6 +160,12 @@ def _standing(job: Job) -> _Standing | None:
     warnings: list[str] = [message("batch.held_back", file=job.path("csv").name)] * is_held_back
     warnings += [message("identity.replaced", file=job.source.name)] * (not is_same_audio)
     return _Standing(outdated, stale if is_same_audio else {}, warnings, verse)
+
+
+def _beats_are_due(job: Job) -> bool:
+    if job.only_new or not compas.is_due(job.results, job.compas):
+        return False
+    return has_sound_of(job.source, job.results.files.record())
 
 
 def _is_for_the_pipeline(job: Job, record: Record, name: str, is_corrected: bool) -> bool:

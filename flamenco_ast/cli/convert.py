@@ -45,6 +45,7 @@ from flamenco_ast.formats.exports import formats_help
     help="Take the beats that are marked in this file.",
 )
 @click.option("--chords", type=options.PATH, metavar="FILE", help="Take its chords.")
+@options.compas
 @click.option("--title", metavar="TEXT", help="The title of scores and figures.")
 @click.option("--singer", metavar="TEXT", help="The singer to name under it.")
 @click.option("--palo", metavar="TEXT", help="The palo, likewise.")
@@ -58,8 +59,8 @@ def command(**settings: Any) -> None:
     """Write notes, corrected or not, in other formats.
 
     NOTES is files in any format that `evaluate` reads, or folders to search for NAME.notes.csv.
-    In the folder of a run, --mode and --verse are saved in that file, and --beats and --chords
-    in their own tables. --title, --singer, --palo and --year are saved in its labels.csv.
+    In the folder of a run, --mode and --verse are saved in that file, and --compas, --beats and
+    --chords in their own tables. --title, --singer, --palo and --year are saved in its labels.csv.
     """
     from flamenco_ast.commands.convert import convert
 

@@ -58,6 +58,12 @@ _editorial = click.option(
     is_flag=True,
     help="In scores, mark doubtful notes and those sung a third of a semitone or more off.",
 )
+compas = click.option(
+    "--compas",
+    metavar="NAME",
+    help="The palo whose compás to follow: solea, alegrias, bulerias, seguiriya, tangos, tientos, "
+    "fandangos or sevillanas; free for no beats.  [default: auto]",
+)
 language = click.option(
     "--language",
     type=click.Choice(LANGUAGES),

@@ -31,6 +31,7 @@ _OPTIONS = (
         metavar="NAME,...",
         help=f"{formats_help()}  [default: {','.join(DEFAULT_FORMATS)} and the layers' tables]",
     ),
+    options.compas,
     options.engraving,
     options.overrides,
     span,

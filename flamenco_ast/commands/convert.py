@@ -27,6 +27,7 @@ from flamenco_ast.outputs.labels import label_file, label_with
 from flamenco_ast.outputs.recording_files import Written
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.outputs.results import AUTOMATIC, Results
+from flamenco_ast.pipeline.compas import checked_compas, choose_compas
 from flamenco_ast.pipeline.recording import check_span
 from flamenco_ast.pipeline.words import listen_to, read_verse_file, with_verse
 
@@ -50,6 +51,7 @@ def convert(
     editorial: bool = False,
     mode: str | None = None,
     verse: str | Path | None = None,
+    compas: str | None = None,
     beats: str | Path | None = None,
     chords: str | Path | None = None,
     title: str | None = None,
@@ -60,8 +62,8 @@ def convert(
     """Write files of notes in other formats, as `flamenco-ast convert` does.
 
     In the folder of a run, corrected notes also reach the files and tables that are there already,
-    and `mode` and `verse` are saved in NAME.notes.csv like any other correction, and `beats` and
-    `chords` in their own tables. The title, singer, palo and year are saved in its labels.csv.
+    and `mode` and `verse` are saved in NAME.notes.csv like any other correction, and `compas`,
+    `beats` and `chords` in their own tables. The title, singer, palo and year go to its labels.csv.
 
     Args:
         notes: Files in any format that is read, or folders to search for NAME.notes.csv.
@@ -83,6 +85,9 @@ def convert(
             stretch, only there: it becomes a piece of its own.
         verse: A text or .docx file, whose syllables are laid under the notes of the stretch:
             where they are heard or, without the recording, by counting.
+        compas: The palo, such as "solea", of the pieces that the stretch reaches into. Their beats
+            are followed again in the recording, around those that a person placed. "free" leaves
+            only these, and "auto" takes a choice back.
         beats: A file of beats, as from Sonic Visualiser or Audacity. They replace those of the
             stretch that they cover, and are anchors.
         chords: The same for chords.
@@ -107,9 +112,10 @@ def convert(
     for one in (audio, verse, *marks.values(), "--title" if title else None):
         if one is not None and len(stems) > 1:
             raise ConfigError(about(one, message("convert.only_for_one", count=len(stems))))
+    tables = dict.fromkeys([*marks, *(["beats", "pieces"] if compas else [])])
     stated = {"title": title, "singer": singer, "palo": palo, "year": year}
     metadata = {key: str(text) for key, text in stated.items() if text is not None}
-    formats = formats or [*(["csv"] if mode or verse else []), *marks]
+    formats = formats or [*(["csv"] if mode or verse else []), *tables]
     job = _Job(
         formats=_convertible(formats) if formats or not metadata else (),
         options=Options(
@@ -126,6 +132,7 @@ def convert(
         force=force,
         mode=mode and _checked_mode(mode),
         verse=_optional_path(verse),
+        compas=compas and checked_compas(compas),
         marks=marks,
         metadata=metadata,
     )
@@ -156,13 +163,14 @@ class _Job:
     force: bool
     mode: str | None
     verse: Path | None
+    compas: str | None
     marks: dict[str, Path]  #: By layer, the file that gives its rows.
     metadata: dict[str, str]  #: That which is to be changed.
     changed_folders: set[Path] = field(default_factory=set)  #: Whose tables are out of date.
 
     @property
     def _amends(self) -> bool:
-        return bool(self.mode or self.verse or self.marks)
+        return bool(self.mode or self.verse or self.compas or self.marks)
 
     def run(self, path: Path, stem: Path) -> list[Path]:
         """Returns the paths of the formats."""
@@ -194,7 +202,8 @@ class _Job:
     def _amend(self, target: Results, path: Path) -> None:
         revision = target.revision()
         target.save(self._load(target, None), base=revision, always_keep=True)
-        tables = [path] * bool(self.mode or self.verse) + [*map(target.files.path, self.marks)]
+        layers = dict.fromkeys([*self.marks, *(["beats"] if self.compas else [])])
+        tables = [path] * bool(self.mode or self.verse) + [*map(target.files.path, layers)]
         _say(about(each, message("convert.amended")) for each in tables)
 
     def _run_whole(self, path: Path, stem: Path) -> None:
@@ -268,6 +277,8 @@ class _Job:
             known = _with_verse(known, range(rows[0], rows[-1] + 1), self.verse)
         for name, marked in self.marks.items():
             known = _with_marks(known, name, marked)
+        if self.compas:
+            known = choose_compas(known, self.compas, start_s=start_s, end_s=end_s)
         return replace(known, metadata={**known.metadata, **self.metadata})
 
 

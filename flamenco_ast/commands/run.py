@@ -16,6 +16,7 @@ from flamenco_ast.formats.exports import check_formats, check_stages
 from flamenco_ast.outputs.outcome import BatchResult
 from flamenco_ast.outputs.rendering import Options
 from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.compas import with_named_compas
 from flamenco_ast.pipeline.config import Config, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.pipeline.recording import check_span
@@ -39,6 +40,7 @@ def run(
     language: str = "en",
     rhythm: str = "bars",
     editorial: bool = False,
+    compas: str | None = None,
 ) -> BatchResult:
     """Transcribe files and folders into a results folder, as `flamenco-ast run` does.
 
@@ -63,6 +65,8 @@ def run(
         language: That of headings in scores and figures, "en" or "es".
         rhythm: That of scores and MIDI: "bars" where there are beats, or "proportional".
         editorial: In scores, mark the notes that are doubtful, and those sung high or low.
+        compas: The palo whose compás to follow, such as "solea", or "free" for no beats. By
+            default it is the Palo of the folder's labels, or else the cycle that is heard.
 
     Returns:
         The outcome of each recording.
@@ -72,6 +76,7 @@ def run(
         OutputError: If the results folder cannot be written.
     """
     config = config if isinstance(config, Config) else load_config(config)
+    config = with_named_compas(config, compas)
     formats = usual_formats(config) if formats is None else check_formats(formats)
     check_stages(formats, config.resolved())
     check_span(start_s, end_s)

@@ -12,6 +12,7 @@ from flamenco_ast.files import as_path
 from flamenco_ast.melody.verse import doubts
 from flamenco_ast.model import Audio, Transcription
 from flamenco_ast.pipeline.cache import Cache
+from flamenco_ast.pipeline.compas import with_named_compas
 from flamenco_ast.pipeline.config import Config, Overrides, load_config
 from flamenco_ast.pipeline.presets import DEFAULT_PRESET
 from flamenco_ast.pipeline.runner import run_pipeline
@@ -29,18 +30,21 @@ def transcribe(
     start_s: float = 0.0,
     end_s: float | None = None,
     cache: str | Path | bool = True,
+    compas: str | None = None,
 ) -> Transcription:
     """Transcribe a file, or samples at a `rate`: mono, or with channels along either axis.
 
     `config` is a preset's name, a YAML file or a loaded config, and `overrides` changes parameters
     of the first two: `{"pitch.voicing_tolerance": 0.4}`. `cache` is a folder, True for the user's
     own, or False for none. Nothing else is written: see `save`. A verse beside the file,
-    NAME.verse.txt, is laid under the notes.
+    NAME.verse.txt, is laid under the notes. `compas` names the palo whose beats to follow, such as
+    "solea", or "free" for none.
     """
     if not isinstance(config, Config):
         config = load_config(config, overrides)
     elif overrides:
         raise ConfigError("a loaded config takes no overrides; give them to load_config")
+    config = with_named_compas(config, compas)
     if isinstance(audio, str | os.PathLike):
         if rate is not None:
             raise ConfigError(f"{audio}: a file has its own rate; `rate` is for samples")

@@ -15,6 +15,7 @@ from flamenco_ast.melody.modes import find_mode
 from flamenco_ast.melody.ornaments import find_ornaments
 from flamenco_ast.melody.phrases import BREATH_S, phrase_starts, rests_before
 from flamenco_ast.melody.pieces import divided, piece_starts, pieces_of, with_tunings
+from flamenco_ast.melody.rhythm import with_rhythm
 from flamenco_ast.melody.scales import Choice, choice_of, degrees, mode_text, parse_choice
 from flamenco_ast.melody.syllables import syllable_starts
 from flamenco_ast.model import Array, Events, Features, Mode, Notes, Piece, Pieces, Transcription
@@ -51,9 +52,10 @@ def analyse(melody: Transcription | Notes, *, afresh: bool = False) -> Transcrip
         pieces = Pieces(replace(p, mode=known.mode) if p.kind == "cante" else p for p in pieces)
     choice = choice_of(known.mode) if known.mode.chosen and not known.pieces else None
     found = analyse_notes(notes, pieces, choice=choice, chords=known.other_layers.get("chords"))
-    if not found.pieces and known.mode.chosen:
-        return with_harmony(with_cents(replace(known, notes=found.notes)))
-    return with_harmony(with_cents(_holding(replace(known, notes=found.notes), found.pieces)))
+    known = replace(known, notes=found.notes)
+    if found.pieces or not known.mode.chosen:
+        known = _holding(known, found.pieces)
+    return with_rhythm(with_harmony(with_cents(known)))
 
 
 def analyse_notes(

@@ -16,6 +16,7 @@ from flamenco_ast.errors import ConfigError
 from flamenco_ast.formats.audio import read_tags
 from flamenco_ast.melody.analysis import with_pieces
 from flamenco_ast.melody.harmony import with_harmony
+from flamenco_ast.melody.rhythm import with_rhythm
 from flamenco_ast.messages import message
 from flamenco_ast.model import Audio, Events, Pieces, PitchTrack, Transcription, declared_layers
 from flamenco_ast.pipeline.cache import Cache
@@ -250,7 +251,7 @@ def _with_layers(transcription: Transcription, run: _Run, names: set[str]) -> Tr
     for layer in others:
         for row, cause in layer.faults(rows[layer.name]):
             raise ConfigError(message("steps.bad_rows", layer=layer.name, row=row + 1, cause=cause))
-    return with_harmony(transcription.with_layers(**rows))
+    return with_rhythm(with_harmony(transcription.with_layers(**rows)))
 
 
 def _why_empty(duration_s: float, *, audible: bool) -> str:

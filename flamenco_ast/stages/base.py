@@ -39,6 +39,8 @@ STEPS = (
     "postprocess",
     PIECES,  # sees the whole; the steps before it then run again, on each piece by itself
     "chords",
+    "pulse",
+    "beats",  # sees the whole
     ANALYSIS,  # sees the whole
 )
 

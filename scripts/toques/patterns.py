@@ -29,33 +29,65 @@ class Harmony(NamedTuple):
     phrases: str
 
 
-_SOLEA = Harmony(FLAMENCO, 12, """
+_SOLEA = Harmony(
+    FLAMENCO,
+    12,
+    """
     1:I 3:II 10:I, 1:I 3:II 10:I, 3:II 10:I, 3:II 10:I, 1:II 10:I, 1:II 4:VI 7:II 10:I,
     1:II 4:III 7:II 10:I, 3:II 6:III 8:II 10:I, 3:II 6:VI 8:II 10:I, 3:II 7:III 8:II 10:I,
     1:iv 4:III 7:II 10:I, 1:iv 3:III 6:II 10:I, 3:iv 6:III 8:II 10:I, 3:vii 7:II 10:I,
-    1:II 3:I 7:II 10:I, 7:II 10:I, 1:I 10:iv, 3:I 10:iv, 1:I 3:iv, 3:III 10:VI, 1:iv 10:III, 1:I""")
-_BULERIAS = Harmony(FLAMENCO, 12, """
+    1:II 3:I 7:II 10:I, 7:II 10:I, 1:I 10:iv, 3:I 10:iv, 1:I 3:iv, 3:III 10:VI, 1:iv 10:III, 1:I""",
+)
+_BULERIAS = Harmony(
+    FLAMENCO,
+    12,
+    """
     3:II 10:I, 3:II 10:I, 12:I 3:II 10:I, 12:II 10:I, 12:II 3:III 6:II 10:I, 3:II 7:III 8:II 10:I,
     12:iv 3:III 6:II 10:I, 3:iv 6:III 8:II 10:I, 3:II 6:III 8:II 10:I, 12:I 10:iv, 3:III 10:VI,
-    12:II 6:I, 3:iv 10:III""")
-_ALEGRIAS = Harmony(MAJOR, 12, """
+    12:II 6:I, 3:iv 10:III""",
+)
+_ALEGRIAS = Harmony(
+    MAJOR,
+    12,
+    """
     1:I 3:V 10:I, 1:I 3:V 10:I, 3:V 10:I, 1:I 3:V, 1:V 10:I, 1:V 3:I, 1:I 10:V, 1:I 10:IV,
-    1:I 3:IV 6:I 8:V 10:I, 1:IV 3:I 7:V 10:I, 3:IV 7:V 10:I""")
-_SEGUIRIYA = Harmony(FLAMENCO, 12, """
+    1:I 3:IV 6:I 8:V 10:I, 1:IV 3:I 7:V 10:I, 3:IV 7:V 10:I""",
+)
+_SEGUIRIYA = Harmony(
+    FLAMENCO,
+    12,
+    """
     1:II 3:III 5:II 8:I, 1:iv 3:III 5:II 8:I, 1:I 3:II 8:I, 1:II 8:I, 1:I 5:II 8:I, 3:III 8:VI,
-    1:I 5:II 11:I, 1:iv 3:III 5:II 11:I, 1:II 5:III 8:II 11:I, 1:I 3:II 11:I, 1:I 8:iv""")
-_TANGOS = Harmony(FLAMENCO, 16, """
+    1:I 5:II 11:I, 1:iv 3:III 5:II 11:I, 1:II 5:III 8:II 11:I, 1:I 3:II 11:I, 1:I 8:iv""",
+)
+_TANGOS = Harmony(
+    FLAMENCO,
+    16,
+    """
     1:II 5:I 9:II 13:I, 1:II 5:I 9:II 13:I, 1:II 7:I 9:II 15:I, 1:iv 5:III 9:II 13:I,
     1:I 5:II 13:I, 1:II 5:III 9:II 13:I, 1:iv 3:III 5:II 7:I 9:II 13:I, 1:I 5:iv 9:III 13:VI,
-    1:I 5:II 9:I 13:II, 1:III 5:VI 9:II 15:I, 1:II 3:III 5:II 7:I 9:II 15:I""")
+    1:I 5:II 9:I 13:II, 1:III 5:VI 9:II 15:I, 1:II 3:III 5:II 7:I 9:II 15:I""",
+)
 _TANGOS_IN_MAJOR = Harmony(MAJOR, 16, "1:I 5:V 13:I, 1:V 5:I 9:V 13:I, 1:IV 5:I 9:V 13:I")
-_FANDANGOS = Harmony(FLAMENCO, 12, """
+_FANDANGOS = Harmony(
+    FLAMENCO,
+    12,
+    """
     1:I 4:iv 7:III 9:II 10:I, 1:I 4:iv 7:III 9:II 10:I, 1:iv 4:III 7:II 10:I, 1:III 10:VI,
-    1:VI 10:II, 1:VI 10:III, 1:III 4:VI, 1:VI 4:II 10:I, 1:II 4:I 7:II 10:I""")
-_SEVILLANAS = Harmony(MAJOR, 12, """
-    1:I 7:V, 1:V 10:I, 1:I 4:V 10:I, 1:IV 4:I 7:V 10:I, 1:I 4:IV 7:V 10:I, 1:V 4:I 7:V 10:I""")
-_SEVILLANAS_IN_MINOR = Harmony(MINOR, 12, """
-    1:i 7:V, 1:V 10:i, 1:i 4:V 10:i, 1:iv 4:i 7:V 10:i, 1:i 4:VII 7:VI 10:V""")
+    1:VI 10:II, 1:VI 10:III, 1:III 4:VI, 1:VI 4:II 10:I, 1:II 4:I 7:II 10:I""",
+)
+_SEVILLANAS = Harmony(
+    MAJOR,
+    12,
+    """
+    1:I 7:V, 1:V 10:I, 1:I 4:V 10:I, 1:IV 4:I 7:V 10:I, 1:I 4:IV 7:V 10:I, 1:V 4:I 7:V 10:I""",
+)
+_SEVILLANAS_IN_MINOR = Harmony(
+    MINOR,
+    12,
+    """
+    1:i 7:V, 1:V 10:i, 1:i 4:V 10:i, 1:iv 4:i 7:V 10:i, 1:i 4:VII 7:VI 10:V""",
+)
 
 _HARMONIES = {
     "solea": (_SOLEA,),

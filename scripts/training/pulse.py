@@ -89,15 +89,21 @@ def train_pulse(
     def losses() -> Tensor:
         sources = rng.choice(len(shares), _BATCH, p=chances / chances.sum())
         crops = [_crop(rng, choose(rng, shares[source][0])) for source in sources]
-        heard, beats, counts, kinds = (torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True))
+        heard, beats, counts, kinds = (
+            torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True)
+        )
         logits = network(heard)
         count_loss = sum(
             _class_loss(logits[kinds == kind][..., counting.columns], counts[kinds == kind])
             for kind, counting in enumerate(COUNTINGS)
         )
-        kind_loss = _class_loss(logits[:, ::STRIDE, KINDS], kinds[:, None].expand(-1, _FRAMES // STRIDE))
+        kind_loss = _class_loss(
+            logits[:, ::STRIDE, KINDS], kinds[:, None].expand(-1, _FRAMES // STRIDE)
+        )
         beat_loss = binary_loss(logits[..., BEAT], beats)
-        return torch.stack([4 * beat_loss, count_loss / counts.numel(), 0.4 * STRIDE * kind_loss / counts.numel()])
+        return torch.stack(
+            [4 * beat_loss, count_loss / counts.numel(), 0.4 * STRIDE * kind_loss / counts.numel()]
+        )
 
     fit(network, losses, steps=steps, rate=rate, decay=0.1, checkpoint=checkpoint)
     return network
@@ -105,7 +111,9 @@ def train_pulse(
 
 def _class_loss(logits: Tensor, classes: Tensor) -> Tensor:
     flat = logits.flatten(0, 1).T[None]  # torch is faster with the classes in rows
-    return functional.cross_entropy(flat, classes.reshape(1, -1), reduction="sum", label_smoothing=0.02)
+    return functional.cross_entropy(
+        flat, classes.reshape(1, -1), reduction="sum", label_smoothing=0.02
+    )
 
 
 def _crop(rng: np.random.Generator, example: Example) -> tuple[Array, Array, Array, Array]:

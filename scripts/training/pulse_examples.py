@@ -16,6 +16,7 @@ from flamenco_ast.stages.pitch.neural import NeuralPitchParams, neural
 from scripts.singers import to_learn_from
 from scripts.toques.sound import Kit, make_toque, recorded, sing
 from scripts.training.takes import Take, files, read_samples
+from scripts.verses import last_words
 
 _TOQUE_S = 24.0
 _PALO_SHARES = {
@@ -77,9 +78,8 @@ def soleares(corpus: Path) -> list[Example]:
 
 def solea(path: Path) -> Example:
     signal = Signal(read_samples(path), spectra.RATE)
-    words_s = np.loadtxt(path.with_suffix(".words.csv"), delimiter=",", skiprows=1, ndmin=2)[:, 1]
     inputs = _heard(signal, neural(signal, NeuralPitchParams()).pitch)
-    return Example(inputs, "solea", None, path.stem, words_s)
+    return Example(inputs, "solea", None, path.stem, last_words(path))
 
 
 def _heard(signal: Signal, pitch: PitchTrack) -> Array:

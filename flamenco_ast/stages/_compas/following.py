@@ -19,6 +19,7 @@ _BEAT_FRAMES = 2.5
 FEWEST_BEATS = 8
 #: The confidence of a beat is that of so many around it.
 _CONFIDENCE_BEATS = 7
+_COSTS = Costs(change=30.0, run=12.0, half_cycle=8.0)
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Weights:
     #: A stretch is followed if its counts are this much likelier than by chance, where 1 is sure.
     least_evidence: float = 0.15
     free: float = 0.05
-    costs: Costs = Costs(half_cycle=8.0)
+    costs: Costs = _COSTS
 
 
 WEIGHTS = Weights()

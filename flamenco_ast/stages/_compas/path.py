@@ -3,9 +3,10 @@
 It is the bar pointer of Whiteley et al. 2006, with a tempo that changes only at a beat (Krebs et
 al. 2015). A state is a beat: its frame, its count and how many frames it lasts. Unlike theirs, the
 path steps from beat to beat, so that several frames are done at once, and it may rest: a stretch
-that is not worth following has no beats. Memory is a byte a state.
+that is not worth following has no beats. Memory is two bytes a state.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,18 +14,17 @@ import numpy as np
 
 from flamenco_ast.model import Array
 
-_IMPOSSIBLE = -1e9
-#: In place of the length of the beat before: the run begins here, or this count follows half a
-#: cycle later than it should (added to that length's index).
-_BEGINS, _SKIPS = 127, 128
+_IMPOSSIBLE = -6e4  # which half a float can hold
+#: After half a cycle of twelve, each of these counts (from 0) stands in for the other.
+_HALF_ENDS = [5, 11]
 
 
 @dataclass(frozen=True)
 class Costs:
     """In the units of the scores."""
 
-    change: float = 30.0  #: Of a change of tempo, times the square of its logarithm's size.
-    run: float = 12.0  #: Of beginning a run of beats, except at the start.
+    change: float  #: Of a change of tempo, for each time that it is multiplied by e.
+    run: float  #: Of beginning a run of beats, except at the start.
     half_cycle: float = np.inf  #: Of leaving out half a cycle.
 
 
@@ -47,25 +47,24 @@ def best_path(scores: Scores, lengths: Array, length_scores: Array, costs: Costs
 
 
 class _Trellis:
-    """Frames count from a margin before the sound, where a beat that is under way may have begun."""
+    """Frames count from a margin before the sound, in which a first beat may have begun."""
 
     def __init__(self, scores: Scores, lengths: Array, length_scores: Array, costs: Costs) -> None:
         self._lengths, self._costs, self._margin = lengths, costs, int(lengths[-1])
         self._end, counts = self._margin + len(scores.rests), scores.beats.shape[1]
         margins = (self._margin, 2 * self._margin), (0, 0)
         # Scores are over those of resting, so that a rest adds nothing.
-        self._sums = np.pad(scores.counts - scores.rests[:, None], margins).cumsum(0, dtype=float)
-        self._sums = np.vstack([np.zeros(counts), self._sums])
-        self._beats, self._length_scores = np.pad(scores.beats, margins), length_scores
-        self._changes = -costs.change * _change_sizes(lengths)
-        frames = len(self._beats)
-        self._pointers = np.zeros((frames, counts, len(lengths)), np.uint8)
-        #: For each frame, the best score of a run that ends there, and its last state.
-        self._ends, self._last = np.full(frames, _IMPOSSIBLE), np.zeros(frames, np.intp)
-        #: The best score of resting at each frame.
-        self._rested = np.zeros(frames)
+        gains = np.pad(scores.counts - scores.rests[:, None], margins).astype(float)
+        self._sums = gains.cumsum(axis=0) - gains
+        self._openings = np.pad(scores.beats, margins) - self._sums
+        self._length_scores = length_scores[:, None, None]
+        self._changes = (-costs.change * _change_sizes(lengths)).astype(np.float32)
+        #: For each frame, the best score of the beats that end there, and of resting there.
+        self._best, self._rested = np.zeros((2, len(gains)))
+        #: How far each of those beats falls short of the best.
+        self._behind = np.zeros((len(gains), len(lengths), counts), np.float16)
         #: The scores of the beats that end at the frames to come, in a ring.
-        self._ring = np.full((2 * self._margin + 1, counts, len(lengths)), _IMPOSSIBLE)
+        self._ring = np.full((2 * self._margin + 1, len(lengths), counts), _IMPOSSIBLE)
 
     def path(self) -> Path:
         step = int(self._lengths[0])  # no beat that begins in a block ends in it
@@ -75,53 +74,64 @@ class _Trellis:
         return self._backtrack()
 
     def _close(self, frames: Array) -> Array:
-        """The scores of the beats that end at these frames, which leave the ring."""
+        """Take the beats that end at these frames from the ring, and return how far behind."""
         ended = self._ring[frames % len(self._ring)]
         self._ring[frames % len(self._ring)] = _IMPOSSIBLE
-        flat = ended.reshape(len(frames), -1)
-        self._ends[frames], self._last[frames] = flat.max(axis=1), flat.argmax(axis=1)
-        ends = np.maximum(self._ends[frames], self._rested[frames[0] - 1])
-        self._rested[frames] = np.maximum.accumulate(ends)
-        return ended
+        self._best[frames] = best = ended.max(axis=(1, 2))
+        self._rested[frames] = np.maximum.accumulate(np.maximum(best, self._rested[frames[0] - 1]))
+        self._behind[frames] = behind = np.maximum(ended - best[:, None, None], _IMPOSSIBLE)
+        return behind
 
     def _advance(self, frames: Array) -> None:
-        before = np.roll(self._close(frames), 1, axis=1)[:, :, None] + self._changes
-        pointers = before.argmax(axis=3)
-        best = np.take_along_axis(before, pointers[..., None], 3)[..., 0]
-        if self._costs.half_cycle < np.inf:
-            self._allow_half_cycles(best, pointers)
-        fresh = (self._rested[frames] - self._costs.run * (frames > self._margin))[:, None, None]
-        self._pointers[frames] = np.where(fresh > best, _BEGINS, pointers)
-        stops = frames[:, None] + self._lengths
-        totals = np.maximum(best, fresh) + (self._beats[frames] - self._sums[frames])[:, :, None]
-        totals = totals.transpose(0, 2, 1) + self._sums[stops] + self._length_scores[:, None]
-        self._ring[stops % len(self._ring), :, np.arange(len(self._lengths))] = totals
+        """Begin a beat of every count and length at each of these frames."""
+        before = self._preceding(self._close(frames)).transpose(1, 0, 2)
+        flat = np.ascontiguousarray(before, np.float32).reshape(len(before), 1, -1)
+        followed = (flat + self._changes[:, :, None]).max(axis=0).reshape(before.shape)
+        totals = np.maximum(followed + self._best[frames, None], self._fresh(frames)[:, None])
+        stops = frames + self._lengths[:, None]
+        totals += self._openings[frames] + self._sums[stops] + self._length_scores
+        self._ring[stops % len(self._ring), np.arange(len(stops))[:, None]] = totals
 
-    def _allow_half_cycles(self, best: Array, pointers: Array) -> None:
-        """Count 1 may follow count 6, and count 7 count 12."""
-        firsts, others = [0, 6], [6, 0]
-        skipped = best[:, others] - self._costs.half_cycle
-        is_better = skipped > best[:, firsts]
-        pointers[:, firsts] = np.where(is_better, pointers[:, others] + _SKIPS, pointers[:, firsts])
-        best[:, firsts] = np.maximum(skipped, best[:, firsts])
+    def _preceding(self, ended: Array) -> Array:
+        """For each count, the scores of the beats that it may follow."""
+        counts = ended.shape[-1]
+        if self._costs.half_cycle < np.inf:
+            swapped = ended[..., _HALF_ENDS[::-1]] - self._costs.half_cycle
+            ended[..., _HALF_ENDS] = np.maximum(ended[..., _HALF_ENDS], swapped)
+        return ended.take(np.arange(counts) - 1, axis=-1)
+
+    def _fresh(self, frames: Array) -> Array:
+        return self._rested[frames] - self._costs.run * (frames > self._margin)
 
     def _backtrack(self) -> Path:
-        beats, frame, counts = [], self._end + self._margin - 1, self._beats.shape[1]
-        while self._rested[frame] > 0:
+        beats: list[tuple[int, int]] = []
+        frame = self._end + self._margin - 1
+        while frame > self._margin and self._rested[frame] > 0:
             frame = int(self._rested[: frame + 1].searchsorted(self._rested[frame]))
-            count, index = divmod(int(self._last[frame]), len(self._lengths))
-            while index != _BEGINS:
-                frame -= int(self._lengths[index])
-                beats.append((frame - self._margin, count))
-                skips, index = divmod(int(self._pointers[frame, count, index]), _SKIPS)
-                count = (count - 1 - 6 * skips) % counts
-            if frame <= self._margin:
-                break
-        frames, found = np.array(beats[::-1], int).reshape(-1, 2).T
-        return Path(frames[frames >= 0], found[frames >= 0])
+            state = divmod(int(self._behind[frame].argmax()), self._behind.shape[2])
+            beats += self._run_before(frame, *state)
+            frame = beats[-1][0]
+        frames, counts = np.array(beats[::-1], int).reshape(-1, 2).T
+        is_heard = frames >= self._margin
+        return Path(frames[is_heard] - self._margin, counts[is_heard])
+
+    def _run_before(self, frame: int, length: int, count: int) -> Iterator[tuple[int, int]]:
+        """The frame and count of each beat, from the one that ends here back to its run's first."""
+        counts = self._behind.shape[2]
+        while True:
+            frame -= int(self._lengths[length])
+            yield frame, count
+            costs = np.full(counts, np.inf)
+            costs[count - 1] = 0
+            if (count - 1) % counts in _HALF_ENDS:
+                costs[count - 7] = self._costs.half_cycle
+            followed = self._behind[frame] + self._changes[:, length, None] - costs
+            if self._best[frame] + followed.max() < self._fresh(np.array(frame)):
+                return
+            length, count = divmod(int(followed.argmax()), counts)
 
 
 def _change_sizes(lengths: Array) -> Array:
-    """From each length to each other. Half a frame is rounding, and a leap is not ruinous."""
-    apart = (np.abs(lengths[:, None] - lengths) - 0.5).clip(0) / np.sqrt(lengths[:, None] * lengths)
-    return apart
+    """From each length to each other, as a share of them. Half a frame is only rounding."""
+    apart = (np.abs(lengths[:, None] - lengths) - 0.5).clip(0)
+    return apart / np.sqrt(lengths[:, None] * lengths)
