@@ -37,7 +37,7 @@ def beats_of(heard: Transcription) -> Events:
 def compases(heard: Sequence[Transcription]) -> str:
     """That of the longest piece of each."""
     longest = (each.every_piece.longest for each in heard)
-    names = Counter(piece and piece.cells.get("compas") or "free" for piece in longest)
+    names = Counter((piece and piece.cells.get("compas")) or "free" for piece in longest)
     return ", ".join(f"{name} {count}" for name, count in names.most_common())
 
 

@@ -1,4 +1,4 @@
-"""Train the six networks and write them where the package reads them.
+"""Train the seven networks and write them where the package reads them.
 
     python -m scripts.train CORPUS OPEN_CORPUS --work DIR
 

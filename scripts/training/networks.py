@@ -196,7 +196,8 @@ def predict(network: nn.Module, inputs: Array) -> Array:
         return forward(network.eval(), torch.from_numpy(inputs)[None])[0].numpy()
 
 
-def to_onnx(network: PitchNetwork | CurveNetwork | PhoneNetwork | Committee) -> bytes:
+def to_onnx(network: Any) -> bytes:
+    """Of any network that says how many `inputs` it has."""
     file: Any = io.BytesIO()  # the tracing exporter takes a stream, though typed for paths
     with warnings.catch_warnings(action="ignore"):  # the tracing exporter is deprecated but small
         torch.onnx.export(

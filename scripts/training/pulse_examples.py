@@ -73,13 +73,14 @@ def songs(rng: np.random.Generator, takes: Sequence[Take], bands: Sequence[Array
 
 
 def soleares(corpus: Path) -> list[Example]:
-    return [solea(path) for path in to_learn_from(files(corpus / "verses", "*.mp3"))]
+    paths = to_learn_from(files(corpus / "archive", "*.mp3"))
+    return [_solea(path, last_words(corpus / "verses" / path.name)) for path in paths]
 
 
-def solea(path: Path) -> Example:
+def _solea(path: Path, words_s: Array) -> Example:
     signal = Signal(read_samples(path), spectra.RATE)
     inputs = _heard(signal, neural(signal, NeuralPitchParams()).pitch)
-    return Example(inputs, "solea", None, path.stem, last_words(path))
+    return Example(inputs, "solea", None, path.stem, words_s)
 
 
 def _heard(signal: Signal, pitch: PitchTrack) -> Array:

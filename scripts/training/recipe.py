@@ -28,6 +28,7 @@ from scripts.training import (
     onsets,
     phones,
     pitch,
+    pulse_recipe,
     resinging,
     shouts,
     sources,
@@ -38,6 +39,8 @@ from scripts.training import (
 )
 from scripts.training.networks import Committee, CurveNetwork, PhoneNetwork, PitchNetwork, to_onnx
 from scripts.training.pitch import Source
+from scripts.training.pulse import PulseNetwork, train_pulse
+from scripts.training.pulse_examples import Example
 from scripts.training.quantising import quantised
 from scripts.training.scenes import Backing
 from scripts.training.takes import Take, choose, training
@@ -382,6 +385,31 @@ class Recipe:
         )
 
     @phase
+    def pulse_material(self, rng: np.random.Generator) -> pulse_recipe.Material:
+        folders = self.corpus, self.open_corpus
+        return pulse_recipe.make_material(rng, *folders, self.recordings(), self.scaled)
+
+    @phase
+    def first_pulse(self, rng: np.random.Generator) -> PulseNetwork:
+        return pulse_recipe.first_network(rng, self.pulse_material(), self.scaled)
+
+    @phase
+    def aligned_soleares(self, rng: np.random.Generator) -> list[Example]:
+        first, material = self.first_pulse(), self.pulse_material()
+        return pulse_recipe.align_soleares(rng, first, material, self.scaled)
+
+    @phase
+    def pulse_network(self, rng: np.random.Generator) -> PulseNetwork:
+        return train_pulse(
+            rng,
+            copy.deepcopy(self.first_pulse()),
+            self.pulse_material().mixed(self.aligned_soleares(), 0.4),
+            steps=self.scaled(2000),
+            rate=4e-3,
+            checkpoint=self.checkpoint(rng),
+        )
+
+    @phase
     def validation_sets(self, rng: np.random.Generator) -> dict[str, list[validation.Clip]]:
         return validation.make_sets(rng, self.recordings(), self.open_corpus)
 
@@ -394,6 +422,7 @@ class Recipe:
             networks.NOTES: to_onnx(self.note_network()),
             networks.TALK: to_onnx(self.talk_network()),
             networks.PHONES: to_onnx(self.phone_network()),
+            networks.PULSE: to_onnx(self.pulse_network()),
         }
         for weights, content in trained.items():
             write_atomically(folder / weights.name, content)

@@ -27,7 +27,7 @@ def toque(voice):
     rng = np.random.default_rng(3)
     strings = {45 + 12 * i: pluck(rng, hz=110 * 2**i, ring_s=2, rate=RATE) for i in range(3)}
     knock = (rng.normal(size=2000) * np.exp(-np.arange(2000) / 150)).astype(np.float32)
-    kit = Kit({}, strings, dict.fromkeys(("golpe", "sorda", "clara"), [knock]))
+    kit = Kit({}, strings, {kind: [knock] for kind in ("golpe", "sorda", "clara")})
     takes = [Take(voice / voice.std(), *np.zeros((2, len(voice) // 256)))]
     return make_toque(rng, "alegrias", kit, takes, duration_s=LENGTH_S, voice_db=0, strummed=0)
 

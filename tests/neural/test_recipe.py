@@ -82,7 +82,10 @@ def folders(tmp_path_factory):
         write(corpus / f"extra/{palo}.mp3", cante.signal.samples[: 6 * RATE])
     string = pluck(np.random.default_rng(0), hz=220, ring_s=1, rate=RATE)
     write(corpus / "extra/guitar.mp3", guitar)
-    write(corpus / "extra/cajon_1.wav", string[: RATE // 10])
+    for stroke in ("cajon", "sorda", "clara"):
+        write(corpus / f"extra/{stroke}_1.wav", string[: RATE // 10])
+    for chord in ("a", "am"):
+        write(corpus / f"strums_train/{chord}_1.wav", string)
     write(open_corpus / "guitar/take.flac", guitar)
     write(open_corpus / "nylon/A3.flac", string)
     return corpus, open_corpus, work
@@ -101,7 +104,7 @@ def test_the_recipe_makes_every_network_that_ships_and_resumes_to_the_same(folde
     assert set(made) == {path.name for path in networks.WEIGHTS.iterdir()}
     for name, content in made.items():
         ours, shipped = map(load_onnxruntime().InferenceSession, (content, networks.WEIGHTS / name))
-        inputs = {"inputs": np.ones((1, 50, shipped.get_inputs()[0].shape[2]), np.float32)}
+        inputs = {"inputs": np.ones((1, 52, shipped.get_inputs()[0].shape[2]), np.float32)}
         (outputs,), (expected,) = ours.run(None, inputs), shipped.run(None, inputs)
         assert outputs.shape == expected.shape, name
         assert np.isfinite(outputs).all(), name
