@@ -15,9 +15,11 @@ from flamenco_ast.app.score_options import score_options
 from flamenco_ast.collection.projects import Work
 from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.errors import FlamencoError, InputError
+from flamenco_ast.formats.exports import FORMATS
 from flamenco_ast.formats.text import printable
 from flamenco_ast.melody.spelling import Spelling
-from flamenco_ast.messages import message
+from flamenco_ast.messages import entries, message
+from flamenco_ast.model import declared_layers
 from flamenco_ast.model.chords import POSITIONS
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.rendering import Options
@@ -101,8 +103,16 @@ def import_table(call: Call, content: bytes) -> dict[str, list[str]]:
 
 
 def formats(call: Call) -> list[dict[str, str]]:
-    codes = {name: f"page.format_{name.replace('-', '_')}" for name in OFFERED}
-    return [{"name": name, "title": call.say(message(code))} for name, code in codes.items()]
+    return [{"name": name, "title": call.say(_format_title(name))} for name in OFFERED]
+
+
+def _format_title(name: str) -> str:
+    """A layer's table and a plug-in's format need have none in the catalogue."""
+    if (code := f"page.format_{name.replace('-', '_')}") in entries("page"):
+        return message(code)
+    if layer := FORMATS[name].layer:
+        return message("page.layer_table", layer=declared_layers()[layer].title or layer)
+    return FORMATS[name].summary
 
 
 def export(call: Call) -> None:

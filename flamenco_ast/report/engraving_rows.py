@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 # In staff spaces.
 _CLEARANCE, _COUNT_SIZE, _HALF_NOTEHEAD = 1.0, 1.7, 0.6
-_COUNT_ROW, _TEXT_ROW = 3.0, 2.8
+_COUNT_ROW, _TEXT_ROW, _HEADROOM = 3.0, 2.8, 1.5
 _LETTER_EMS, _GAP_EMS = 0.52, 0.45
 
 
@@ -22,7 +22,7 @@ def set_in_rows(page: Element, *, space: float) -> None:
         if counts or chords:
             headings = [text for text in texts if text not in counts]
             top = min(_y(text) for text in (*texts, *chords))
-            grown += top - _set_line(line, counts, chords, headings, space)
+            grown += top - _set_line(line, counts, chords, headings, space) + _HEADROOM * space
         if grown:
             line.set("transform", f"translate(0, {grown:.0f})")
     page.set("height", f"{float(page.attrib['height']) + grown:.0f}")

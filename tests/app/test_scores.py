@@ -34,3 +34,9 @@ def test_a_score_takes_its_rhythm_and_its_signs_from_the_request(app):
     assert app.request("GET", address, rhythm="proportional", editorial="true").status_code == 200
     for wrong in ({"rhythm": "free"}, {"editorial": "perhaps"}):
         assert app.request("GET", address, **wrong).status_code == 400
+
+
+def test_every_format_that_the_library_offers_has_a_title(app):
+    titles = {each["name"]: each["title"] for each in app.ask("GET", "api/formats")}
+    assert "Beats" in titles["beats"]
+    assert titles["guitar-sheet"].startswith("Guitarist's sheet")
