@@ -37,6 +37,6 @@ def test_a_score_takes_its_rhythm_and_its_signs_from_the_request(app):
 
 
 def test_every_format_that_the_library_offers_has_a_title(app):
-    titles = {each["name"]: each["title"] for each in app.ask("GET", "api/formats")}
+    titles = {each["name"]: each["title"] for each in app.ask("GET", "formats")}
     assert "Beats" in titles["beats"]
     assert titles["guitar-sheet"].startswith("Guitarist's sheet")

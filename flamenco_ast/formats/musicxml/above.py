@@ -1,5 +1,6 @@
 """What stands above the staff, as MusicXML: counts, chord symbols, headings and the tempo."""
 
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from flamenco_ast.formats.musicxml.notation import Measure, Tempo
@@ -18,7 +19,7 @@ _KINDS = {
     "maj7": "major-seventh",
     "dim": "diminished",
 }
-_BOLD = {"font_weight": "bold"}
+_BOLD: dict[str, Any] = {"font_weight": "bold"}
 
 
 def add_words(parent: Element, text: str, placement: str = "above", **style: object) -> Element:
@@ -38,14 +39,13 @@ def add_marks(parent: Element, measure: Measure, language: str, *, to_engrave: b
     for tick, number, is_accented in measure.counts:
         # Each has a line for an accent, even if blank, so that the numbers stand level.
         text = str(number) if to_engrave else f"{_ACCENTS[is_accented]}\n{number}"
-        style = {"font_size": 8, **(_BOLD if is_accented else {})}
+        style: dict[str, Any] = {"font_size": 8, **(_BOLD if is_accented else {})}
         marks.append((tick, add_words(loose, text, **style)))
     for tick, symbol in measure.chords.items():
         marks.append((tick, _harmony(symbol, language, to_engrave=to_engrave)))
     for tick, text, is_bold in measure.headings:
-        marks.append(
-            (tick, add_words(loose, text, **({"font_size": 10, **_BOLD} if is_bold else {})))
-        )
+        style = {"font_size": 10, **_BOLD} if is_bold else {}
+        marks.append((tick, add_words(loose, text, **style)))
     if tempo := measure.tempo:
         marks.append((0, add_words(loose, tempo.text) if to_engrave else _metronome(tempo)))
     now = 0

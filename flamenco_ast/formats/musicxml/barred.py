@@ -63,8 +63,8 @@ def _entries(notes: list[Placed], stretch: Stretch) -> list[list[Entry]]:
 
     def values(start: int, stop: int, *, rest: bool) -> Iterator[tuple[list[Entry], rhythm.Value]]:
         for at in range(edges.searchsorted(start, "right") - 1, edges.searchsorted(stop)):
-            within = (int(np.clip(each, *edges[at : at + 2]) - edges[at]) for each in (start, stop))
-            for value in rhythm.in_bar(*within, bars[at].signature, rest=rest):
+            first, last = (np.clip([start, stop], *edges[at : at + 2]) - edges[at]).tolist()
+            for value in rhythm.in_bar(first, last, bars[at].signature, rest=rest):
                 yield found[at], value
 
     def add_rests(start: int, stop: int) -> None:
@@ -81,8 +81,7 @@ def _entries(notes: list[Placed], stretch: Stretch) -> list[list[Entry]]:
         breathes = any(sign.breathes for sign in (note.sign, *note.after))
         breathes |= last.ends_tercio and not rests
         for at, (bar, value) in enumerate(parts, start=1):
-            ties = {"is_tied_back": at > 1, "is_tied_on": at < len(parts)}
-            bar.append(Entry(value, note.sign, **ties))
+            bar.append(Entry(value, note.sign, is_tied_back=at > 1, is_tied_on=at < len(parts)))
         parts[-1][0].extend(map(_floating, note.after))
         parts[-1][0][-1] = parts[-1][0][-1]._replace(breathes=breathes)
     add_rests(tick, int(edges[-1]))

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import ceil, floor, inf
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -33,6 +34,19 @@ _TIE_COST, _OFF_COUNT_MELISMA_COST = 1.2, 3.5
 #: note of a melisma for each count that it lasts.
 _LYRIC_COST, _SYLLABLE_COST, _MELISMA_COST = 200.0, 7.0, 7.0
 _SHORTEST_REST_COUNTS, _SHORTEST_REST_S = 0.7, 0.25
+_MOST_PATHS = 24
+
+
+class _Path(NamedTuple):
+    """The last note that has a place, its tick, and the path before it."""
+
+    at: int
+    tick: int
+    before: "_Path | None"
+
+
+#: By their last tick, each after its cost.
+_Paths: TypeAlias = dict[int, tuple[float, _Path | None]]
 
 
 @dataclass
@@ -114,7 +128,7 @@ class _Grid:
 
     def starts(self, pillars: list[int], scoops: dict[int, int]) -> dict[int, int]:
         """The tick of each that gets one, by the path of least cost. The first always does."""
-        paths: dict[int, tuple[float, tuple | None]] = {-1: (0.0, None)}  # by their last tick
+        paths: _Paths = {-1: (0.0, None)}
         for at in pillars:
             first = scoops.get(at, at)
             price = inf if at == pillars[0] else self._cost_of_floating(at, first)
@@ -123,7 +137,7 @@ class _Grid:
                 if earlier := [each for last, each in paths.items() if last < tick]:
                     cost, path = min(earlier, key=lambda each: each[0])
                     if cost + own < longer.get(tick, (inf,))[0]:
-                        longer[tick] = cost + own, (at, tick, path)
+                        longer[tick] = cost + own, _Path(at, tick, path)
             paths = _undominated(longer)
         chosen, path = [], min(paths.values(), key=lambda each: each[0])[1]
         while path:
@@ -199,10 +213,10 @@ def _next(tick: int, step: int) -> int:
     return (tick // step + 1) * step
 
 
-def _undominated(paths: dict[int, tuple[float, tuple | None]]) -> dict:
+def _undominated(paths: _Paths) -> _Paths:
     """Without those that end later than another and cost no less."""
     kept, least = {}, inf
     for tick in sorted(paths):
         if paths[tick][0] < least:
             kept[tick], least = paths[tick], paths[tick][0]
-    return dict(list(kept.items())[-24:])
+    return dict(list(kept.items())[-_MOST_PATHS:])

@@ -19,7 +19,7 @@ const SINGABLE = range(36, 88).reverse();
 const HEARD_OF_A_RECORDING_S = 30;
 const HEARD_AROUND_HIT_S = 0.3;
 const ASK_AGAIN_MS = 700;
-const MOST_WANTED_FORMATS = ["score", "guitar-sheet", "musicxml", "csv", "midi", "html", "png", "pdf", "degrees"];
+const MOST_WANTED_FORMATS = "score guitar-sheet musicxml csv midi html png pdf degrees".split(" ");
 
 /** What follows reads the notes from the disk. */
 async function saved(store) {
