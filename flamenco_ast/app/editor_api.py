@@ -175,6 +175,11 @@ def print_score(call: Call) -> Response:
     return _rendered(call, "score", inline=True)
 
 
+def sent_with_sound(call: Call) -> Transcription:
+    """The recording with the layers of the request's document, for work that must hear it."""
+    return replace(_sent(call, _known(call, _results(call))), source=_source(call))
+
+
 def _results(call: Call) -> Results:
     return call.library.results(call.request.path_params["recording"])
 

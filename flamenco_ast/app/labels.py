@@ -11,6 +11,7 @@ from flamenco_ast.errors import InputError
 from flamenco_ast.files import stamp
 from flamenco_ast.formats.label_table import Labels, LabelTable, read_label_table
 from flamenco_ast.messages import message
+from flamenco_ast.model.compas import compas_of_label
 from flamenco_ast.outputs.labels import label_file
 from flamenco_ast.outputs.ledger import Ledger
 from flamenco_ast.outputs.outcome import Outcome
@@ -20,10 +21,11 @@ class OwnColumns:
     """Until there is a file, they are the `suggested` ones that each method is given.
 
     Each change reads the file afresh, under its lock, and returns what the user should know.
-    `on_change` is told each recording whose metadata have changed, here or in another program.
+    `on_change` is told each recording whose metadata have changed, here or in another program,
+    and whether its palo now has another compás.
     """
 
-    def __init__(self, folder: Folder, rows: Rows, on_change: Callable[[str], None]) -> None:
+    def __init__(self, folder: Folder, rows: Rows, on_change: Callable[[str, bool], None]) -> None:
         self._folder, self._rows, self._on_change = folder, rows, on_change
         self._file = label_file(Ledger(folder.results))
         self._last: tuple[str, Labels] | None = None
@@ -122,7 +124,8 @@ class OwnColumns:
         for name in after.recordings:
             is_untouched = is_same_header and before.cells(name) == after.cells(name)
             if not is_untouched and before.metadata(name) != after.metadata(name):
-                self._on_change(name)
+                was, now = (each.metadata(name).get("palo", "") for each in (before, after))
+                self._on_change(name, compas_of_label(was) != compas_of_label(now))
 
     def _read(self, suggested: Sequence[str]) -> Labels:
         table = read_label_table(self._file.path) if self.version() else LabelTable([*suggested])

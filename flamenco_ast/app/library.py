@@ -14,6 +14,7 @@ from flamenco_ast.app.folders import Folder, token
 from flamenco_ast.app.inventory import Inventory
 from flamenco_ast.app.labels import OwnColumns
 from flamenco_ast.app.opened import Opened
+from flamenco_ast.app.palos import Palos
 from flamenco_ast.app.problems import Refused, explained
 from flamenco_ast.app.renewal import Renewal
 from flamenco_ast.app.transcriber import Transcriber
@@ -22,6 +23,7 @@ from flamenco_ast.errors import FlamencoError, OutputError
 from flamenco_ast.formats.document import VERSE_SUFFIXES
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
+from flamenco_ast.outputs.results import Results
 
 #: A file that changed this lately may still be being copied.
 _SETTLING_S = 2
@@ -48,12 +50,14 @@ class Library:
         self.opened = Opened()
         self.renewal = Renewal(self.inventory)
         self._verses = Verses(folder, _is_at_rest)
+        self._palos = Palos(self._results_named, self._followed)
         self._is_paused = False
         self._is_closed = False
         self._offered: dict[Path, tuple[int, int]] = {}  # to the transcriber, with their stamps
         self._problems: list[str] = []
         self._had_results = False
-        self._labelled_early: set[str] = set()  # while they had no notes
+        #: Those labelled while they had no notes, and whether that changed their compás.
+        self._labelled_early: dict[str, bool] = {}
         self._transcribed: set[str] = set()
         self._read, self._wanted = threading.Event(), threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
@@ -66,7 +70,7 @@ class Library:
     @property
     def problems(self) -> list[str]:
         """Those that belong to no row."""
-        others = (self.transcriber, self.exporter, self.renewal, self._verses)
+        others = (self.transcriber, self.exporter, self.renewal, self._verses, self._palos)
         return [*self._problems, *(text for each in others for text in each.problems)]
 
     def scan_again(self, *, wait_s: float) -> None:
@@ -153,6 +157,8 @@ class Library:
         self._wanted.set()
         self.exporter.cancel()
         self.renewal.finish_exports()  # first, since a closing terminal may not wait for the rest
+        if count := self._palos.close():
+            undone.append(message("guitar_tools.palos_left", count=count))
         self.pause()
         self.opened.close()
         self.renewal.finish()
@@ -161,11 +167,19 @@ class Library:
     def _of_source(self, id: str) -> Outcome | None:
         return next((each for each in self.rows.all().values() if token(each.source) == id), None)
 
-    def _relabelled(self, name: str) -> None:
+    def _relabelled(self, name: str, has_new_compas: bool) -> None:
         try:
             self.renewal.later(self._results_named(name))
         except Refused:  # it has no exports yet, but a worker may have read the old labels
-            self._labelled_early.add(name)
+            self._labelled_early[name] = has_new_compas or self._labelled_early.get(name, False)
+        else:
+            if has_new_compas:
+                self._palos.follow(name)
+
+    def _followed(self, results: Results) -> None:
+        outcome = self.outcome(self.inventory.id_of(results.name))
+        self.inventory.take(outcome.counting(results.load(contour=False)))
+        self.renewal.later(results)
 
     def _results_named(self, name: str) -> ConfinedResults:
         return self.results(self.inventory.id_of(name))
@@ -173,8 +187,9 @@ class Library:
     def _renew_overdue(self) -> list[str]:
         """Renew what was due when a recording was renamed or finished, or the last app killed."""
         before, self._transcribed = self._transcribed, self._names("ok", "edited")
-        finished = self._labelled_early & self._transcribed
-        self._labelled_early -= finished
+        finished = self._transcribed.intersection(list(self._labelled_early))
+        for name in filter(self._labelled_early.pop, finished):
+            self._palos.follow(name)
         for name in finished | (self._names("edited") - before):
             with suppress(FlamencoError):  # its row says why
                 if not self._is_closed and (results := self._results_named(name)).outdated():

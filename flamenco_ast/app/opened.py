@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from flamenco_ast.files import stamp
 from flamenco_ast.model import Features, Transcription
 from flamenco_ast.outputs.results import Results
+from flamenco_ast.pipeline.compas import listen_for_pulse
 from flamenco_ast.pipeline.words import listen_to
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class Opened:
         self._loaded: OrderedDict[str, tuple[str, Transcription]] = OrderedDict()
         self._streams: OrderedDict[tuple[Path, str], Stream] = OrderedDict()
         self._phones: tuple[object, Features] | None = None
+        self._pulse: tuple[object, Features] | None = None
 
     def current(self, results: Results, *, afresh: bool = False) -> tuple[str, Transcription]:
         """The revision on the disk, with its transcription."""
@@ -56,6 +58,15 @@ class Opened:
         key, kept = (known.source, stamp(known.source), known.duration_s), self._phones
         if kept is None or kept[0] != key:
             kept = self._phones = key, listen_to(known)
+        return kept[1]
+
+    def pulse(self, known: Transcription, time_s: float) -> Features:
+        """Likewise for the piece at this time, so that following it again is quick."""
+        assert known.source
+        pieces, kept = known.every_piece, self._pulse
+        key = known.source, stamp(known.source), pieces.borders.tolist(), pieces.index_at(time_s)
+        if kept is None or kept[0] != key:
+            kept = self._pulse = key, listen_for_pulse(known, time_s)
         return kept[1]
 
     def close(self) -> None:

@@ -55,6 +55,7 @@ _ROUTES = (
     ("GET", _RECORDING + "clip", "editor_api:clip"),
     ("POST", _RECORDING + "redo", "editor_api:redo"),
     ("POST", _RECORDING + "verse", "editor_api:verse"),
+    ("POST", _RECORDING + "beats", "beats_api:follow"),
     ("GET", _RECORDING + "details", "details_api:details"),
     ("PUT", _RECORDING + "details", "details_api:set_detail"),
     ("POST", _RECORDING + "staff", "editor_api:staff"),
