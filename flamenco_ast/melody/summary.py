@@ -23,6 +23,8 @@ SUMMARY_COLUMNS = (
     "notes_per_syllable",
     "piece_tunings",
     *_CEJILLAS,
+    "compas",
+    "tempo",
 )
 #: The range leaves out this share of the sung time at either end, where stray notes lie.
 _STRAY_SHARE = 0.005
@@ -40,8 +42,9 @@ class SungDegree(NamedTuple):
 def summarise(transcription: Transcription) -> dict[str, str | int | float | None]:
     """The value of each of `SUMMARY_COLUMNS`, or None where the notes cannot say.
 
-    Mode, final, cejilla and range are those of a concert's longest piece. The lowest and highest
-    degree are numbered as intervals are: 1 is the final, 8 its octave and -2 the second below it.
+    Mode, final, cejilla, compás, tempo and range are those of a concert's longest piece. The
+    lowest and highest degree are numbered as intervals are: 1 is the final, 8 its octave and -2
+    the second below it.
     `piece_tunings` has each cante's number and its cents from A4 = 440 Hz, as in "#1 -12, #3 +40".
     Notes that have not been analysed are analysed first.
     """
@@ -49,13 +52,14 @@ def summarise(transcription: Transcription) -> dict[str, str | int | float | Non
     notes, mode = known.notes, known.mode
     values: dict[str, str | int | float | None] = dict.fromkeys(SUMMARY_COLUMNS)
     values |= {"pieces": len(known.pieces), "tercios": _count(notes.phrase)}
+    cells = longest.cells if (longest := known.pieces.longest or known.every_piece.longest) else {}
+    values |= {name: cells.get(name) or None for name in ("compas", "tempo")}
     if not len(notes):
         return values
     values["piece_tunings"] = _tunings(known)
     values["notes_per_syllable"] = round(len(notes) / _count(notes.syllable), 2)
     if mode.name is None or mode.tonic_midi is None:
         return values
-    cells = longest.cells if (longest := known.pieces.longest) else {}
     values |= {name: round(cells[name]) for name in _CEJILLAS if name in cells}
     if not len(main := notes[_in_piece(known, None)]):
         return values

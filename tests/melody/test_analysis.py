@@ -220,6 +220,10 @@ def test_the_summary_counts_in_degrees():
         "range_degrees": 7,
         "notes_per_syllable": 7.0,
         "piece_tunings": "#1 +0",
+        "cejilla_arriba": None,
+        "cejilla_medio": None,
+        "compas": None,
+        "tempo": None,
     }
 
 
