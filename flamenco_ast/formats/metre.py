@@ -1,7 +1,8 @@
 """The bars that a transcription's beats make, for the score, the guitarist's sheet and MIDI.
 
 Any beats that can be saved give bars. Where counts are skipped or repeated, a bar is as long as the
-counts that it has, and takes a time signature of its own.
+counts that it has, and takes a time signature of its own. A few counts without a number are added
+where bars would otherwise stop for a moment, or just before the singer does.
 """
 
 from collections.abc import Iterator
@@ -18,7 +19,6 @@ from flamenco_ast.model import Array, Events, Piece, Pieces, Transcription
 from flamenco_ast.model.compas import (
     CYCLES,
     FREE,
-    LONGEST_BEAT_S,
     PALOS,
     Bar,
     Palo,
@@ -28,15 +28,15 @@ from flamenco_ast.model.compas import (
 
 _SHORTEST_BEAT_S = 0.05  # two that are nearer are one, tapped twice
 _FEWEST_BEATS = 3
-#: Two runs go on in the same bars unless this many beats would fit between them.
-_BEATS_IN_A_GAP = 1.7
+#: The bars go on through a gap of up to this length, and as far beyond the beats to end a breath.
+_LONGEST_BRIDGE_S, _BREATH_S = 3.0, 0.3
 
 
 class CountedBar(NamedTuple):
     first: int  #: The index of its first count in the stretch.
     signature: Bar
     opens_cycle: bool
-    is_usual: bool  #: Whether the palo has such a bar at this count.
+    is_usual: bool  #: Whether it is as long as the palo's.
 
     @property
     def stop(self) -> int:
@@ -49,7 +49,7 @@ class Stretch:
 
     palo: Palo
     edges_s: Array  #: When each count begins, and the last one ends; of shape (n + 1,).
-    #: Of shape (n,). It is 0 for a count that is no beat, and only fills the first or the last bar.
+    #: Of shape (n,). It is 0 for a count that is no beat, and only fills a bar.
     counts: Array
     bars: tuple[CountedBar, ...]
     is_sung: bool  #: False in a guitar solo or in speech.
@@ -82,7 +82,7 @@ def stretches(transcription: Transcription) -> list[Stretch]:
     for at, each in enumerate(heard):
         from_s = found[-1].edges_s[-1] if found else -inf
         until_s = heard[at + 1].beats.onset[0] if at + 1 < len(heard) else inf
-        found.append(_in_whole_bars(each, from_s, until_s))
+        found.append(_in_whole_bars(each, transcription.notes, from_s, until_s))
     return found
 
 
@@ -104,9 +104,7 @@ def _heard(transcription: Transcription) -> Iterator[_Heard]:
 
 
 def _without_gaps(beats: Events) -> Iterator[Events]:
-    lengths_s = np.diff(beats.onset)
-    gap_s = min(_BEATS_IN_A_GAP * float(np.median(lengths_s)), LONGEST_BEAT_S)
-    cuts = [run.start for run in beat_runs(beats)[1:] if lengths_s[run.start - 1] > gap_s]
+    cuts = (np.flatnonzero(np.diff(beats.onset) > _LONGEST_BRIDGE_S) + 1).tolist()
     parts = (beats[first:stop] for first, stop in pairwise([0, *cuts, len(beats)]))
     return (part for part in parts if len(part) >= _FEWEST_BEATS)
 
@@ -132,31 +130,63 @@ def _places(palo: Palo) -> dict[int, tuple[Bar, int]]:
     return {(palo.first_count + at - 1) % palo.counts + 1: each for at, each in enumerate(places)}
 
 
-def _in_whole_bars(heard: _Heard, from_s: float, until_s: float) -> Stretch:
+def _in_whole_bars(heard: _Heard, notes: Events, from_s: float, until_s: float) -> Stretch:
     """The first and the last bar are filled up at the tempo there, if the neighbours leave room."""
-    palo, times_s, places = heard.palo, heard.beats.onset, _places(heard.palo)
-    counts = heard.beats.columns["count"].astype(int).clip(1, palo.counts)
+    palo, places = heard.palo, _places(heard.palo)
+    times_s, counts, is_heard = _bridged(heard.beats)
+    counts = (counts - 1) % palo.counts + 1
     first_s, last_s = (float(np.median(np.diff(each))) for each in (times_s[:4], times_s[-4:]))
-    (_, before), (last_bar, within) = places[counts[0]], places[counts[-1]]
-    after = last_bar.counts - within - 1
-    before *= bool(times_s[0] - before * first_s >= from_s)
-    after *= bool(times_s[-1] + (after + 1) * last_s <= until_s)
+    early_s = _sung_beyond(-notes.intervals[::-1, ::-1], -times_s[0])
+    late_s = _sung_beyond(notes.intervals, times_s[-1])
+
+    def to_barline(count: int, step: int, wanted: int, room: float) -> int:
+        """How many counts to add before or after this one: at least `wanted`, if there is room."""
+        for added in (wanted, 0):
+            bar, before = places[(count + step * added - 1) % palo.counts + 1]
+            if (total := added + (before if step < 0 else bar.counts - before - 1)) <= room:
+                return total
+        return 0
+
+    before = to_barline(counts[0], -1, round(early_s / first_s), (times_s[0] - from_s) / first_s)
+    after = to_barline(counts[-1], 1, int(late_s / last_s), (until_s - times_s[-1]) / last_s - 1)
     earlier, later = np.arange(-before, 0), np.arange(1, after + 2)
     edges_s = np.r_[times_s[0] + earlier * first_s, times_s, times_s[-1] + later * last_s]
     filled = (np.r_[counts[0] + earlier, counts, counts[-1] + later[:-1]] - 1) % palo.counts + 1
-    bars = tuple(_bars(palo, filled, {before + run.start for run in beat_runs(heard.beats)[1:]}))
-    shown = np.pad(counts, (before, after))
+    shown, bars = np.pad(counts * is_heard, (before, after)), tuple(_bars(palo, filled))
     return Stretch(palo, edges_s.clip(max=until_s), shown, bars, heard.is_sung)
 
 
-def _bars(palo: Palo, counts: Array, breaks: set[int]) -> Iterator[CountedBar]:
-    places, firsts = _places(palo), [0]
-    for at, count in enumerate(counts.tolist()[1:], start=1):
-        bar, before = places[count]
-        if not before or at in breaks or at - firsts[-1] == bar.counts:
-            firsts.append(at)
-    for first, stop in pairwise([*firsts, len(counts)]):
-        bar, before = places[counts[first]]
-        is_usual = not before and stop - first == bar.counts
+def _bridged(beats: Events) -> tuple[Array, Array, Array]:
+    """Times and counts, with as many more as fit between two runs; and which are the beats."""
+    steps, lengths_s = np.ones(len(beats), int), np.diff(beats.onset)
+    for last in (run.stop - 1 for run in beat_runs(beats)[:-1]):
+        steps[last] = max(1, round(lengths_s[last] / np.median(lengths_s[max(0, last - 6) :][:13])))
+    places = np.cumsum(steps) - steps
+    added = np.arange(steps.sum()) - np.repeat(places, steps)
+    counts = np.repeat(beats.columns["count"].astype(int), steps) + added
+    return np.interp(np.arange(steps.sum()), places, beats.onset), counts, added == 0
+
+
+def _sung_beyond(intervals: Array, time_s: float) -> float:
+    """How long the voice goes on from a time until it breathes; 0 if that is too long to bridge."""
+    end_s = time_s
+    for onset_s, offset_s in intervals[intervals[:, 1] > time_s]:
+        if onset_s > end_s + _BREATH_S or end_s > time_s + _LONGEST_BRIDGE_S:
+            break
+        end_s = offset_s
+    return float(end_s - time_s) if end_s <= time_s + _LONGEST_BRIDGE_S else 0.0
+
+
+def _bars(palo: Palo, counts: Array) -> Iterator[CountedBar]:
+    """Each begins on a count that opens one. A lone count goes into the bar before."""
+    places, full, firsts = _places(palo), palo.bars[0].counts, [0]
+    openings = [at for at, count in enumerate(counts.tolist()) if at and not places[count][1]]
+    for at, following in pairwise([*openings, len(counts), inf]):
+        while at - firsts[-1] > full + 1:
+            firsts.append(firsts[-1] + full)
+        if following - at > 1 or at - firsts[-1] > full:
+            firsts.append(int(at))
+    for first, stop in pairwise(firsts):
+        bar, is_usual = places[counts[first]][0], stop - first == full
         signature = bar if is_usual else Bar(stop - first, 16 // _sixteenths(palo), stop - first)
         yield CountedBar(first, signature, bool(counts[first] == palo.first_count), is_usual)

@@ -36,7 +36,7 @@ _OPTIONS = {
     "unit": SPACE / 20,
     "adjustPageHeight": True,
     "spacingSystem": 3,
-    "measureMinWidth": 30,
+    "measureMinWidth": 22,
     "multiRestStyle": "block",
     "graceFactor": _CUE_SIZE,
     "lyricSize": 2 * _LYRIC_SPACES,

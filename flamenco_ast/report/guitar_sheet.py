@@ -38,7 +38,7 @@ class _Row(NamedTuple):
 
     @property
     def is_falseta(self) -> bool:
-        return self.measures[0].repeats > 1
+        return self.measures[0].falseta_counts > 0
 
     @property
     def height(self) -> float:
@@ -100,7 +100,7 @@ def _rows(piece: Score) -> Iterator[_Row]:
         sounding = None
         for measures in _divided(line.measures):
             first = measures[0]
-            if sounding and first.repeats == 1:
+            if sounding and not first.falseta_counts:
                 first.chords.setdefault(0, sounding)
             changes = [measure.chords[at] for measure in measures for at in sorted(measure.chords)]
             sounding = changes[-1] if changes else None
@@ -115,8 +115,11 @@ def _divided(measures: list[Measure]) -> Iterator[list[Measure]]:
         return
     row, bars = list[Measure](), _row_counts(palo) // palo.bars[0].counts
     for measure in measures:
-        is_new = measure.repeats > 1 or (measure.opens_cycle and len(palo.bars) > 1)
-        if row and (is_new or len(row) == bars or row[0].repeats > 1):
+        is_full = len(row) == bars or (measure.opens_cycle and len(palo.bars) > 1)
+        if row and (
+            row[0].falseta_counts != measure.falseta_counts
+            or (is_full and not measure.falseta_counts)
+        ):
             yield row
             row = []
         row.append(measure)
@@ -131,8 +134,9 @@ def _drawn(row: _Row, width: float, language: str) -> Drawing:
     drawing, first = Drawing(), row.measures[0]
     title, weight, y = row.title, "bold", _TITLE_HEIGHT * (bool(row.title) and not row.is_falseta)
     if row.is_falseta and first.palo:
-        cycles = first.repeats // len(first.palo.bars)
-        words = message("bars.falseta", cycles=cycles, counts=first.palo.counts)
+        whole, left_over = divmod(first.falseta_counts, first.palo.counts)
+        words = message("bars.falseta", cycles=whole, counts=first.palo.counts)
+        words = message("bars.and_counts", falseta=words, counts=left_over) if left_over else words
         title, weight = ",  ".join(filter(None, (translate(words, language), title))), "normal"
     else:
         drawing.add(_cells(row.measures, width - _TIME_WIDTH, language), x=_TIME_WIDTH, y=y)

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from flamenco_ast import ConfigError, InputError, convert, save
 from flamenco_ast.formats import midi, musicxml
 from flamenco_ast.formats.annotations import read_notes
+from flamenco_ast.formats.musicxml.score import plan_score
 from flamenco_ast.model import Events, Mode, Piece, Pieces, Transcription, Tuning
 from flamenco_ast.model.compas import PALOS
 from flamenco_ast.outputs.rendering import render
@@ -171,6 +172,26 @@ def test_a_stretch_without_beats_is_proportional_between_the_bars():
     assert "Libre" in heading(root)
 
 
+def test_bars_go_on_without_numbers_through_a_short_gap_and_to_the_end_of_a_breath():
+    known = in_compas([(at, 1, 56, "ay") for at in range(12)])
+    root = score(known.with_layers(beats=known.layers["beats"][np.r_[0:3, 6:8]]))
+    assert [rhythm(measure) for measure in root.iter("measure")] == ["4 4 4"] * 4
+    assert counts(root) == {0: "1", 4: "2", 8: ">3", 24: "7", 28: ">8"}
+
+
+def test_a_count_too_many_or_too_few_changes_one_bar():
+    known = in_compas([(0, 12, 56, "ay")])
+    beats = known.layers["beats"].with_columns(count=[1, 2, 3, 3, 4, 5, 6, 7, 8, 10, 11, 12])
+    assert signatures(score(known.with_layers(beats=beats))) == ["4/4", "3/4", "2/4", "3/4"]
+
+
+def test_a_slur_from_another_staff_stops_short_of_the_small_notes():
+    quick = [(13 + at / 3, 1 / 3, 60 + at, "") for at in range(3)]
+    known = in_compas([(0, 12, 56, "ay"), (12, 1, 57, ""), *quick, (14, 9, 56, "yo")], counts=24)
+    second = plan_score(known, line_spaces=70).lines[1].measures[0]
+    assert [entry.renews_slur for entry in second.entries[:4]] == [True, False, False, False]
+
+
 def test_each_piece_has_its_own_compas():
     whole = concert(TERCIO, SOLEA)
     beats = Events.of(onset=660 + np.arange(32) * 0.4, count=np.arange(32) % 4 + 1)
@@ -196,7 +217,7 @@ def any_beats(draw):
     rng, time_s, rows = np.random.default_rng(draw(st.integers(0, 2**32))), 0.0, []
     for _ in range(draw(st.integers(1, 5))):
         cycle, beat_s = rng.choice([3, 4, 6, 7, 12, 12]), rng.choice([0.03, 0.1, 0.25, 0.5, 1.9])
-        time_s += rng.choice([0, 0.01, 0.3, 1.5, 6])
+        time_s += rng.choice([0, 0.01, 0.3, 1.5, 3.1, 6])
         for count in rng.integers(12) + np.arange(rng.integers(1, 30)):
             rows.append((round(time_s, 3), count % cycle + 1))
             time_s += beat_s * rng.uniform(0.7, 1.3)

@@ -17,12 +17,12 @@ from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.musicxml.symbols import Symbols
 from flamenco_ast.model.compas import Palo
 
-#: Whole cycles without the voice are a falseta if they have so many counts. A shorter wait is
+#: Cycles without the voice are a falseta if they have so many counts. A shorter wait is
 #: written out, since its chords answer the singer.
 _FALSETA_COUNTS = 16
 _NEW_TEMPO = 0.06  # a copla that differs by this share gets a mark of its own
 _FLOATING = rhythm.value_of(1)
-_BARLINE_SPACES, _COUNT_SPACES, _FALSETA_SPACES = 2.0, 3.0, 20.0
+_BARLINE_SPACES, _COUNT_SPACES, _FALSETA_SPACES = 2.5, 3.6, 20.0
 #: The costs of ending a line between cycles in a passage, within a cycle, and of an empty line.
 _CYCLE_COST, _BAR_COST, _EMPTY_COST = 0.7, 5.0, 2.0
 
@@ -128,40 +128,49 @@ def _cycles(measures: list[Measure]) -> list[_Cycle]:
 
 
 def _with_falsetas(cycles: list[_Cycle], palo: Palo, *, is_excerpt: bool) -> Iterator[_Cycle]:
-    """A falseta is one measure. Part of a cycle without the voice is left off either end."""
-
-    def is_silent(cycle: _Cycle) -> bool:
-        return all(measure.is_silent for measure in cycle)
-
-    def is_whole_rest(cycle: _Cycle) -> bool:
-        numbers = [count.number for measure in cycle for count in measure.counts]
-        is_whole = sorted(numbers) == list(range(1, palo.counts + 1))
-        return is_whole and is_silent(cycle) and all(measure.is_usual for measure in cycle)
-
-    kept = [
-        at
-        for at, cycle in enumerate(cycles)
-        if not is_silent(cycle) or (is_whole_rest(cycle) and not is_excerpt)
-    ]
-    cycles = cycles[kept[0] : kept[-1] + 1] if kept else []
-    if all(map(is_silent, cycles)) and len(cycles) * palo.counts < _FALSETA_COUNTS:
-        return
-    for is_rest, group in groupby(cycles, key=is_whole_rest):
+    """A falseta stands for all its cycles. Part of a cycle without the voice is left off an end."""
+    for end in (0, -1):
+        while cycles and _is_silent(cycles[end]):
+            if is_excerpt or _counts_in(cycles[end]) < palo.counts:
+                cycles.pop(end)
+            if not is_excerpt:
+                break
+    for is_rest, group in groupby(cycles, key=_is_silent):
         own = list(group)
-        if is_rest and len(own) * palo.counts >= _FALSETA_COUNTS:
-            text = "Falseta" + f" ({len(own)} \N{MULTIPLICATION SIGN} {palo.counts})" * (
-                len(palo.bars) > 1
-            )
-            bars, headings = len(own) * len(palo.bars), [Heading(0, text)]
-            own = [[replace(own[0][0], counts=[], chords={}, headings=headings, repeats=bars)]]
-        yield from own
+        measures = [measure for cycle in own for measure in cycle]
+        if is_rest and _counts_in(measures) >= _FALSETA_COUNTS:
+            yield _falseta(measures, palo)
+        elif not is_rest or len(own) < len(cycles):
+            yield from own
+
+
+def _is_silent(cycle: _Cycle) -> bool:
+    return all(measure.is_silent for measure in cycle)
+
+
+def _counts_in(measures: list[Measure]) -> int:
+    return sum(measure.signature.counts for measure in measures if measure.signature)
+
+
+def _falseta(measures: list[Measure], palo: Palo) -> list[Measure]:
+    """One measure for each run of equal bars."""
+    counts, found = _counts_in(measures), []
+    for _, group in groupby(measures, key=lambda measure: measure.ticks):
+        first, *others = group
+        bare = replace(first, counts=[], chords={}, headings=[])
+        found.append(replace(bare, repeats=1 + len(others), falseta_counts=counts))
+    cycles, left_over = divmod(counts, palo.counts)
+    length = f" ({cycles} \N{MULTIPLICATION SIGN} {palo.counts})"
+    found[0].headings.append(Heading(0, "Falseta" + length * (len(palo.bars) > 1 > left_over)))
+    return found
 
 
 def _add_tempi(cycles: list[_Cycle], stretch: Stretch) -> None:
     """At the start, and where a copla is sung at another."""
     measures = [measure for cycle in cycles for measure in cycle]
     opening = [m for m in measures[1:] if any(sign.begins_section for sign in m.signs)]
-    marked, last = [measures[0], *opening], inf
+    settled_s = measures[0].start_s + _FALSETA_COUNTS * 60 / stretch.tempo()
+    marked, last = [measures[0], *(m for m in opening if m.start_s >= settled_s)], inf
     firsts = stretch.edges_s.searchsorted([measure.start_s for measure in marked]).tolist()
     for measure, first, stop in zip(marked, firsts, [*firsts[1:], None], strict=True):
         tempo = stretch.tempo(first, stop)
@@ -187,7 +196,7 @@ def _leave_changes_of_chord(measures: list[Measure]) -> None:
         for tick, symbol in sounding.items():
             if symbol != last:
                 measure.chords[tick] = last = symbol
-        last = last if measure.repeats == 1 else None
+        last = None if measure.falseta_counts else last
 
 
 def _renew_slurs(measures: list[Measure]) -> None:

@@ -19,7 +19,7 @@ from flamenco_ast.model.compas import Bar, Palo
 LINE_SPACES = 120
 ACCIDENTAL_SPACES = 1.1
 
-_CLEF_SPACES, _BREATH_SPACES, _FLOATING_SPACES = 5.5, 1.5, 1.5
+_CLEF_SPACES, _BREATH_SPACES, _FLOATING_SPACES = 5.5, 1.5, 2.0
 
 
 class Entry(NamedTuple):
@@ -89,13 +89,14 @@ class Measure:
     start_s: float
     palo: Palo | None = None
     signature: Bar | None = None
-    is_usual: bool = False  #: Whether the palo has such a bar.
+    is_usual: bool = False  #: Whether it is as long as the palo's.
     opens_cycle: bool = False
     counts: list[Count] = field(default_factory=list)
     chords: dict[int, Symbol] = field(default_factory=dict)  #: By tick.
     headings: list[Heading] = field(default_factory=list)
     tempo: Tempo | None = None
     repeats: int = 1  #: How many bars of rest it stands for, in a falseta.
+    falseta_counts: int = 0  #: Those of the whole falseta that it is part of.
     barline: str = "regular"
 
     def timed(self) -> Iterator[tuple[int, Entry]]:
