@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         recurring,
         similar,
     )
+    from flamenco_ast.commands.study import study
     from flamenco_ast.commands.transcribe import transcribe
     from flamenco_ast.commands.view import view
     from flamenco_ast.evaluation import score_notes
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
     from flamenco_ast.model import Mode, Notes, Piece, PitchTrack, Transcription, Tuning
     from flamenco_ast.outputs.outcome import BatchResult, Outcome
     from flamenco_ast.pipeline.config import Config, load_config
+    from flamenco_ast.studies.values import Study
 
 # onnxruntime's official builds report to Microsoft unless this is set before they load.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -61,6 +63,7 @@ __all__ = [
     "OutputError",
     "Piece",
     "PitchTrack",
+    "Study",
     "Transcription",
     "Tuning",
     "__version__",
@@ -80,6 +83,7 @@ __all__ = [
     "save",
     "score_notes",
     "similar",
+    "study",
     "summarise",
     "transcribe",
     "view",
@@ -99,6 +103,7 @@ _HOMES = {
     "Outcome": "outputs.outcome",
     "Piece": "model",
     "PitchTrack": "model",
+    "Study": "studies.values",
     "Transcription": "model",
     "Tuning": "model",
     "ablate": "commands.ablate",
@@ -117,6 +122,7 @@ _HOMES = {
     "save": "commands.save",
     "score_notes": "evaluation",
     "similar": "commands.search",
+    "study": "commands.study",
     "summarise": "melody",
     "transcribe": "commands.transcribe",
     "view": "commands.view",

@@ -21,6 +21,7 @@ _COMMANDS = (
     "similar",
     "find",
     "compare",
+    "study",
     "align",
     "evaluate",
     "ablate",

@@ -1,0 +1,85 @@
+"""Reading the versions of a study, with the user's columns."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from flamenco_ast.collection.index import Paths
+from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
+from flamenco_ast.collection.sources import Source, find_sources, read_source
+from flamenco_ast.errors import ConfigError, FlamencoError
+from flamenco_ast.files import as_path
+from flamenco_ast.formats.label_table import Labels
+from flamenco_ast.messages import about, message
+from flamenco_ast.model import PitchTrack, Transcription
+from flamenco_ast.outputs.loading import with_contours
+from flamenco_ast.outputs.results import Results
+from flamenco_ast.paths import any_length
+from flamenco_ast.search.melodies import FEWEST_NOTES
+from flamenco_ast.studies.values import Version
+
+
+def roots_of(folders: Paths) -> list[Path]:
+    given = [folders] if isinstance(folders, str | os.PathLike) else folders
+    return list(dict.fromkeys(Path(os.path.abspath(as_path(each))) for each in given))  # noqa: PTH100
+
+
+def load_versions(
+    roots: Sequence[Path],
+    labels: LabelSource | None,
+    only: Mapping[str, Sequence[str]],
+    by: str | None,
+    warnings: list[str],
+) -> tuple[list[Version], str | None]:
+    """Those that `only` admits, by name, and the title of the column `by`.
+
+    Raises:
+        ConfigError: If there is none, or the labels lack a column or a value that is asked for.
+    """
+    found = find_sources(roots, None)
+    warnings += found.errors
+    table_file = table_path(labels)
+    sources = sorted(
+        s for s in found.notes if not table_file or s.path != str(table_file.absolute())
+    )
+    if not sources:
+        raise ConfigError(message("search.no_melodies", places=roots))
+    table = load_labels(
+        labels, [each.name for each in sources], by or next(iter(only), None), warnings
+    )
+    rows: Sequence[int] = range(len(sources))
+    for column, values in only.items() if table else ():
+        assert table
+        cells = table.columns[table.title(column)]
+        rows = [row for row in rows if cells[row] in values]
+    versions = list(_read(sources, rows, table, warnings))
+    if not versions:
+        raise ConfigError(message("search.no_melodies", places=roots))
+    return versions, table.title(by) if table and by else None
+
+
+def _read(
+    sources: Sequence[Source], rows: Sequence[int], table: Labels | None, warnings: list[str]
+) -> Iterator[Version]:
+    for row in rows:
+        name, path = sources[row].name, any_length(sources[row].path)
+        try:
+            known = read_source(path)
+        except FlamencoError as error:
+            warnings.append(message("search.left_out", cause=error.args[0]))
+            continue
+        if len(known.notes) < FEWEST_NOTES:
+            why = message("search.too_few_notes", count=len(known.notes))
+            warnings.append(message("search.left_out", cause=about(path, why)))
+            continue
+        columns = {title: cells[row] for title, cells in table.columns.items()} if table else {}
+        metadata = {**known.metadata, **(table.metadata(name) if table else {})}
+        known = replace(known, metadata=metadata, pitch=None, rejected=None)
+        yield Version(name, known, columns, path, partial(_contour, path, known))
+
+
+def _contour(path: Path, known: Transcription) -> PitchTrack | None:
+    files = Results.of(path).files
+    return with_contours(known, files, files.record()).pitch
