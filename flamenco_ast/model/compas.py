@@ -51,7 +51,7 @@ _OF_SOLEA = (3, 6, 8, 10, 12)
 
 # fmt: off
 PALOS: Mapping[str, Palo] = {palo.name: palo for palo in (
-    Palo("solea", 12, _OF_SOLEA, (70, 170), _IN_QUARTERS, 1,
+    Palo("solea", 12, _OF_SOLEA, (70, 185), _IN_QUARTERS, 1,
          ("soleares", "soleas", "caña", "polo", "solea apola")),
     Palo("alegrias", 12, _OF_SOLEA, (110, 180), _IN_QUARTERS, 1,
          ("alegria", "cantiñas", "cantiña", "caracoles", "mirabras", "romeras", "romera",

@@ -113,6 +113,27 @@ class Guitarist:
             yield Stroke(row + part / parts, "note", 0.6 if part else force, chord, semitones)
 
 
+def percussion(rng: np.random.Generator, chart: Chart) -> Iterator[Stroke]:
+    """A cajón and palmas without a guitar: much the same figure in every cycle."""
+    length = 12 if chart.counts.max() == 12 else 2 * int(chart.counts.max())
+    between, on = rng.random((2, length)) < [[rng.uniform(0, 0.8)], [rng.uniform(0.6, 1.1)]]
+    has_bass = rng.random(length) < rng.uniform(0.4, 1.2)
+    if chart.palo == "bulerias" and rng.random() < 0.5:  # marked in sixes
+        has_bass = np.isin(chart.counts[:length], (12, 6, 10)[: rng.integers(2, 4)])
+    elif chart.palo in ("tangos", "tientos"):
+        has_bass = np.isin(chart.counts[:length], (1, 3)[: rng.integers(1, 3)])
+    else:
+        has_bass &= chart.stressed[:length]
+    weak, clap = rng.uniform(0.35, 0.9), ("sorda", "clara")[rng.integers(2)]
+    for row, stressed in enumerate(chart.stressed):
+        if has_bass[row % length]:
+            yield Stroke(row, "golpe", 1.0)
+        if stressed or on[row % length]:
+            yield Stroke(row, clap, 1.0 if stressed else weak)
+        if between[row % length] != (rng.random() < 0.05):
+            yield Stroke(row + 0.5, clap, weak * rng.uniform(0.6, 1))
+
+
 def tones_of(chord: Chord) -> list[int]:
     """Its notes over two octaves and a bit, in semitones above the tonic on the lowest string."""
     return [step for step in range(27) if (step - chord.root) % 12 in (0, 4 - chord.is_minor, 7)]

@@ -16,7 +16,7 @@ from flamenco_ast.model.compas import FREE
 from flamenco_ast.stages._neural.spectra import HOP_S, RATE, levelled
 from flamenco_ast.synthesis.voice import add_at
 from scripts.toques.patterns import FLAMENCO, Chart, Chord, make_chart
-from scripts.toques.playing import Guitarist, Stroke, palmas, tones_of
+from scripts.toques.playing import Guitarist, Stroke, palmas, percussion, tones_of
 from scripts.training.accompaniment import read_strings
 from scripts.training.takes import Take, choose, files, read_samples
 
@@ -68,6 +68,7 @@ def make_toque(
     duration_s: float,
     voice_db: float,
     strummed: float = 1.0,
+    has_guitar: bool = True,
     rate: int = RATE,
 ) -> Toque:
     """`strummed` is the chance of recorded strums, rather than chords built of single strings."""
@@ -76,7 +77,8 @@ def make_toque(
     voice, pitch = sing(rng, voices, length, rate)
     sung = np.convolve(pitch.voiced, np.hanning(63) / 31, "same")
     ducked = np.interp(np.arange(length) / rate, pitch.times, 1 - rng.uniform(0, 0.5) * sung)
-    backing = levelled(player.play(list(Guitarist(rng, chart).strokes()), length) * ducked)
+    strokes = Guitarist(rng, chart).strokes() if has_guitar else percussion(rng, chart)
+    backing = levelled(player.play(list(strokes), length) * ducked)
     if palo != FREE and rng.random() < (0.25 if palo in ("solea", "seguiriya") else 0.6):
         backing += _gain(rng.uniform(-14, 3)) * player.play(list(palmas(rng, chart)), length)
     mixed = recorded(rng, backing + _gain(voice_db) * voice, rate)

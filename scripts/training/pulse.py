@@ -1,6 +1,7 @@
 """The pulse network, and how it learns the counts of real soleares from their verses' times."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -71,8 +72,7 @@ def _rows(image: Tensor) -> Tensor:
 
 
 def listen(network: PulseNetwork, example: Example) -> Features:
-    heard = predict(network, hearing.padded(example.inputs.astype(np.float32)))
-    return hearing.as_pulse(heard[: len(example.inputs)])
+    return hearing.listen(partial(predict, network), example.inputs.astype(np.float32))
 
 
 def train_pulse(
@@ -93,17 +93,15 @@ def train_pulse(
             torch.from_numpy(np.stack(x)) for x in zip(*crops, strict=True)
         )
         logits = network(heard)
-        count_loss = sum(
+        count_losses = [
             _class_loss(logits[kinds == kind][..., counting.columns], counts[kinds == kind])
             for kind, counting in enumerate(COUNTINGS)
+        ]
+        kind_loss = _class_loss(logits[..., KINDS], kinds[:, None].expand_as(counts))
+        class_losses = (
+            torch.stack([torch.stack(count_losses).sum(), 0.5 * kind_loss]) / counts.numel()
         )
-        kind_loss = _class_loss(
-            logits[:, ::STRIDE, KINDS], kinds[:, None].expand(-1, _FRAMES // STRIDE)
-        )
-        beat_loss = binary_loss(logits[..., BEAT], beats)
-        return torch.stack(
-            [4 * beat_loss, count_loss / counts.numel(), 0.4 * STRIDE * kind_loss / counts.numel()]
-        )
+        return torch.cat([4 * binary_loss(logits[..., BEAT], beats)[None], class_losses])
 
     fit(network, losses, steps=steps, rate=rate, decay=0.1, checkpoint=checkpoint)
     return network

@@ -2,11 +2,13 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from flamenco_ast.model import Array
+from flamenco_ast.model.compas import FREE
 from scripts.toques.sound import read_kit
 from scripts.training import pulse_examples
 from scripts.training.pulse import PulseNetwork, train_pulse
@@ -16,20 +18,26 @@ from scripts.training.sources import Recordings
 from scripts.training.takes import training
 
 Scaled = Callable[[int], int]
+Share = tuple[list[Example], float]
 
-_ROUNDS = 3
+_ROUNDS = 2
+#: Beats less sure than this teach nothing, and an excerpt that is this sure is cut up and worn.
+_LEAST_CONFIDENCE, _SURE = 0.15, 0.55
 
 
 @dataclass(frozen=True)
 class Material:
     toques: list[Example]
+    percussion: list[Example]
     unaccompanied: list[Example]
     songs: list[Example]
     soleares: list[Example]
 
-    def mixed(self, soleares: list[Example], share: float) -> list[tuple[list[Example], float]]:
-        others = [(self.unaccompanied, 0.03), (self.songs, 0.03), (soleares, share)]
-        return [(self.toques, 0.94 - share), *others]
+    def beside(self, *shares: Share) -> list[Share]:
+        """These shares, with the rest going to what is made up."""
+        given = [(self.unaccompanied, 0.04), (self.songs, 0.03), *shares]
+        given = [(examples, share) for examples, share in given if examples]
+        return [(self.toques, 1 - sum(share for _, share in given)), *given]
 
 
 def make_material(
@@ -39,19 +47,20 @@ def make_material(
     alone = (real.karaoke, 30), (training(real.solfege), 25), (training(real.talk), 45)
     sung = slice(4 * scaled(len(real.karaoke) // 4))
     return Material(
-        pulse_examples.toques(rng, kit, real.karaoke, scaled(900)),
+        pulse_examples.toques(rng, kit, real.karaoke, scaled(900), has_guitar=True),
+        pulse_examples.toques(rng, kit, real.karaoke, scaled(200), has_guitar=False),
         [
             e
             for takes, count in alone
             for e in pulse_examples.unaccompanied(rng, takes, scaled(count))
         ],
         pulse_examples.songs(rng, real.karaoke[sung], real.bands[sung]),
-        pulse_examples.soleares(corpus),
+        pulse_examples.soleares(rng, corpus),
     )
 
 
 def first_network(rng: np.random.Generator, material: Material, scaled: Scaled) -> PulseNetwork:
-    shares = material.mixed([], 0)
+    shares = material.beside()
     return train_pulse(rng, PulseNetwork(), shares, steps=scaled(1800), rate=5e-3)
 
 
@@ -63,6 +72,26 @@ def align_soleares(
     pair = [copy.deepcopy(first) for _ in halves]
     for turn in range(2 * _ROUNDS):
         learner, teacher = pair[turn % 2], pair[1 - turn % 2]
-        shares = material.mixed(aligned(teacher, halves[turn % 2]), 0.6)
+        shares = material.beside((aligned(teacher, halves[turn % 2]), 0.6))
         train_pulse(rng, learner, shares, steps=scaled(250), rate=3e-3)
     return aligned(pair[1], halves[0]) + aligned(pair[0], halves[1])
+
+
+def final_shares(rng: np.random.Generator, material: Material, real: list[Example]) -> list[Share]:
+    sure = [each for each in real if _confidence(each).sum() > _SURE * len(_confidence(each))]
+    worn = [replace(each, inputs=each.worn) for each in sure if each.worn is not None]
+    taught = [
+        replace(each, beats=each.beats[_confidence(each) > _LEAST_CONFIDENCE])
+        for each in real
+        if each.beats is not None
+    ]
+    recuts = [
+        ([pulse_examples.recut(rng, each, palo) for each in 2 * sure], share)
+        for palo, share in (("solea", 0.04), ("four", 0.09), (FREE, 0.04))
+    ]
+    return material.beside((material.percussion, 0.08), (taught, 0.2), (worn, 0.08), *recuts)
+
+
+def _confidence(example: Example) -> Array:
+    assert example.beats is not None
+    return example.beats.columns["confidence"]

@@ -403,8 +403,8 @@ class Recipe:
         return train_pulse(
             rng,
             copy.deepcopy(self.first_pulse()),
-            self.pulse_material().mixed(self.aligned_soleares(), 0.4),
-            steps=self.scaled(2000),
+            pulse_recipe.final_shares(rng, self.pulse_material(), self.aligned_soleares()),
+            steps=self.scaled(2400),
             rate=4e-3,
             checkpoint=self.checkpoint(rng),
         )

@@ -1,5 +1,7 @@
 """The pulse network's outputs: how likely a beat, each count and each kind of cycle are."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -41,12 +43,16 @@ def counting_of(palo: str) -> Counting:
 
 
 def hear_pulse(signal: Signal, pitch: PitchTrack) -> Features:
-    inputs = pulse_inputs(signal, pitch)
-    return as_pulse(networks.run_whole(networks.PULSE, padded(inputs))[: len(inputs)])
+    return listen(partial(networks.run_whole, networks.PULSE), pulse_inputs(signal, pitch))
 
 
-def padded(inputs: Array) -> Array:
-    return np.pad(inputs, ((0, -len(inputs) % STRIDE), (0, 0)))
+def listen(network: Callable[[Array], Array], inputs: Array) -> Features:
+    """The mean over each way to divide the frames into steps, so that the start does not matter."""
+    count, total = len(inputs), np.zeros((len(inputs), len(CURVES)), np.float32)
+    for delay in range(STRIDE):
+        padded = np.pad(inputs, ((delay, -(delay + count) % STRIDE), (0, 0)))
+        total += network(padded)[delay : delay + count]
+    return as_pulse(total / STRIDE)
 
 
 def as_pulse(logits: Array) -> Features:
