@@ -92,7 +92,8 @@ def _read(name: str, content: bytes, format: str | None) -> tuple[Notes, Marks]:
 
 def _notes_and_marks(path: Path, format: str | None) -> tuple[Notes, Marks]:
     """If only one of the two can be read, what is wrong with the other is a remark."""
-    marks, wrong = Marks({}, []), None
+    marks = Marks({}, [])
+    wrong: InputError | None = None
     try:
         marks = marks if format else read_marks(path)
     except InputError as error:

@@ -170,11 +170,11 @@ def _beats(track: Track) -> Events:
 
 
 def _chords(track: Track) -> Events:
-    """A mark without a label is where a chord ends."""
+    """A mark without a label is where a chord ends, and has no name."""
     names = []
     for at, text in enumerate(track.texts):
         try:
-            names.append(chord_spelt(text))
+            names.append(text and chord_spelt(text))
         except ValueError as error:
             raise InputError(about(track.locate(at), error)) from error
         if track.offset[at] < track.onset[at]:

@@ -11,16 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from flamenco_ast.errors import InputError
+from flamenco_ast.melody.harmony import with_harmony
 from flamenco_ast.messages import message
 from flamenco_ast.model import Array, Events, Layer, Transcription
-from flamenco_ast.model.compas import CYCLES, LONGEST_BEAT_S, PALOS, cycle_numbers
+from flamenco_ast.model.compas import CYCLES, LONGEST_BEAT_S, PALOS, Palo, cycle_numbers
 from flamenco_ast.model.layer import TIME_DECIMALS
 from flamenco_ast.model.layers import BEATS, CHORDS
 from flamenco_ast.model.merging import cells_at
 
 _SAME_S = 0.005  # formats round their times
 _SAME_BEAT_S = 0.15
-_LONE_BEAT_REACH_S = 0.2
+_LONE_BEAT_REACH_S = 0.4
 _SHORTEST_CHORD_S = 0.02
 _PAST_THE_END_S = 1.0
 
@@ -38,7 +39,7 @@ def with_marked(
     Raises:
         InputError: If they lie past the end of the recording.
     """
-    end_s, remarks = known.start_s + known.duration_s, []
+    end_s, remarks = known.start_s + known.duration_s, list[str]()
     for layer in (BEATS, CHORDS):
         if not len(rows := marks.get(layer.name, layer.empty())):
             continue
@@ -62,7 +63,7 @@ def with_marked(
             is_mine = (_twins(layer, current, base) < 0) | current.columns.get("placed", False)
             laid = lay(laid, current[is_mine], known)
         known = known.with_layers(**{layer.name: laid})
-    return Marked(known, list(dict.fromkeys(remarks)))
+    return Marked(with_harmony(known) if marks else known, list(dict.fromkeys(remarks)))
 
 
 def _rows_of(transcription: Transcription, layer: Layer) -> Events:
@@ -103,12 +104,18 @@ def _as_anchors(beats: Events) -> Events:
     return beats.with_columns(placed=placed, confidence=np.where(placed, 1, confidence.clip(0, 1)))
 
 
+def _palo_at(known: Transcription, time_s: float) -> Palo | None:
+    pieces = known.every_piece
+    return (
+        PALOS.get(pieces[int(pieces.index_at(time_s))].cells.get("compas", "")) if pieces else None
+    )
+
+
 def _cycle_at(known: Transcription, time_s: float, counts: Array) -> int:
     """How many counts it has: as the piece says, or else as some counts show."""
-    pieces, highest = known.every_piece, counts.max(initial=0)
-    name = pieces[int(pieces.index_at(time_s))].cells.get("compas") if pieces else None
-    if name in PALOS and PALOS[name].counts >= highest:
-        return PALOS[name].counts
+    palo, highest = _palo_at(known, time_s), counts.max(initial=0)
+    if palo and palo.counts >= highest:
+        return palo.counts
     return int(highest) if highest in CYCLES else max(CYCLES)
 
 
@@ -120,8 +127,11 @@ def _counted(beats: Events, known: Transcription, remarks: list[str]) -> Events:
         places = np.arange(len(own))
         under = cells_at(current.columns["count"], _nearest(times, current.onset, _SAME_BEAT_S))
         cycle = _cycle_at(known, times[0], own if own.all() else np.r_[own, under])
-        if own.all() and own.max() < cycle < len(own) and own.max() in CYCLES:
-            remarks.append(message("marks.other_cycle", highest=own.max(), counts=cycle))
+        named = palo.counts if (palo := _palo_at(known, times[0])) else cycle
+        if own.max() > named or (
+            own.all() and own.max() in CYCLES and own.max() < named < len(own)
+        ):
+            remarks.append(message("marks.other_cycle", highest=own.max(), counts=named))
         if not own.any():
             remarks.append(message("marks.uncounted"))
             own[0] = (
@@ -137,9 +147,12 @@ def _with_beats(current: Events, beats: Events, known: Transcription) -> Events:
     stays, lone = np.ones(len(current), bool), []
     for pulse in _pulses(beats):
         times = beats.onset[pulse]
-        reach_s = np.diff(times).min() / 2 if len(times) > 1 else _LONE_BEAT_REACH_S
-        stays &= (current.onset <= times[0] - reach_s) | (current.onset >= times[-1] + reach_s)
-        lone += [times[0]] * (len(times) == 1)
+        if len(times) > 1:
+            reach_s = np.median(np.diff(times)) / 2
+            stays &= (current.onset <= times[0] - reach_s) | (current.onset >= times[-1] + reach_s)
+        else:
+            stays &= np.arange(len(current)) != _nearest(times, current.onset, _LONE_BEAT_REACH_S)
+            lone.append(times[0])
     laid = Events.concatenate([current[stays], beats]).in_order()
     if not len(laid):
         return laid
@@ -165,7 +178,7 @@ def _lasting(chords: Events, known: Transcription) -> Events:
     offset = np.where(is_point, following, np.minimum(chords.offset, np.r_[following[:-1], np.inf]))
     confidence = np.nan_to_num(chords.columns.get("confidence", np.ones(len(chords))), nan=1)
     lasting = chords.with_columns(offset=offset, confidence=confidence.clip(0, 1))
-    return lasting[lasting.duration > 0]
+    return lasting[(lasting.duration > 0) & (lasting.columns["chord"] != "")]
 
 
 def _with_chords(current: Events, chords: Events, _: Transcription) -> Events:

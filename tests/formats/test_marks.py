@@ -143,6 +143,12 @@ def test_counts_follow_from_a_mark_or_from_the_beats_that_were_there(read):
     ]
 
 
+def test_a_point_without_a_label_ends_a_chord_and_leaves_the_rest(read):
+    chords = with_marked(TOQUE, read("0.5,Dm\n1.5,C\n2.5,\n")).transcription.layers["chords"]
+    assert chords.onset.tolist() == [0.5, 1.5, 2.5, 3]
+    assert chords.columns["degree"].tolist() == ["iv", "III", "II", "I"]
+
+
 def test_my_own_corrections_can_be_kept(read):
     mine = with_marked(TOQUE, read("3\t4\tDm\n4\t5\tC\n")).transcription
     merged = with_marked(mine, read("0.5\t2\tF\n2\t5.5\tE\n"), automatic=TOQUE).transcription

@@ -11,7 +11,8 @@ import { clamp, nearest } from "./numbers.js";
 
 /** No two beats are closer: it is a tempo of 600. */
 export const SHORTEST_BEAT_S = 0.1;
-const LONE_TAP_REACH_S = 0.2;
+/** A single tap moves the nearest beat, if it is this near. */
+const LONE_TAP_REACH_S = 0.4;
 
 const withCells = (beat, cells) => ({ ...beat, cells: { ...beat.cells, ...cells } });
 const anchored = (beat, cells) => withCells(beat, { ...cells, placed: true, confidence: 1 });
@@ -34,22 +35,31 @@ const countedFrom = (beats, pivot, palo) =>
     counted(beat, countAfter(beats[pivot].cells.count, place - pivot, palo)),
   );
 
-/** A pulse with the counts that follow from one beat. Before the first anchor they go back too. */
-function following(pulse, pivot, palo, { back = true } = {}) {
-  let [first, last] = [pivot, pivot];
-  const continues = (place) => pulse[place] && isAnchor(pulse[place]);
-  while (back && continues(first - 1)) first--;
-  if (back && !pulse.slice(0, first).some(isAnchor)) first = 0;
-  while (continues(last + 1)) last++;
+/** A pulse with the counts that follow from one beat, and that lead up to it from the `first`. */
+function following(pulse, pivot, palo, first = pivot) {
+  let last = pivot;
+  while (pulse[last + 1] && isAnchor(pulse[last + 1])) last++;
   while (pulse[last + 1] && !isAnchor(pulse[last + 1])) last++;
   const recounted = countedFrom(pulse.slice(first, last + 1), pivot - first, palo);
   return [...pulse.slice(0, first), ...recounted, ...pulse.slice(last + 1)];
 }
 
+/** Where the beats that were counted with one begin, unless an earlier anchor vouches for them. */
+function firstCountedWith(pulse, pivot, palo) {
+  const leadsTo = (place) =>
+    place > 0 && countAfter(pulse[place - 1].cells.count, 1, palo) === pulse[place].cells.count;
+  let first = pivot;
+  while (leadsTo(first) && isAnchor(pulse[first - 1])) first--;
+  let start = first;
+  while (leadsTo(start)) start--;
+  return pulse.slice(start, first).some(isAnchor) ? first : start;
+}
+
 export function setCount(melody, beat, count) {
   const [pulse, anchor] = [pulseOf(melody, beat), anchored(beat, { count })];
+  const [pivot, palo] = [pulse.indexOf(beat), paloAt(melody, beat.onset)];
   const named = pulse.map((each) => (each === beat ? anchor : each));
-  const after = following(named, pulse.indexOf(beat), paloAt(melody, beat.onset));
+  const after = following(named, pivot, palo, firstCountedWith(pulse, pivot, palo));
   return turning(pulse, after, [anchor]);
 }
 
@@ -91,7 +101,7 @@ export function add(melody, time) {
   const beat = neighbour ? counted(fresh, countAfter(neighbour.cells.count, steps, palo)) : fresh;
   const after = pulse.map((each) => (each === fresh ? beat : each));
   const before = pulse.filter((each) => each !== fresh);
-  return turning(before, following(after, place, palo, { back: false }), [beat]);
+  return turning(before, following(after, place, palo), [beat]);
 }
 
 export const clear = (beats) => turning(beats, [], []);
@@ -103,14 +113,18 @@ export function remove(melody, beats) {
   if (beats.length > 1 || !place) return clear(beats);
   const rest = pulse.filter((each) => each !== beats[0]);
   const palo = paloAt(melody, beats[0].onset);
-  return turning(pulse, following(rest, place - 1, palo, { back: false }), []);
+  return turning(pulse, following(rest, place - 1, palo), []);
 }
 
 /** Times that were tapped, in place of the beats there. They go on from the count before them. */
 export function tap(melody, times) {
   const all = melody.inLayer(BEATS);
   const [first, last, palo] = [times[0], times.at(-1), paloAt(melody, times[0])];
-  const reach = times.length > 1 ? (last - first) / (times.length - 1) / 2 : LONE_TAP_REACH_S;
+  const toNearest = Math.abs((nearest(all, first)?.onset ?? Infinity) - first) + 1e-6;
+  const reach =
+    times.length > 1
+      ? (last - first) / (times.length - 1) / 2
+      : Math.min(toNearest, LONE_TAP_REACH_S);
   const removed = all.filter(({ onset }) => onset > first - reach && onset < last + reach);
   const before = all.findLast(({ onset }) => onset <= first - reach && onset > first - 3 * reach);
   const under = removed[0]?.onset < first + reach ? removed[0] : undefined;

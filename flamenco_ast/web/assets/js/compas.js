@@ -91,6 +91,12 @@ export function tempoOf(beats) {
   return lengths.length ? 60 / quantile(lengths, 0.5) : undefined;
 }
 
+/** A piece with the tempo that its beats have now. */
+export function withTempo(piece, melody) {
+  const tempo = tempoOf(beatsOf(melody, piece)) ?? null;
+  return tempo || piece.cells.tempo ? { ...piece, cells: { ...piece.cells, tempo } } : piece;
+}
+
 /** The beat that is meant at some time, if any is near enough. */
 export function beatAt(melody, time) {
   const beat = nearest(melody.inLayer(BEATS), time);

@@ -9,7 +9,7 @@
 //   `isGap` begins notes that are in no group
 
 import { withDegree } from "./chords.js";
-import { withCycles } from "./compas.js";
+import { withCycles, withTempo } from "./compas.js";
 import { data } from "./data.js";
 import {
   ASIDE,
@@ -142,7 +142,7 @@ export function toDocument(melody, some = savedItems(melody)) {
   const rowIn = {
     [NOTES]: (note) => asRow(note, melody.tunings, melody.numbersOf(note)),
     [ASIDE]: (note) => asRow(note, melody.tunings, asideCells(note)),
-    [PIECES]: (row) => melody.pieceOf(row),
+    [PIECES]: (row) => withTempo(melody.pieceOf(row), melody),
     [CHORDS]: (row) => withDegree(row, melody),
   };
   const table = ([name, items]) => [

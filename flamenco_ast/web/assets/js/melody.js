@@ -21,7 +21,7 @@ function guitarCells(row, estimates) {
   const { cells = {} } =
     estimates.find((e) => e.onset <= middle(row) && middle(row) <= e.offset) ?? {};
   const isHeard = (name) =>
-    /^(tempo|cejilla_)/.test(name) || (name === "compas" && !row.cells.compas_chosen);
+    name.startsWith("cejilla_") || (name === "compas" && !row.cells.compas_chosen);
   return Object.fromEntries(
     Object.entries(cells).filter(([name]) => isHeard(name) && !columnOf(PIECES, name).isOwn),
   );
