@@ -29,6 +29,17 @@ _OVERHEAR = """() => {
     start.call(this, when);
   };
 }"""
+# From within the page, since a busy machine would hold up keys that came from outside.
+_TAP_THRICE = """async () => {
+  const { player } = await import("review.js");
+  const press = (key) =>
+    document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+  for (const key of [";", ";", ";", " "]) {
+    const due = player.time + 0.4;
+    while (player.time < due) await new Promise((done) => setTimeout(done, 10));
+    press(key);
+  }
+}"""
 
 
 def beats(review, cell="onset"):
@@ -87,10 +98,7 @@ def test_palmas_fall_on_the_beats_and_taps_are_one_step(open_page):
     review = open_page(TOQUE)
     review.page.evaluate(_OVERHEAR)
     review.press("Home", "4", "Shift+T")
-    for time in (0.6, 1.1, 1.6):
-        review.wait_until(f"player.time > {time}")
-        review.press("Shift+T")
-    review.press("Space")
+    review.page.evaluate(_TAP_THRICE)
     placed = np.array(beats(review, "placed")) == True  # noqa: E712 (others are None)
     assert placed.sum() == 3
     assert (np.diff(np.array(beats(review, "count"))[placed]) == 1).all()
