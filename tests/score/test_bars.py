@@ -291,6 +291,12 @@ def test_the_engraving_has_counts_chords_and_headings_in_level_rows():
     assert len(svg.findall(".//{*}g[@class='note'][@id]")) == len(TERCIO.notes)
 
 
+def test_a_score_of_one_full_staff_is_printed_as_one(text_of):
+    full = in_compas([(at / 2, 0.5, 56, "la") for at in range(24)], "tangos", counts=12)
+    assert len(plan_score(full).lines) == 1
+    assert text_of(render("score", full)).count("la") >= 24
+
+
 def test_the_guitarists_sheet_has_words_counts_and_the_chords_as_they_are_fingered(text_of):
     text = text_of(render("guitar-sheet", TERCIO))
     assert "Cejilla on fret 4" in text

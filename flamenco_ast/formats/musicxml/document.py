@@ -87,7 +87,8 @@ class _Part:
         first = len(self._element)
         for measure in line.measures:
             element, opens = self._add_measure(measure), measure is line.measures[0]
-            if opens and self._last:
+            # Told of no break at all, Verovio would choose its own.
+            if opens and (self._last or self._to_engrave):
                 add(element, "print", new_system="yes")
             self._add_attributes(element, measure, line.staff)
             for text in words if opens else ():
