@@ -2,7 +2,7 @@
 
 That word tends to fall at one place in the cycle. The made-up toques have fixed the numbering, so
 the place is found and not set. A network that labels what it has learned only confirms itself, so
-each labels the singers that it has not heard.
+each labels the excerpts that it has not heard.
 """
 
 from collections.abc import Sequence
