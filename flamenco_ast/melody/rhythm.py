@@ -39,6 +39,6 @@ def _compas(piece: Piece, beats: Events) -> str:
         return FREE
     cycle = min((each for each in CYCLES if each >= beats.columns["count"].max()), default=12)
     followed = Counter(beats.columns.get("compas", np.zeros(0)).tolist()).most_common()
-    names = (*(name for name, _ in followed), piece.cells.get("compas"))
+    names = (*(name for name, _ in followed), piece.cells.get("compas", ""))
     fitting = (name for name in names if name in PALOS and PALOS[name].counts == cycle)
     return next(fitting, CYCLES[cycle].name)

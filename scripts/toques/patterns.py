@@ -166,7 +166,8 @@ def _times(rng: np.random.Generator, palo: str, duration_s: float, *, lead: int)
 def _chords(rng: np.random.Generator, harmony: Harmony, rows: int, first: int) -> list[Chord]:
     phrases = [dict(step.split(":") for step in p.split()) for p in harmony.phrases.split(",")]
     phrases = [phrases[i] for i in rng.integers(len(phrases), size=rng.choice([1, 2, 4, 12, 12]))]
-    chords, chord = [], Chord(0, harmony.scale == MINOR)
+    chords: list[Chord] = []
+    chord = Chord(0, harmony.scale == MINOR)
     while len(chords) < rows:
         changes = phrases[rng.integers(len(phrases))]
         for count in (np.arange(harmony.length) + first - 1) % harmony.length + 1:

@@ -119,7 +119,7 @@ def _crop(rng: np.random.Generator, example: Example) -> tuple[Array, Array, Arr
     speed = np.exp(rng.uniform(-1, 1) * (0.22 if example.name else 0.1))
     last = len(example.inputs) - 1
     start = rng.uniform(-30, max(last - speed * _FRAMES, 0) + 30)
-    places = start + speed * np.arange(_FRAMES)
+    places: Array = start + speed * np.arange(_FRAMES)
     inside, lower = (places >= 0) & (places < last), places.astype(int).clip(0, last - 1)
     first = lower[0]
     rows, share = example.inputs[first : lower[-1] + 2].astype(np.float32), (places % 1)[:, None]

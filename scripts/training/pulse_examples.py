@@ -26,7 +26,7 @@ _PALO_SHARES = {
 }  # fmt: skip
 _WHOLE = (*range(2, 13), 1)
 #: The counts that each kind of `recut` keeps. In four, the chords change on the first of a bar.
-_RECUTS = {
+_RECUTS: dict[str, list[tuple[int, ...]]] = {
     "solea": [_WHOLE],
     FREE: [_WHOLE],
     "four": [(6, 7, 8, 9, 10, 11, 12, 1), (3, 4, 5, 6, 10, 11, 12, 1), (3, 7, 8, 9, 10, 11, 1, 2)],

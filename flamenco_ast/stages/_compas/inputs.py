@@ -91,7 +91,7 @@ def _spectra(
 
 def _usual_spectrum(samples: Array, size: int) -> Array:
     """The recording's colour, too smooth to hold its notes. An empty band is not raised."""
-    sparse = np.vstack(list(magnitude_blocks(samples, size=size, hop=8 * size)))
+    sparse = np.vstack(list(magnitude_blocks(samples, size=size, hop=2 * size)))
     mean = np.sqrt(sparse).mean(axis=0) ** 2
     smooth = _mean_around(mean[None], reach=size // 64)[0]
     return smooth + np.float32(0.01 * smooth.mean() + 1e-9)
