@@ -17,16 +17,17 @@ FLAMENCO_AST = (sys.executable, "-m", "flamenco_ast")
 class Cost:
     wall_s: float
     peak_mb: float  #: The resident memory of the largest process, be it a worker.
+    cpu_s: float = 0.0  #: Of all its processes, in the kernel too.
 
 
 def measure(command: Sequence[str | Path], *, cores: int = 1) -> Cost:
     """Run the command on so many cores. It must succeed."""
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     # A child of this process would report this one's memory as its peak, so GNU time starts it.
-    with tempfile.NamedTemporaryFile() as peak_kib:
+    with tempfile.NamedTemporaryFile() as report:
         started = time.perf_counter()
         done = subprocess.run(
-            ["time", "--format=%M", f"--output={peak_kib.name}", *command],
+            ["time", "--format=%M %U %S", f"--output={report.name}", *command],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             preexec_fn=lambda: os.sched_setaffinity(0, allowed),
@@ -34,7 +35,8 @@ def measure(command: Sequence[str | Path], *, cores: int = 1) -> Cost:
         wall_s = time.perf_counter() - started
         if done.returncode:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stdout.decode()}")
-        return Cost(wall_s, int(peak_kib.read()) * 1024 / 1e6)
+        peak_kib, user_s, system_s = map(float, report.read().split())
+        return Cost(wall_s, peak_kib * 1024 / 1e6, user_s + system_s)
 
 
 def machine() -> str:

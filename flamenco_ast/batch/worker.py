@@ -16,6 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn
 
+import numpy as np
+
 from flamenco_ast.batch.job import Job, Work
 from flamenco_ast.errors import FlamencoError, reason
 from flamenco_ast.messages import message
@@ -59,7 +61,10 @@ def _reuse_freed_memory() -> None:
     """By default glibc hands each block of audio back to the kernel, which clears it again."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(_M_MMAP_THRESHOLD, 16 << 20)
-        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 128 << 20)
+        # NumPy asks for huge pages under its arrays. These are never written, and leave such pages
+        # to onnxruntime and to smaller arrays, which would else fault in 4 kB at a time.
+        [np.empty(12 << 20, np.uint8) for _ in range(9)]
 
 
 def _listen(pipe: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:

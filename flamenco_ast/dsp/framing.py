@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-_BLOCK_SAMPLES = 1 << 17
+_BLOCK_SAMPLES = 1 << 19
 
 
 def frames(samples: NDArray[Any], *, size: int, hop: int) -> NDArray[Any]:
@@ -27,10 +27,20 @@ def magnitude_blocks(
     Reduce each block as it comes: a whole spectrogram at a fine hop takes gigabytes.
     """
     # NumPy transforms float32 as it is only when asked to normalise, so the window undoes that.
-    framed, window = frames(samples, size=size, hop=hop), hann(size) * (fft_size or size)
+    window, count = hann(size) * (fft_size or size), len(samples) // hop + 1
     step = max(1, _BLOCK_SAMPLES // (fft_size or size))
-    for start in range(0, len(framed), step):
-        yield np.abs(np.fft.rfft(framed[start : start + step] * window, n=fft_size, norm="forward"))
+    for start in range(0, count, step):
+        first = start * hop - size // 2
+        stretch = _padded(samples, first, first + (min(step, count - start) - 1) * hop + size)
+        framed = sliding_window_view(stretch, size)[::hop] * window
+        yield np.abs(np.fft.rfft(framed, n=fft_size, norm="forward"))
+
+
+def _padded(samples: NDArray[Any], first: int, stop: int) -> NDArray[Any]:
+    """With zeros beyond either end. Only a stretch that needs them is copied."""
+    inside, before = samples[max(first, 0) : stop], max(-first, 0)
+    after = stop - first - before - len(inside)
+    return np.pad(inside, (before, after)) if before or after else inside
 
 
 def frame_rms(samples: NDArray[Any], *, size: int, hop: int) -> NDArray[Any]:

@@ -169,12 +169,14 @@ class _Levels:
         self._power: list[Array] = []
 
     def add(self, block: Audio) -> None:
-        starts = np.arange(0, block.samples.shape[1], _POWER_FRAME)
-        squares = np.einsum("cn,cn->n", block.samples, block.samples)
-        sizes = np.diff(starts, append=len(squares))
-        self._power.append(np.add.reduceat(squares, starts) / sizes)
+        channels, count = block.samples.shape
+        starts = np.arange(0, count, _POWER_FRAME)
+        sizes, short = np.diff(starts, append=count), -count % _POWER_FRAME
+        filled = np.pad(block.samples, ((0, 0), (0, short))) if short else block.samples
+        framed = filled.reshape(channels, len(starts), _POWER_FRAME)
+        self._power.append(np.einsum("cfn,cfn->f", framed, framed) / sizes)
         self._centres.append(self._length + starts + sizes / 2)
-        self._rate, self._length = block.rate, self._length + len(squares)
+        self._rate, self._length = block.rate, self._length + count
         self._ends.append(self._length)
         self._sounding.append(_holds_sound(block.samples))
         self.duration_s = self._length / self._rate

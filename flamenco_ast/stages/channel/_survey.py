@@ -1,5 +1,7 @@
 """What every channel method needs to know: which channels carry music, and in what polarity."""
 
+from math import ceil, floor
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -98,7 +100,10 @@ def _live(spectra: list[Array]) -> Array:
 
 
 def _floor(spectra: Array) -> Array:
-    return np.percentile(spectra, _FLOOR_PERCENTILE, axis=0) / _HISS_FLOOR_TO_MEAN
+    """Sorting is several times faster than `np.percentile`."""
+    ranked, place = np.sort(spectra, axis=0), (len(spectra) - 1) * _FLOOR_PERCENTILE / 100
+    below, above = ranked[floor(place)], ranked[ceil(place)]
+    return (below + place % 1 * (above - below)) / _HISS_FLOOR_TO_MEAN
 
 
 def _steadiness(spectra: Array) -> float:

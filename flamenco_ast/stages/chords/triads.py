@@ -16,6 +16,8 @@ from flamenco_ast.stages.chords._strings import HOP_S, Strings, hear_strings
 _NAMES = np.array([*(chord.name for chord in TRIADS), NO_CHORD])
 #: A guitar must be heard over this long, and has stopped once it is this faint for this long.
 _PROOF_S, _FAINT, _REST_S = 10.0, 0.1, 3.0
+#: No chord begins this near a rest, which would leave a sliver of it.
+_SHORTEST_S = 0.3
 #: The key is chosen on blocks of this many frames, whose scores count this much.
 _BLOCK_FRAMES, _BLOCK_WEIGHT = 10, 0.6
 #: Each frame gains this much of the log of its chord's usual share.
@@ -59,8 +61,10 @@ def chords_of(
     templates, shares, change_costs = (each[key] for each in keys())
     fits = _fits(strings.chroma, strings.audible, templates)
     costs = params.change_cost * (1 - _ATTACK_DISCOUNT * strings.attack)
+    resting = _is_resting(strings)
+    costs[(moving_average(resting, width=2 * _SHORTEST_S / HOP_S) > 0) & ~resting] = np.inf
     path = _best_path(fits + _SHARE_WEIGHT * np.log(shares), costs, change_costs)
-    path[_is_resting(strings)] = len(TRIADS)
+    path[resting] = len(TRIADS)
     firsts = np.flatnonzero(np.diff(path, prepend=-1))
     borders_s = np.r_[(firsts - 0.5).clip(0) * HOP_S, signal.duration_s]
     return Events.of(

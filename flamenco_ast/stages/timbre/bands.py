@@ -1,5 +1,7 @@
 """A coarse description of the sound, five times a second."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from flamenco_ast.dsp.framing import magnitude_blocks
@@ -30,24 +32,27 @@ def bands(signal: Signal) -> Features:
     size = 2 ** round(np.log2(hop))
     hz = np.fft.rfftfreq(size, 1 / signal.rate)
     blocks = magnitude_blocks(signal.samples, size=size, hop=hop)
-    rows = [_described((block[:, hz < _EDGES_HZ[-1]] / size) ** 2, hz) for block in blocks]
+    top = hz.searchsorted(_EDGES_HZ[-1])
+    rows = [_described((block[:, :top] / size) ** 2, hz) for block in blocks]
     return Features(np.vstack(rows, dtype=np.float32), LEVELS + BANDS + CHROMA, hop / signal.rate)
 
 
 def _described(power: Array, hz: Array) -> Array:
     """A row of features for each row of a power spectrogram."""
-    sums = np.pad(power.cumsum(axis=1, dtype=float), ((0, 0), (1, 0)))
-    in_bands = np.diff(sums[:, hz[: power.shape[1]].searchsorted(_EDGES_HZ)])
+    edges = hz[: power.shape[1]].searchsorted(_EDGES_HZ).tolist()
+    in_bands = np.column_stack([power[:, a:b].sum(axis=1, dtype=float) for a, b in pairwise(edges)])
     first, last = hz.searchsorted([_LOWEST_HZ, _HIGHEST_HZ])
     middle = power[:, first:last] + _SILENT_POWER / 1000
     frames, bins, strength = _partials(middle, reach=round(_AROUND_HZ / 2 / hz[1]))
     thirds = 3 * hz_to_midi((first + bins) * hz[1])
+    below, roots = thirds.astype(int), np.sqrt(strength)
     chroma = np.zeros((len(power), len(CHROMA)))
-    for step, share in ((0, 1 - thirds % 1), (1, thirds % 1)):
-        np.add.at(chroma, (frames, (thirds.astype(int) + step) % 36), share * np.sqrt(strength))
+    for step, share in ((0, 1 - (thirds - below)), (1, thirds - below)):
+        np.add.at(chroma.ravel(), 36 * frames + (below + step) % 36, share * roots)
     chroma /= chroma.sum(axis=1, keepdims=True).clip(_SILENT_POWER)
-    powers = np.c_[middle.sum(axis=1), np.bincount(frames, strength, len(power)), in_bands]
-    return np.c_[10 * np.log10(powers + _SILENT_POWER), chroma]
+    tonal = np.bincount(frames, strength, len(power))
+    powers = np.column_stack([middle.sum(axis=1), tonal, in_bands])
+    return np.hstack([10 * np.log10(powers + _SILENT_POWER), chroma])
 
 
 def _partials(power: Array, reach: int) -> tuple[Array, Array, Array]:
