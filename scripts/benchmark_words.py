@@ -167,7 +167,8 @@ def costs(song: Sung, sung: Sequence[Sung]) -> Rows:
 def _concert(sung: Sequence[Sung], count: int) -> tuple[Features, Notes, list[list[str]], Array]:
     """Recordings end to end until they have so many lines, and the syllables' times in each."""
     alone = [each.heard(each.lines).onsets_s for each in sung]
-    values, spans, onsets_s, start_s = [], [], [], 0.0
+    spans, onsets_s, start_s = [], [], 0.0
+    values: list[Array] = []
     lines: list[list[str]] = []
     while len(lines) < count:
         each = sung[number := len(values) % len(sung)]

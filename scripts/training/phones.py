@@ -140,7 +140,7 @@ def _example(
         )
     onsets = np.zeros(len(frames) + 1, np.float32)
     onsets[np.searchsorted(frames, clip.onsets)] = 1
-    onsets = np.convolve(onsets, np.float32([0.5, 1, 0.5]))[1:-2].clip(max=1)
+    onsets = np.convolve(onsets, np.array([0.5, 1, 0.5], np.float32))[1:-2].clip(max=1)
     return inputs, clip.phones[frames].clip(0), onsets, _weights(clip.phones[frames])
 
 

@@ -177,3 +177,19 @@ def test_nothing_is_sung_in_silence(samples):
     assert heard.doubtful
     assert len(heard.onsets_s) == 10
     assert np.isfinite(heard.onsets_s).all()
+
+
+def test_any_text_and_anchors_give_every_syllable_a_time_in_order():
+    rng = np.random.default_rng(0)
+    words = ["qué", "p'allá", "1947", "вода", "shh", "Tri-ana", "güey", "ç", "x", "aaaay", "kiwi"]
+    for _ in range(40):
+        values = rng.normal(0, 3, (rng.integers(1, 120), len(CURVES))).astype(np.float32)
+        lines = [" ".join(rng.choice(words, 3)) for _ in range(rng.integers(1, 5))]
+        count = sum(map(len, divide_verse("\n".join(lines))))
+        held = np.unique(rng.integers(count, size=rng.integers(4))).tolist()
+        anchors = dict(zip(held, np.sort(rng.uniform(0, 5, len(held))), strict=True))
+        heard = align(Features(values, CURVES, HOP_S), lines, anchors)
+        assert len(heard.onsets_s) == count
+        assert (np.diff(heard.onsets_s) >= 0).all()
+        assert heard.onsets_s[held].tolist() == list(anchors.values())
+        assert ((heard.confidence >= 0) & (heard.confidence <= 1)).all()
