@@ -29,7 +29,7 @@ _NEAR_S = 0.5
 #: A mark of a syllable is right if a syllable of the verse begins this near it.
 _MARK_S = 0.15
 #: The trial with the network: its onsets about a note's, and what the usual mark adds, in nats.
-_AROUND_S, _USUAL, _LEAST_EVIDENCE = np.linspace(-0.05, 0.1, 6), 1.0, 1.0
+_AROUND_S, _USUAL, _LEAST_EVIDENCE = np.linspace(-0.05, 0.1, 6), 1.0, 2.2
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ _LEAD_S = 0.1
 #: A longer line is a paragraph, and is sought in parts.
 _MOST_SYLLABLES = 40
 #: The fit at which a line is as likely right as wrong, and the nats over which that changes.
-_EVEN_FIT, _FIT_SPREAD = -1.2, 0.2
-_DOUBTFUL_FIT, _UNSUNG_FIT = -1.0, -2.2
+_EVEN_FIT, _FIT_SPREAD = -1.3, 0.2
+_DOUBTFUL_FIT, _UNSUNG_FIT = -1.1, -2.2
 _FORGIVEN = 0.25
 
 
