@@ -13,6 +13,7 @@ from flamenco_ast.messages import LANGUAGES, about
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.studies.loading import load_versions, roots_of
 from flamenco_ast.studies.synopsis import synopsis_of
+from flamenco_ast.studies.trait_files import trait_files
 from flamenco_ast.studies.values import FEWEST_VERSIONS, MOST_VERSIONS, Study
 
 _log = logging.getLogger(__name__)
@@ -66,6 +67,7 @@ def _files(found: Study, folder: Path, language: str) -> dict[str, bytes | None]
     # The correspondences and the skeleton.
 
     # The tables and their figures.
+    files |= trait_files(found, language)
 
     # The synoptic score and the page.
 

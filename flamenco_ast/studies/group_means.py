@@ -13,10 +13,10 @@ from flamenco_ast.model import Array, ModeName
 from flamenco_ast.studies.groups import Estimate, estimate
 from flamenco_ast.studies.traits import Measured, Traits, quantile
 
-THIRD_CENTS = np.arange(220, 481, 4)  #: Where the distribution of the third is taken.
-
-_KERNEL_CENTS = 12.0
+_STEP_CENTS, _KERNEL_CENTS = 4, 12.0
 _LEAST_DEGREE_S = 0.4
+
+THIRD_CENTS = np.arange(220, 481, _STEP_CENTS)  #: Where the distribution of the third is taken.
 
 
 class Series(NamedTuple):
@@ -71,6 +71,13 @@ class GroupMeans:
                 kernels = np.exp(-0.5 * ((THIRD_CENTS - cents[own, None]) / _KERNEL_CENTS) ** 2)
                 row[:] = np.average(kernels, axis=0, weights=duration_s[own])
         return self._series(curves / (_KERNEL_CENTS * np.sqrt(2 * np.pi)))
+
+    @cached_property
+    def third_median(self) -> Series:
+        """In cents, of a recording's time on either third."""
+        reached = self.third.values.cumsum(axis=1)
+        medians = [np.interp(each[-1] / 2, each, THIRD_CENTS + _STEP_CENTS / 2) for each in reached]
+        return self._series(np.array(medians))
 
     @cached_property
     def _tones(self) -> list[tuple[Array, Array, Array]]:

@@ -18,6 +18,7 @@ from flamenco_ast.model import Array
 from flamenco_ast.studies.values import Version
 
 DECADE = "decade"
+ALL = "(all)"  #: The group of every recording.
 FEWEST_FOR_AN_INTERVAL = 3
 
 _YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
@@ -51,7 +52,7 @@ def decade_of(version: Version) -> str:
 def grouped(versions: Sequence[Version], by: str | None) -> dict[str, list[int]]:
     """The indices of each group, in the order of their names. Without `by`, each singer is one.
 
-    Those that have no label are the group "", which comes last.
+    `ALL` comes first, unless one group is all. Those with no label are the group "", the last.
     """
     groups = defaultdict(list)
     for index, version in enumerate(versions):
@@ -61,7 +62,9 @@ def grouped(versions: Sequence[Version], by: str | None) -> dict[str, list[int]]
     def order(name: str) -> tuple[bool, str]:
         return not name, re.sub(r"\d+", lambda number: number[0].zfill(12), heading(name))
 
-    return {name: groups[name] for name in sorted(groups, key=order)}
+    if len(groups) == 1:
+        return {name or ALL: rows for name, rows in groups.items()}
+    return {ALL: list(range(len(versions)))} | {n: groups[n] for n in sorted(groups, key=order)}
 
 
 def estimate(values: Array, singers: Sequence[str]) -> Estimate | None:

@@ -14,13 +14,14 @@ from flamenco_ast.melody.scales import DEGREE_NAMES, SCALES
 from flamenco_ast.messages import message, translate
 from flamenco_ast.report.figure_style import NOTE, NOTE_EDGE, VOICE, WIDTH_IN
 from flamenco_ast.studies.group_means import THIRD_CENTS, GroupMeans, Series
+from flamenco_ast.studies.groups import ALL
 
-_MOST_GROUPS, _MOST_CADENCES = 25, 6
+_MOST_GROUPS, _MOST_CADENCES = 30, 6
 _LONGEST_NAME = 26
 _PANELS_ABREAST = 4
 _LEFT_IN, _RIGHT_IN, _GAP_IN = 1.6, 0.15, 0.14
 _TITLE_IN, _ABOVE_IN, _BELOW_IN, _CAPTION_IN = 0.28, 0.22, 0.26, 0.42
-_ROW_IN, _RIDGE_IN = 0.15, 0.36
+_ROW_IN, _RIDGE_IN = 0.13, 0.28
 _REACH_CENTS = 75
 _GREY = "#8a8a8a"
 
@@ -73,8 +74,8 @@ class Figures:
         height_in = _RIDGE_IN * max(len(names), 4)
         figure = self._sheet(title, caption, labels, panels=1, abreast=1, height_in=height_in)
         axes = figure.axes[0]
-        peak = max(np.fmax(means[name].mean, means[name].high).max() for name in names)
         for row, name in enumerate(names):
+            peak = np.fmax(means[name].mean, means[name].high).max()
             mean, low, high = (row + 0.45 - 0.92 * each / peak for each in means[name][:3])
             axes.fill_between(THIRD_CENTS, low, high, color=NOTE, alpha=0.6, linewidth=0)
             axes.plot(THIRD_CENTS, mean, color=VOICE, linewidth=0.9)
@@ -146,8 +147,8 @@ class Figures:
             beside = axes.get_yaxis_transform()
             for row, label in enumerate(() if place else labels):
                 axes.text(-0.06 / step_in, row, label, transform=beside, ha="right", va="center")
-        if len(self.means.groups) > _MOST_GROUPS:
-            caption += " " + self._say("largest", most=_MOST_GROUPS, count=len(self.means.groups))
+        if (count := len(self.means.groups) - 1) > _MOST_GROUPS:
+            caption += " " + self._say("largest", most=_MOST_GROUPS, count=count)
         margin = 0.08 / size_in
         figure.text(margin[0], 1 - margin[1], title, va="top", fontsize=8, weight="bold")
         figure.text(*margin, caption, va="bottom", fontsize=6, color="#444444")
@@ -165,11 +166,11 @@ class Figures:
         return self._say(f"mode_{self.means.mode}")
 
     def _largest(self, names: list[str]) -> list[str]:
-        kept = sorted(names, key=lambda name: -len(self.means.groups[name]))[:_MOST_GROUPS]
+        kept = sorted(names, key=lambda name: -len(self.means.groups[name]))[: _MOST_GROUPS + 1]
         return [name for name in names if name in kept]
 
     def _label(self, name: str, recordings: int) -> str:
-        name = printable(name) or self._say("no_label" if len(self.means.groups) > 1 else "all")
+        name = self._say("all") if name == ALL else printable(name) or self._say("no_label")
         if len(name) > _LONGEST_NAME:
             name = f"{name[: _LONGEST_NAME - 7]}…{name[-6:]}"
         return f"{name} ({recordings})"

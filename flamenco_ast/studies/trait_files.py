@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.formats.text import spreadsheet_text
 from flamenco_ast.melody.phrases import time_held
 from flamenco_ast.melody.scales import DEGREE_NAMES
-from flamenco_ast.melody.spelling import Spelling
 from flamenco_ast.model import Array
 from flamenco_ast.studies.group_means import GroupMeans
 from flamenco_ast.studies.groups import DECADE, decade_of, grouped, is_decade
@@ -85,9 +85,7 @@ def _intonation(measured: Measured) -> Iterator[Row]:
 
 def _traits(measured: Measured) -> Iterator[Row]:
     version, mode = measured.version, measured.version.transcription.mode
-    final = None
-    if mode.name and mode.tonic_midi is not None:
-        final = Spelling.of_mode(mode.name, mode.tonic_midi).name(mode.tonic_midi)
+    final = None if mode.tonic_midi is None else midi_to_name(mode.tonic_midi)
     counts = len(version.lines), len(version.notes), int(version.has_verse)
     yield mode.name, final, *counts, *measured.traits
 
@@ -104,6 +102,7 @@ def _means(means: GroupMeans) -> Iterator[Row]:
     every = [(name, "", series) for name, series in means.traits.items()]
     every += [("cadence_share", degree, series) for degree, series in means.cadences.items()]
     every += [("cents", degree, series) for degree, series in means.intonation.items()]
+    every.append(("third_cents", "", means.third_median))
     for measured, degree, series in every:
         for group, estimate in series.means.items():
             yield group, measured, degree, *map(float, estimate[:3]), *estimate[3:]
