@@ -12,6 +12,7 @@ from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.messages import LANGUAGES, about
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.studies.loading import load_versions, roots_of
+from flamenco_ast.studies.page import PAGE, render_page, score_files
 from flamenco_ast.studies.synopsis import synopsis_of
 from flamenco_ast.studies.trait_files import trait_files
 from flamenco_ast.studies.values import FEWEST_VERSIONS, MOST_VERSIONS, Study
@@ -70,5 +71,7 @@ def _files(found: Study, folder: Path, language: str) -> dict[str, bytes | None]
     files |= trait_files(found, language)
 
     # The synoptic score and the page.
+    files |= score_files(found, language)
+    files[PAGE] = render_page(found, files)
 
     return files

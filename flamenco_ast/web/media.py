@@ -43,7 +43,7 @@ def encode_sound(sound: Sound) -> dict[str, Any]:
     return {
         "pulseWithin": _LEADER - _PULSE_AT,
         "pulseToSound": _LEADER - _PULSE_AT + _MARGIN,
-        "pieces": [to_base64(_mp3(np.append(leader, window), bit_rate)) for window in windows],
+        "pieces": [to_base64(to_mp3(np.append(leader, window), bit_rate)) for window in windows],
     }
 
 
@@ -74,14 +74,14 @@ def to_jpeg(picture: Image.Image) -> bytes:
     return buffer.getvalue()
 
 
-def _mp3(samples: Array, bit_rate: int) -> bytes:
+def to_mp3(samples: Array, bit_rate: int, rate: int = RATE) -> bytes:
     """MP3 is the one compressed format that every build of every browser decodes."""
     buffer = io.BytesIO()
     frame = av.AudioFrame.from_ndarray(samples[np.newaxis], format="fltp", layout="mono")
-    frame.sample_rate = RATE
+    frame.sample_rate = rate
     with av.open(buffer, "w", format="mp3") as container:
         fast = {"compression_level": "7"}
-        stream = container.add_stream("mp3", RATE, fast, layout="mono", bit_rate=bit_rate)
+        stream = container.add_stream("mp3", rate, fast, layout="mono", bit_rate=bit_rate)
         container.mux([*stream.encode(frame), *stream.encode(None)])
     return buffer.getvalue()
 

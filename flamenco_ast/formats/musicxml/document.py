@@ -13,7 +13,7 @@ from flamenco_ast.model import Transcription
 from flamenco_ast.model.compas import Bar
 from flamenco_ast.version import __version__
 
-_DOCTYPE = (
+DOCTYPE = (
     'score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" '
     '"http://www.musicxml.org/dtds/partwise.dtd"'
 )
@@ -34,7 +34,7 @@ def render(
 ) -> bytes:
     """The score, as it sounds or on the final that `tonic` names, headed in `language`."""
     score = plan_score(transcription, tonic=tonic, rhythm=rhythm, editorial=editorial)
-    return xml_document(build(score, language), doctype=_DOCTYPE)
+    return xml_document(build(score, language), doctype=DOCTYPE)
 
 
 def build(score: Score, language: str, *, to_engrave: bool = False) -> Element:

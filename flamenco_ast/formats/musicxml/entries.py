@@ -12,7 +12,7 @@ from flamenco_ast.melody.lyrics import TIE, Lyric
 
 ARROWS = {1: "↑", -1: "↓"}
 
-_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _SYLLABIC = {
     (False, False): "single",
     (False, True): "begin",
@@ -46,7 +46,7 @@ def _add_note(parent: Element, entry: Entry, sign: Sign, *, has_accidental: bool
         add(note, "tie", type=end)
     _add_value(note, entry)
     if has_accidental:
-        add(note, "accidental", _ACCIDENTALS[sign.pitch.alter])
+        add(note, "accidental", ACCIDENTALS[sign.pitch.alter])
     if sign.is_doubtful and not entry.is_tied_back:
         add(note, "notehead", "normal", parentheses="yes")
     for level, beam in enumerate(entry.beams, start=1):
@@ -85,12 +85,12 @@ def _add_notations(note: Element, entry: Entry, sign: Sign) -> None:
 
 def _add_syllable(note: Element, entry: Entry, sign: Sign) -> None:
     if sign.lyric and not entry.is_tied_back:
-        _add_lyric(note, sign.lyric, melisma=sign.is_prolonged)
+        add_lyric(note, sign.lyric, melisma=sign.is_prolonged)
     elif sign.ends_extender and not entry.is_tied_on:
         add(add(note, "lyric", number=1), "extend", type="stop")
 
 
-def _add_lyric(note: Element, lyric: Lyric, *, melisma: bool) -> None:
+def add_lyric(note: Element, lyric: Lyric, *, melisma: bool) -> None:
     element = add(note, "lyric", number=1)
     for at, text in enumerate(lyric.parts):
         if at:
