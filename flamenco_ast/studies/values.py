@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -98,6 +99,14 @@ class Synopsis:
     skeleton: Skeleton
     readings: tuple[Reading, ...]  #: In the order of the study's versions, less any with no mode.
     model: str  #: The name of the version whose lines the skeleton's are numbered after.
+    model_spans_s: tuple[tuple[float, float], ...] = ()  #: Where it sings each of them.
+
+
+class Numbering(NamedTuple):
+    """What the numbers of a synopsis's lines mean: its `model` and `model_spans_s`."""
+
+    model: str
+    spans_s: tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
