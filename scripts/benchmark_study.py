@@ -161,7 +161,9 @@ def tonas(folder: str, every: str = "1") -> None:
 def speed(table: str, folder: str) -> None:
     with tempfile.TemporaryDirectory() as output:
         options = ["-o", output, "--labels", table, "--only", "style=la_serneta_3"]
-        subprocess.run([sys.executable, "-m", "flamenco_ast", "study", folder, *options], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "flamenco_ast", "study", folder, *options], check=True
+        )
     used = resource.getrusage(resource.RUSAGE_CHILDREN)
     print(f"{used.ru_utime + used.ru_stime:.1f} s of CPU, {used.ru_maxrss / 1024:.0f} MB")
 

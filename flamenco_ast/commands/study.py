@@ -9,13 +9,15 @@ from flamenco_ast.collection.index import Paths
 from flamenco_ast.collection.labels import LabelSource, table_path
 from flamenco_ast.errors import ConfigError, suggest
 from flamenco_ast.files import PathLike, as_path
-from flamenco_ast.messages import LANGUAGES, about
+from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.outputs.publishing import publish
+from flamenco_ast.studies import correspondences
+from flamenco_ast.studies.choices import keep_numbering, standing_choices, unheeded
 from flamenco_ast.studies.loading import load_versions, roots_of
 from flamenco_ast.studies.page import PAGE, render_page, score_files
 from flamenco_ast.studies.synopsis import synopsis_of
 from flamenco_ast.studies.trait_files import trait_files
-from flamenco_ast.studies.values import FEWEST_VERSIONS, MOST_VERSIONS, Study
+from flamenco_ast.studies.values import FEWEST_VERSIONS, MOST_VERSIONS, Study, Synopsis, Version
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +36,9 @@ def study(
     Args:
         folders: Folders or files of notes. Corrected notes win over automatic ones.
         output: The folder for the score, the tables and the page. Without it, none is written.
-        labels: A table with a row for each recording, or a label by recording's name.
+            A `lines.csv` there says which lines correspond, and is never written.
+        labels: A table with a row for each recording, or a label by recording's name. By default
+            the `labels.csv` of the first folder.
         only: By column of the labels, the value that a recording must have, or several to choose
             from: `{"style": "La Serneta 3"}`.
         by: The column to group the figures by, such as the singer.
@@ -42,6 +46,7 @@ def study(
 
     Raises:
         ConfigError: If there is no melody, or the labels lack a column or a value.
+        InputError: If the labels or `lines.csv` cannot be read.
     """
     if language not in LANGUAGES:
         raise ConfigError(about(language, suggest(language, LANGUAGES)))
@@ -49,16 +54,40 @@ def study(
     wanted = {k: [v] if isinstance(v, str) else list(v) for k, v in (only or {}).items()}
     versions, by = load_versions(roots, labels, wanted, by, warnings)
     title = ", ".join([v for each in wanted.values() for v in each] or [r.name for r in roots[:3]])
-    modal = [each for each in versions if each.transcription.mode.name]
-    synopsis = synopsis_of(modal) if FEWEST_VERSIONS <= len(modal) <= MOST_VERSIONS else None
+    folder = None if output is None else as_path(output)
+    synopsis = _synopsis(versions, folder, warnings)
     for line in warnings:
         _log.warning(line)
     found = Study(title, tuple(versions), synopsis, by, tuple(warnings))
-    if output is None:
+    if folder is None:
         return found
-    folder = as_path(output)
     paths = publish(folder, _files(found, folder, language), inputs=[table_path(labels)])
+    if synopsis:
+        keep_numbering(folder, synopsis)
     return replace(found, paths=tuple(paths))
+
+
+def _synopsis(
+    versions: Sequence[Version], folder: Path | None, warnings: list[str]
+) -> Synopsis | None:
+    """Of those that have a mode. Where there is none, one of the `warnings` says why."""
+    modal = [each for each in versions if each.transcription.mode.name]
+    others = [each.name for each in versions if not each.transcription.mode.name]
+    if len(modal) > MOST_VERSIONS:
+        warnings.append(message("study.too_many", count=len(modal), most=MOST_VERSIONS))
+    elif others:
+        code = "study.too_few_modes" if len(modal) < FEWEST_VERSIONS else "study.no_mode"
+        warnings.append(message(code, count=len(others), example=others[0]))
+    elif len(modal) < FEWEST_VERSIONS:
+        warnings.append(message("study.too_few"))
+    if not FEWEST_VERSIONS <= len(modal) <= MOST_VERSIONS:
+        return None
+    if folder is None:
+        return synopsis_of(modal)
+    choices, numbering = standing_choices(folder, modal)
+    synopsis = synopsis_of(modal, choices, numbering)
+    warnings += unheeded(folder, choices, synopsis)
+    return synopsis
 
 
 def _files(found: Study, folder: Path, language: str) -> dict[str, bytes | None]:
@@ -66,6 +95,7 @@ def _files(found: Study, folder: Path, language: str) -> dict[str, bytes | None]
     files: dict[str, bytes | None] = {}
 
     # The correspondences and the skeleton.
+    files |= correspondences.files(found.synopsis)
 
     # The tables and their figures.
     files |= trait_files(found, language)

@@ -30,7 +30,9 @@ def shared_tune(tunes: Sequence[Tune], shares: Array, guide: Tune) -> Tune:
         return tunes[0]
     table, starts_s = table[kept], np.maximum.accumulate(starts_s[kept])
 
-    edges_s = np.array([_edges_s(*each, starts_s, guide) for each in zip(tunes, table.T, strict=True)])
+    edges_s = np.array(
+        [_edges_s(*each, starts_s, guide) for each in zip(tunes, table.T, strict=True)]
+    )
     lengths_s = (shares @ np.diff(edges_s)).clip(_SHORTEST_S)
     height = np.array([_usual_height(rows, tunes, shares) for rows in table])
     means = np.array([tune.means(edges) for tune, edges in zip(tunes, edges_s, strict=True)])

@@ -53,7 +53,9 @@ class Stretches:
         fixed, possible = is_fixed.cumsum(), np.isfinite(cut).cumsum()
         slowness = max(1, melody.edges_s[-1] / lines_s.sum()) ** 0.5
         is_short = lengths_s <= _LONGEST * min(slowness, 2) * lines_s.max()
-        kept = (fixed[stop - 1] == fixed[first]) & (is_short | (possible[stop - 1] == possible[first]))
+        kept = (fixed[stop - 1] == fixed[first]) & (
+            is_short | (possible[stop - 1] == possible[first])
+        )
         first, stop, lengths_s = first[kept], stop[kept], lengths_s[kept]
 
         joins = np.append(0, (_JOIN_A_SECOND * melody.rests_after.clip(0)).clip(max=_DEAREST_JOIN))
@@ -120,17 +122,11 @@ class Stretches:
         return way[::-1]
 
 
-def rows_between(voice: Voice, start_s: float, end_s: float) -> Array:
-    """The notes whose middles lie between two times."""
-    middles_s = voice.version.notes.intervals.mean(axis=1)
-    return np.flatnonzero((middles_s >= start_s) & (middles_s <= end_s))
-
-
 def _chosen(voice: Voice, choices: Sequence[LineChoice]) -> Array:
     """For each note, the index of the last choice that takes it in, or -1."""
     chosen = np.full(len(voice.melody), -1)
     for index, choice in enumerate(choices):
-        chosen[rows_between(voice, choice.start_s, choice.end_s)] = index
+        chosen[voice.version.rows_between(choice.start_s, choice.end_s)] = index
     return chosen
 
 

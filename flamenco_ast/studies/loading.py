@@ -2,22 +2,26 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from flamenco_ast.collection.index import Paths
-from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
+from flamenco_ast.collection.labels import LabelSource, load_labels, read_labels, table_path
 from flamenco_ast.collection.sources import Source, find_sources, read_source
-from flamenco_ast.errors import ConfigError, FlamencoError
+from flamenco_ast.errors import ConfigError, FlamencoError, InputError, suggest
 from flamenco_ast.files import as_path
 from flamenco_ast.formats.label_table import Labels
+from flamenco_ast.formats.table import heading, quoted
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import PitchTrack, Transcription
+from flamenco_ast.outputs.labels import FILE as LABELS_FILE
 from flamenco_ast.outputs.loading import with_contours
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.paths import any_length
 from flamenco_ast.search.melodies import FEWEST_NOTES
+from flamenco_ast.studies.correspondences import SKELETON
 from flamenco_ast.studies.values import Version
 
 
@@ -40,24 +44,53 @@ def load_versions(
     """
     found = find_sources(roots, None)
     warnings += found.errors
+    if labels is None and (own := roots[0] / LABELS_FILE).is_file():
+        labels = own if only or by else _if_readable(own, found.notes)
     table_file = table_path(labels)
+    given = {*map(str, roots)}
     sources = sorted(
-        s for s in found.notes if not table_file or s.path != str(table_file.absolute())
+        each
+        for each in found.notes
+        if not (table_file and Path(each.path) == table_file.absolute())
+        and (each.path in given or Path(each.path).name != SKELETON)
     )
     if not sources:
-        raise ConfigError(message("search.no_melodies", places=roots))
-    table = load_labels(
-        labels, [each.name for each in sources], by or next(iter(only), None), warnings
-    )
-    rows: Sequence[int] = range(len(sources))
-    for column, values in only.items() if table else ():
-        assert table
-        cells = table.columns[table.title(column)]
-        rows = [row for row in rows if cells[row] in values]
+        code = "study.untranscribed" if found.recordings else "search.no_melodies"
+        raise ConfigError(message(code, places=roots))
+    names = [each.name for each in sources]
+    table = load_labels(labels, names, by or next(iter(only), None), warnings)
+    by = table.title(by) if table and by else None
+    rows = _admitted(table, only) if table else range(len(sources))
     versions = list(_read(sources, rows, table, warnings))
     if not versions:
         raise ConfigError(message("search.no_melodies", places=roots))
-    return versions, table.title(by) if table and by else None
+    return versions, by
+
+
+def _if_readable(path: Path, sources: Sequence[Source]) -> Path | None:
+    """A folder's own table is no fault of the study's while it labels nothing."""
+    with suppress(InputError):
+        read_labels(path, [each.name for each in sources] or [""])
+        return path
+    return None
+
+
+def _admitted(table: Labels, only: Mapping[str, Sequence[str]]) -> Sequence[int]:
+    """Values match whatever their case, accents and punctuation, unless one matches exactly."""
+    rows: Sequence[int] = range(len(table.recordings))
+    for column, values in only.items():
+        cells, meant = table.columns[title := table.title(column)], set[str]()
+        for value in values:
+            alike = {cell for cell in set(cells) if heading(cell) == heading(value)}
+            if not alike:
+                hint = suggest(value, set(cells) - {""})
+                terms = {"value": quoted(value), "column": title, "hint": hint}
+                raise ConfigError(message("study.no_value", **terms))
+            meant |= {value} & alike or alike
+        rows = [row for row in rows if cells[row] in meant]
+    if not rows:
+        raise ConfigError(message("study.no_such_version"))
+    return rows
 
 
 def _read(

@@ -17,7 +17,7 @@ from flamenco_ast.search.melodies import Melody
 from flamenco_ast.search.similarity import Comparer
 from flamenco_ast.studies.consensus import shared_tune
 from flamenco_ast.studies.form import shared_lines
-from flamenco_ast.studies.lines import Stretches, rows_between
+from flamenco_ast.studies.lines import Stretches
 from flamenco_ast.studies.tunes import Tune, places_in
 from flamenco_ast.studies.values import (
     NOWHERE,
@@ -61,7 +61,12 @@ def synopsis_of(
     numbered = [_numbered(voice, numbering) for voice in voices]
     order = sorted(
         range(len(voices)),
-        key=lambda n: (not numbered[n], is_stray[n], not voices[n].version.has_verse, remoteness[n]),
+        key=lambda n: (
+            not numbered[n],
+            is_stray[n],
+            not voices[n].version.has_verse,
+            remoteness[n],
+        ),
     )
     voices = [in_key_of(voices[order[0]], voices[n], shifts[n, order[0]]) for n in order]
     is_stray, shares = is_stray[order], shares[order]
@@ -80,11 +85,15 @@ def synopsis_of(
     skeleton = _skeleton(guide, mode, voices, places, is_stray)
     readings = {
         voice.version: _reading(voice, skeleton, *own)
-        for voice, *own in zip(voices, sung, places, _distances(skeleton, voices), is_stray.tolist(), strict=True)
+        for voice, *own in zip(
+            voices, sung, places, _distances(skeleton, voices), is_stray.tolist(), strict=True
+        )
     }
     notes = model.version.notes
     spans_s = tuple((float(notes.onset[r.start]), float(notes.offset[r.stop - 1])) for r in lines)
-    return Synopsis(skeleton, tuple(map(readings.__getitem__, versions)), model.version.name, spans_s)
+    return Synopsis(
+        skeleton, tuple(map(readings.__getitem__, versions)), model.version.name, spans_s
+    )
 
 
 def strays_among(distances: Array) -> Array:
@@ -106,7 +115,7 @@ def _numbered(voice: Voice, numbering: Numbering | None) -> list[slice]:
     """The rows of the lines, if this is their model and still has notes in each."""
     if numbering is None or numbering.model != voice.version.name:
         return []
-    lines = [rows_between(voice, *span_s) for span_s in numbering.spans_s]
+    lines = [voice.version.rows_between(*span_s) for span_s in numbering.spans_s]
     return [slice(int(r[0]), int(r[-1]) + 1) for r in lines] if all(map(len, lines)) else []
 
 
@@ -125,7 +134,11 @@ def _singings(line: int, sung: Sequence[Sequence[SungLine]]) -> list[tuple[int, 
 
 
 def _shared(
-    line: int, guide: Tune, voices: Sequence[Voice], sung: Sequence[Sequence[SungLine]], shares: Array
+    line: int,
+    guide: Tune,
+    voices: Sequence[Voice],
+    sung: Sequence[Sequence[SungLine]],
+    shares: Array,
 ) -> Tune:
     if not (singings := [(n, rows) for n, rows in _singings(line, sung) if shares[n]]):
         return guide
@@ -148,7 +161,11 @@ def _places(
 
 
 def _skeleton(
-    guide: Sequence[Tune], mode: Mode, voices: Sequence[Voice], places: Sequence[Array], is_stray: Array
+    guide: Sequence[Tune],
+    mode: Mode,
+    voices: Sequence[Voice],
+    places: Sequence[Array],
+    is_stray: Array,
 ) -> Skeleton:
     assert mode.tonic_midi is not None
     height = np.concatenate([tune.height for tune in guide])

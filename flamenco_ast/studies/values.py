@@ -55,6 +55,11 @@ class Version:
         edges = [0, *(np.flatnonzero(np.diff(numbers)) + 1).tolist(), len(numbers)]
         return tuple(starmap(slice, pairwise(edges)))
 
+    def rows_between(self, start_s: float, end_s: float) -> Array:
+        """The notes whose middles lie between two times."""
+        middles_s = self.notes.intervals.mean(axis=1)
+        return np.flatnonzero((middles_s >= start_s) & (middles_s <= end_s))
+
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
