@@ -35,7 +35,7 @@ class TriadsParams(Params):
     )
 
 
-@stage(version=1, gives="chords")
+@stage(version=3, gives="chords")
 def triads(
     signal: Signal,
     pitch: PitchTrack,
@@ -82,7 +82,8 @@ def clarity(strings: Strings) -> float:
 
 
 def _is_resting(strings: Strings) -> Array:
-    faint = moving_average(strings.in_tune, width=1 / HOP_S) < _FAINT * min(clarity(strings), 1)
+    heard = np.minimum(strings.in_tune, moving_average(strings.in_tune, width=1 / HOP_S))
+    faint: Array = heard < _FAINT * min(clarity(strings), 1)
     for run in true_runs(faint):
         faint[run] = (run.stop - run.start) * HOP_S >= _REST_S
     return faint
