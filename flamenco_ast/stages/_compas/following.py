@@ -19,7 +19,7 @@ _BEAT_FRAMES = 2.5
 FEWEST_BEATS = 8
 #: The confidence of a beat is that of so many around it.
 _CONFIDENCE_BEATS = 7
-_COSTS = Costs(change=30.0, run=12.0, half_cycle=8.0)
+_COSTS = Costs(change=45.0, run=20.0, half_cycle=8.0)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Weights:
     """How much each kind of evidence counts. Neighbouring frames say much the same."""
 
     beat: float = 1.0
-    count: float = 0.08
+    count: float = 0.1
     doubt: float = 0.05  #: The chance that the network is wrong however sure it is.
     #: A stretch is followed if its counts are this much likelier than by chance, where 1 is sure.
     least_evidence: float = 0.15

@@ -18,7 +18,7 @@ class PathParams(Params):
         return compas_or_auto(str(value))
 
 
-@stage(version=1, gives="beats", whole=True)
+@stage(version=2, gives="beats", whole=True)
 def path(pulse: Features, params: PathParams, pieces: Pieces | None = None) -> Events:
     """Follow the counts and the tempo of each piece, and leave out what cannot be followed."""
     return numbered(

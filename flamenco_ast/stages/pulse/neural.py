@@ -6,7 +6,7 @@ from flamenco_ast.stages._neural import networks
 from flamenco_ast.stages.base import stage
 
 
-@stage(version=1, gives="pulse", libraries=("onnxruntime",), files=(networks.PULSE,))
+@stage(version=2, gives="pulse", libraries=("onnxruntime",), files=(networks.PULSE,))
 def neural(signal: Signal, pitch: PitchTrack) -> Features:
     """Hear beats, counts and the kind of cycle in the guitar's attacks and chords."""
     return hear_pulse(signal, pitch)
