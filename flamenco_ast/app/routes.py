@@ -45,6 +45,10 @@ _ROUTES = (
     ("DELETE", _FOLDER + "export", "library_api:cancel_export"),
     ("GET", _FOLDER + "export", "library_api:download"),
     ("GET", _FOLDER + "find", "search_api:find_typed"),
+    ("POST", _FOLDER + "studies", "study_api:create"),
+    ("GET", _FOLDER + "studies/{study}/", "study_api:page"),
+    ("PUT", _FOLDER + "studies/{study}/lines", "study_api:correct"),
+    ("GET", _FOLDER + "studies/{study}/{name}", "study_api:file"),
     ("GET", _RECORDING, "editor_api:page"),
     ("GET", _RECORDING + "notes", "editor_api:notes"),
     ("PUT", _RECORDING + "notes", "editor_api:save"),
@@ -100,7 +104,7 @@ def _on_first_use(method: str, path: str, handler: str) -> Route:
 def _library_page(call: Call) -> Response:
     template = Template((files(__package__) / "assets/library.html").read_text(encoding="utf-8"))
     page = template.substitute(
-        catalogue=script_json(entries("library", "app", "guitar_tools", "bars"))
+        catalogue=script_json(entries("library", "app", "guitar_tools", "bars", "synopsis"))
     )
     return HTMLResponse(page, headers={"Content-Security-Policy": _LIBRARY_POLICY})
 

@@ -12,7 +12,7 @@ from flamenco_ast.files import PathLike, as_path
 from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.studies import correspondences
-from flamenco_ast.studies.choices import keep_numbering, standing_choices, unheeded
+from flamenco_ast.studies.choices import keep_numbering, standing_choices, stored_rows, unheeded
 from flamenco_ast.studies.loading import load_versions, roots_of
 from flamenco_ast.studies.page import PAGE, render_page, score_files
 from flamenco_ast.studies.synopsis import synopsis_of
@@ -55,13 +55,35 @@ def study(
     versions, by = load_versions(roots, labels, wanted, by, warnings)
     title = ", ".join([v for each in wanted.values() for v in each] or [r.name for r in roots[:3]])
     folder = None if output is None else as_path(output)
+    return study_versions(
+        versions,
+        folder,
+        title=title,
+        by=by,
+        language=language,
+        warnings=warnings,
+        table=table_path(labels),
+    )
+
+
+def study_versions(
+    versions: Sequence[Version],
+    folder: Path | None,
+    *,
+    title: str,
+    by: str | None,
+    language: str,
+    warnings: list[str],
+    table: Path | None = None,
+) -> Study:
+    """As `study`, of versions that are already read. Their `table` of labels is never replaced."""
     synopsis = _synopsis(versions, folder, warnings)
     for line in warnings:
         _log.warning(line)
     found = Study(title, tuple(versions), synopsis, by, tuple(warnings))
     if folder is None:
         return found
-    paths = publish(folder, _files(found, folder, language), inputs=[table_path(labels)])
+    paths = publish(folder, _files(found, folder, language), inputs=[table])
     if synopsis:
         keep_numbering(folder, synopsis)
     return replace(found, paths=tuple(paths))
@@ -102,6 +124,6 @@ def _files(found: Study, folder: Path, language: str) -> dict[str, bytes | None]
 
     # The synoptic score and the page.
     files |= score_files(found, language)
-    files[PAGE] = render_page(found, files)
+    files[PAGE] = render_page(found, files, corrections=stored_rows(folder))
 
     return files

@@ -37,11 +37,13 @@ class Drawing:
     strokes: list[float] = field(default_factory=list)  #: The width of each path's outline.
     texts: list[Text] = field(default_factory=list)
     shades: list[Path] = field(default_factory=list)  #: Grey, behind the rest.
+    marks: list[Path] = field(default_factory=list)  #: Red, in front of the rest.
 
     def add(self, other: "Drawing", *, x: float = 0, y: float = 0, scale: float = 1) -> None:
         move = Affine2D().scale(scale).translate(x, y)
         self.paths += (path.transformed(move) for path in other.paths)
         self.shades += (path.transformed(move) for path in other.shades)
+        self.marks += (path.transformed(move) for path in other.marks)
         self.strokes += (scale * stroke for stroke in other.strokes)
         self.texts += (
             text._replace(x=x + scale * text.x, y=y + scale * text.y, size=scale * text.size)

@@ -20,6 +20,7 @@ MM = 72 / 25.4
 PAGE_WIDTH, PAGE_HEIGHT, MARGIN = 210 * MM, 297 * MM, 15 * MM
 LINE_WIDTH, BOTTOM = PAGE_WIDTH - 2 * MARGIN, PAGE_HEIGHT - MARGIN - 3 * MM
 SUBTITLE_SIZE = 9.5
+RED = "#C23B00"
 
 _TITLE_SIZE, _SHADE = 15, "0.9"
 _FONTS = ["STIXGeneral", "DejaVu Sans"]  # both come with Matplotlib; the first has Times' widths
@@ -62,6 +63,8 @@ def as_figure(sheet: Drawing, *, margin: float, height: float) -> Figure:
         figure.add_artist(PathCollection(sheet.shades, color=_SHADE, linewidths=0, transform=place))
     ink: dict[str, Any] = {"color": "black", "capstyle": "butt", "snap": False}
     figure.add_artist(PathCollection(sheet.paths, linewidths=sheet.strokes, transform=place, **ink))
+    if sheet.marks:
+        figure.add_artist(PathCollection(sheet.marks, color=RED, linewidths=0, transform=place))
     for text, x, y, size, align, weight in sheet.texts:
         figure.text(x, y, text, size=size, ha=align, weight=weight, family=_FONTS, transform=place)
     return figure

@@ -46,6 +46,11 @@ def read_choices(folder: Path) -> list[LineChoice]:
     return [choice for choice, _ in _entries(folder / FILE)]
 
 
+def stored_rows(folder: Path) -> list[dict[str, str]]:
+    """The table's cells by heading, with the person's own columns."""
+    return [_cells(choice) | own for choice, own in _entries(folder / FILE)]
+
+
 def choose_line(folder: Path, choice: LineChoice) -> None:
     """Add a person's word, in place of those that lie within it. The next study follows it."""
     _change(

@@ -17,7 +17,7 @@ from flamenco_ast.formats.table import heading, quoted
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import PitchTrack, Transcription
 from flamenco_ast.outputs.labels import FILE as LABELS_FILE
-from flamenco_ast.outputs.loading import with_contours
+from flamenco_ast.outputs.loading import known_run, with_contours
 from flamenco_ast.outputs.results import Results
 from flamenco_ast.paths import any_length
 from flamenco_ast.search.melodies import FEWEST_NOTES
@@ -110,9 +110,22 @@ def _read(
         columns = {title: cells[row] for title, cells in table.columns.items()} if table else {}
         metadata = {**known.metadata, **(table.metadata(name) if table else {})}
         known = replace(known, metadata=metadata, pitch=None, rejected=None)
-        yield Version(name, known, columns, path, partial(_contour, path, known))
+        yield Version(
+            name,
+            known,
+            columns,
+            path,
+            partial(_contour, path, known),
+            partial(_recording, path),
+        )
 
 
 def _contour(path: Path, known: Transcription) -> PitchTrack | None:
     files = Results.of(path).files
     return with_contours(known, files, files.record()).pitch
+
+
+def _recording(path: Path) -> Path | None:
+    results = Results.of(path)
+    record = results.files.record()
+    return results.find_recording(known_run(results.files, record), record)

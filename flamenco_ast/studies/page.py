@@ -2,13 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
 from flamenco_ast.formats.text import printable
 from flamenco_ast.messages import entries, in_languages
 from flamenco_ast.model import Array, Notes
+from flamenco_ast.studies import choices
 from flamenco_ast.studies.page_sound import sound_of
 from flamenco_ast.studies.score.captions import as_name
 from flamenco_ast.studies.score.musicxml import render_musicxml
@@ -33,9 +34,17 @@ def score_files(study: Study, language: str) -> dict[str, bytes | None]:
 
 
 def render_page(
-    study: Study, files: Mapping[str, bytes | None], *, library: str | None = None
+    study: Study,
+    files: Mapping[str, bytes | None],
+    *,
+    corrections: Sequence[Mapping[str, str]] = (),
+    library: str | None = None,
 ) -> bytes:
-    """It shows the figures and tables among `files`. In the app it has its `library`'s address."""
+    """It shows the figures and tables among `files`.
+
+    In the app it has its `library`'s address. Elsewhere it hands over new corrections as a table,
+    which begins with the rows of the earlier `corrections`.
+    """
     plan, written = _plan(study), {name: each for name, each in files.items() if each}
     data = {
         "library": library,
@@ -47,6 +56,7 @@ def render_page(
         "strays": [in_languages(text) for text in plan.strays] if plan else [],
         "voices": list(_voices(plan)) if plan else [],
         "model": study.synopsis and study.synopsis.model,
+        "corrections": {"file": choices.FILE, "rows": corrections},
         "figures": {name: to_base64(png) for name, png in written.items() if name.endswith(".png")},
         "tables": {name: _table(written[name]) for name in _TABLES if name in written},
         "files": sorted(written.keys() - {PAGE}),

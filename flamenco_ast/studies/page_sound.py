@@ -21,7 +21,7 @@ _LONGEST_S = 10 * 60  # more is a concert, and no version of one melody
 
 def sound_of(version: Version) -> dict[str, Any] | None:
     """The stretch that is sung as an `mp3`, with its `start`. None if it is not at hand."""
-    source, notes = version.transcription.source, version.notes
+    source, notes = version.find_recording(), version.notes
     start_s, end_s = max(float(notes.onset[0]) - _MARGIN_S, 0), notes.offset.max() + _MARGIN_S
     if source is None or end_s - start_s > _LONGEST_S:
         return None

@@ -27,6 +27,8 @@ class Version:
     path: Path | None = None  #: The file that was read.
     #: Reads the contour, if there is one. It is not kept, since a thousand would fill the memory.
     read_contour: Callable[[], PitchTrack | None] = lambda: None
+    #: Looks for its sound, which may have been moved or replaced since it was transcribed.
+    find_recording: Callable[[], Path | None] = lambda: None
 
     @property
     def notes(self) -> Notes:

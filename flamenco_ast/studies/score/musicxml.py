@@ -15,10 +15,11 @@ from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.formats.writing import add_element as add
 from flamenco_ast.formats.writing import add_texts, xml_document
 from flamenco_ast.messages import message, translate
+from flamenco_ast.report.paper import RED
 from flamenco_ast.studies.score.plan import Head, Plan, Row, System
 from flamenco_ast.version import __version__
 
-_DEPARTURE, _VOICE_OOHS = "#C23B00", 54
+_VOICE_OOHS = 54  # General MIDI
 # In tenths of a staff space.
 _LEAST_HEIGHT, _STAFF_HEIGHT, _TITLE_HEIGHT, _MARGIN = 3600, 130, 700, 120
 _A4_MM = 210, 297
@@ -114,7 +115,7 @@ def _add_measure(part: Element, bar: _Bar, voice: int, staff: Staff, language: s
 
 
 def _add_note(measure: Element, head: Head, *, has_accidental: bool) -> None:
-    colour = {"color": _DEPARTURE} if head.departs else {}
+    colour = {"color": RED} if head.departs else {}
     note = add(measure, "note", **colour)
     add_texts(add(note, "pitch"), **head.pitch._asdict())
     add(note, "duration", 1)
@@ -123,10 +124,13 @@ def _add_note(measure: Element, head: Head, *, has_accidental: bool) -> None:
         add(note, "accidental", entries.ACCIDENTALS[head.pitch.alter])
     add(note, "stem", "none")
     if head.departs or head.is_long:
-        shape = "circled" if head.departs else "normal"
-        add(note, "notehead", shape, filled="no" if head.is_long else "yes", **colour)
-    if head.breathes:
-        add(note, "notations/articulations/breath-mark", "comma", placement="above")
+        add(note, "notehead", "normal", filled="no" if head.is_long else "yes", **colour)
+    if head.departs or head.breathes:
+        signs = add(note, "notations/articulations")
+        if head.departs:
+            add(signs, "tenuto", placement="above", **colour)
+        if head.breathes:
+            add(signs, "breath-mark", "comma", placement="above")
     if head.lyric:
         entries.add_lyric(note, head.lyric, melisma=False)
     if head.agreeing is not None:

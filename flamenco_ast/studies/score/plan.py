@@ -18,13 +18,14 @@ from flamenco_ast.model import Array
 from flamenco_ast.studies.score.captions import Caption, as_name, captions
 from flamenco_ast.studies.values import NOWHERE, Reading, Skeleton, Synopsis
 
-STAFF_SPACES = 132  #: The longest staff.
 SMALL = 0.68  #: The size of an added note.
 LYRIC_SPACES = 2.0
 
 _LONG_S, _BREATH_S = 0.8, 0.25
 _SHARED_SPACES, _ADDED_SPACES, _LETTER_EMS = 2.5, 1.3, 0.47
-_TIGHTEST, _LOOSEST = 0.92, 1.9
+_LOOSEST, _SLACK = 2.6, 3
+_SHORTEST_STAFF, _LONGEST_STAFF = 88, 136
+_LENGTH_A_ROW = 5.5  # on a page that is this much wider, another staff fits in the height
 
 
 class Head(NamedTuple):
@@ -63,7 +64,6 @@ class System(NamedTuple):
     is_continued: bool
     rows: list[Row]
     columns: Array  #: The middle of each, from where the key signature ends.
-    width: float
 
     @property
     def heading(self) -> str:
@@ -98,6 +98,7 @@ class Plan:
     staff: Staff
     voices: list[Voice]  #: The skeleton, the versions by year, and last those that do not belong.
     systems: list[System]
+    length: float = _LONGEST_STAFF  #: Of every staff. A shorter one is printed larger.
 
     @property
     def legend(self) -> list[str]:
@@ -125,22 +126,24 @@ def plan_synopsis(synopsis: Synopsis, title: str) -> Plan:
     voices = [Voice(Caption(message("synopsis.skeleton"), ""), None), *versions]
     staff = choose_staff(skeleton.notes, skeleton.mode, (skeleton.mode.tonic_midi or 0) % 12)
     plan = Plan(as_name(title), skeleton, staff, voices, [])
-    lines = [*range(len(skeleton.lines)), None]
-    return replace(plan, systems=[each for line in lines for each in _systems(plan, line)])
+    every = {line: _rows(plan, line) for line in (*range(len(skeleton.lines)), None)}
+    lines = {line: rows for line, rows in every.items() if any(row.heads for row in rows)}
+    widest = max(_spaced(rows, staff)[1] for rows in lines.values()) - room(staff, 0) + _SLACK
+    tallest = _LENGTH_A_ROW * max(map(len, lines.values()))
+    plan = replace(plan, length=min(max(_SHORTEST_STAFF, widest, tallest), _LONGEST_STAFF))
+    systems = [each for line, rows in lines.items() for each in _systems(plan, line, rows)]
+    return replace(plan, systems=systems)
 
 
-def _systems(plan: Plan, line: int | None) -> Iterator[System]:
-    rows = _rows(plan, line)
-    if not any(row.heads for row in rows):
-        return
-    space = room(plan.staff, STAFF_SPACES)
+def _systems(plan: Plan, line: int | None, rows: list[Row]) -> Iterator[System]:
+    space = room(plan.staff, plan.length)
     for first, stop in pairwise(_cuts(rows, _spaced(rows, plan.staff)[0], space)):
         part = [row._replace(heads=_within(row.heads, first, stop)) for row in rows]
         # The skeleton heads every system, and a missing line is told once.
         part = [r for r in part if r.heads or r.is_skeleton or (r.sung is None and not first)]
         columns, width = _spaced(part, plan.staff)
         stretch = min(space / width, _LOOSEST)
-        yield System(line, first > 0, part, stretch * columns, stretch * width)
+        yield System(line, first > 0, part, stretch * columns)
 
 
 def _within(heads: list[Head], first: int, stop: int) -> list[Head]:
@@ -252,7 +255,7 @@ def _spaced(rows: Sequence[Row], staff: Staff) -> tuple[Array, float]:
 def _cuts(rows: Sequence[Row], columns: Array, space: float) -> list[int]:
     """The columns at which systems begin: evenly, and at a note of the skeleton if one is near."""
     shared = np.isin(np.arange(len(columns)), [h.column for h in rows[0].heads if not h.is_added])
-    cuts, longest = [0], space / _TIGHTEST - 4
+    cuts, longest = [0], space - _SLACK
     while (left := columns[-1] - columns[cuts[-1]]) > longest:
         along = columns - columns[cuts[-1]]
         cost = abs(along - left / np.ceil(left / longest)) + 0.1 * space * ~shared

@@ -7,6 +7,7 @@ repeats. So the columns are ours, and only the signs are from its font.
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -17,10 +18,10 @@ from flamenco_ast.formats.musicxml.staff import Staff
 from flamenco_ast.melody.lyrics import TIE
 from flamenco_ast.messages import message
 from flamenco_ast.report.outlines import Text
+from flamenco_ast.report.paper import width_of
 from flamenco_ast.studies.score.plan import (
     LYRIC_SPACES,
     SMALL,
-    STAFF_SPACES,
     Head,
     Plan,
     Row,
@@ -31,14 +32,14 @@ MARGIN_SPACES = 24  #: For the captions, left of the staves.
 HEADING_SPACES, HEADING_SIZE = 4.0, 2.9
 BAND_SPACES = 1.7  #: The width of the shade behind a note of the skeleton.
 FONT_UNITS = 250  #: In a staff space.
-STAFF_LINE, LEDGER_LINE, RING_LINE = 0.08, 0.13, 0.13
 
 # SMuFL's names for the signs.
 _CLEFS, _BLACK, _WHITE, _BREATH = {0: "E050", -1: "E052"}, "E0A4", "E0A3", "E4CE"
 _ACCIDENTALS = {-2: "E264", -1: "E260", 0: "E261", 1: "E262", 2: "E263"}
 # Steps above the middle line.
 _SHARPS, _FLATS = (4, 1, 5, 2, -1, 3, 0), (0, 3, -1, 2, -2, 1, -3)
-_HALF_HEAD, _CAPTION_SIZE, _REMARK_SIZE, _CAPTION_LETTERS = 0.65, 2.3, 1.9, 21
+_STAFF_LINE, _LEDGER_LINE, _STROKE = 0.08, 0.13, 0.3
+_HALF_HEAD, _CAPTION_SIZE, _REMARK_SIZE = 0.65, 2.3, 1.9
 
 
 class Sign(NamedTuple):
@@ -56,12 +57,6 @@ class Rule(NamedTuple):
     thickness: float
 
 
-class Ring(NamedTuple):
-    x: float
-    y: float
-    radius: float
-
-
 @dataclass
 class Shapes:
     """One staff. Its texts may be messages."""
@@ -71,12 +66,22 @@ class Shapes:
     bottom: float = 3.8
     signs: list[Sign] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
-    rings: list[Ring] = field(default_factory=list)
+    strokes: list[Rule] = field(default_factory=list)  #: Over the notes that depart.
+    bands: list[float] = field(default_factory=list)  #: The left edge of each shade.
     texts: list[Text] = field(default_factory=list)
 
     @property
     def height(self) -> float:
         return self.bottom - self.top
+
+    @property
+    def band_top(self) -> float:
+        """On the skeleton's staff, the shades begin under the figures."""
+        return -2 if self.row.is_skeleton else self.top
+
+    @property
+    def band_height(self) -> float:
+        return self.bottom - self.band_top
 
 
 @cache
@@ -87,10 +92,10 @@ def outline(code: str) -> ElementTree.Element:
 
 def indent(plan: Plan) -> float:
     """What the clef and the key take."""
-    return STAFF_SPACES - room(plan.staff, STAFF_SPACES)
+    return -room(plan.staff, 0)
 
 
-def bands(plan: Plan, system: System) -> list[float]:
+def _bands(plan: Plan, system: System) -> list[float]:
     """The left edge of the shade down each note of the skeleton."""
     heads = system.rows[0].heads if system.rows[0].is_skeleton else []
     return [indent(plan) + system.columns[head.column] - BAND_SPACES / 2 for head in heads]
@@ -102,12 +107,14 @@ def shapes_of(plan: Plan, system: System, row: Row) -> Shapes:
     if row.sung is None:
         shapes.top, shapes.bottom = -1.7, 1.7
         return shapes
-    shapes.rules += (Rule(0, start + system.width, y, STAFF_LINE) for y in range(-2, 3))
+    shapes.rules += (Rule(0, plan.length, y, _STAFF_LINE) for y in range(-2, 3))
+    shapes.bands = _bands(plan, system)
     _add_clef_and_key(shapes, plan.staff)
     accidentals = plan.staff.accidentals([head.pitch for head in row.heads])
     xs = [start + float(system.columns[head.column]) for head in row.heads]
     for head, x, has_accidental in zip(row.heads, xs, accidentals, strict=True):
         _add_note(shapes, head, x, _height(head, plan.staff), has_accidental=has_accidental)
+    _add_strokes(shapes)
     below, above = shapes.bottom + 0.9, shapes.top + 0.4
     for head, x in zip(row.heads, xs, strict=True):
         if head.lyric:  # text fonts lack the tie of a sinalefa
@@ -128,7 +135,7 @@ def _add_caption(shapes: Shapes, plan: Plan, system: System) -> None:
     if voice.is_stray:
         singer = f"* {singer}"
     if row.sung is None:
-        shapes.texts.append(_fitted(" ".join([singer, year]).strip(), 0.7, _REMARK_SIZE))
+        shapes.texts.append(_fitted(", ".join(filter(None, [singer, year])), 0.7, _REMARK_SIZE))
         shapes.texts.append(Text(remark, 0.5, 0.7, _REMARK_SIZE))
     elif row.is_skeleton:
         shapes.texts.append(Text(singer, left, 0.8, _CAPTION_SIZE, weight="bold"))
@@ -143,7 +150,7 @@ def _fitted(text: str, y: float, size: float) -> Text:
     """Smaller if it is long, and then without its middle: names of files differ at their ends."""
     if len(text) > (most := 32):
         text = f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
-    fitting = _CAPTION_SIZE * _CAPTION_LETTERS / max(len(text), 1)
+    fitting = 10 * (MARGIN_SPACES - 1.5) / max(width_of(text, 10), 1)
     return Text(text, -MARGIN_SPACES, y, min(size, fitting))
 
 
@@ -162,15 +169,25 @@ def _height(head: Head, staff: Staff) -> float:
 
 def _add_note(shapes: Shapes, head: Head, x: float, y: float, *, has_accidental: bool) -> None:
     size = SMALL if head.is_added else 1.0
-    half, radius = size * _HALF_HEAD, size * 1.05
+    half = size * _HALF_HEAD
     shapes.signs.append(Sign(_WHITE if head.is_long else _BLACK, x - half, y, size, head))
     for line in range(3, int(abs(y)) + 1):
-        shapes.rules.append(Rule(x - 1.5 * half, x + 1.5 * half, np.sign(y) * line, LEDGER_LINE))
-    if head.departs:
-        shapes.rings.append(Ring(x, y, radius))
+        shapes.rules.append(Rule(x - 1.5 * half, x + 1.5 * half, np.sign(y) * line, _LEDGER_LINE))
     if has_accidental:
-        left = x - (radius if head.departs else half) - 1.1 * size
+        left = x - half - 1.05 * size
         shapes.signs.append(Sign(_ACCIDENTALS[head.pitch.alter], left, y, 0.9 * size))
     if head.breathes:
-        shapes.signs.append(Sign(_BREATH, x + half, min(-2.4, y - 0.8), 0.9))
+        shapes.signs.append(Sign(_BREATH, x + half + 0.2, min(-2.2, y - 0.6), 0.75))
     shapes.top, shapes.bottom = min(shapes.top, y - 1.4), max(shapes.bottom, y + 1.4)
+
+
+def _add_strokes(shapes: Shapes) -> None:
+    """One over each run of notes that depart, so that they show in black and white too."""
+    notes = [(sign.head.departs, sign) for sign in shapes.signs if sign.head]
+    for departs, group in groupby(notes, key=lambda note: note[0]):
+        if departs:
+            run = [sign for _, sign in group]
+            y = min(-2.7, min(sign.y for sign in run) - 1.2)
+            right = run[-1].x + 2 * _HALF_HEAD * run[-1].size
+            shapes.strokes.append(Rule(run[0].x, right, y, _STROKE))
+            shapes.top = min(shapes.top, y - 0.7)

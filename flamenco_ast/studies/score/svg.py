@@ -7,10 +7,10 @@ from flamenco_ast.formats.writing import add_element as add
 from flamenco_ast.messages import in_languages
 from flamenco_ast.report.outlines import Text
 from flamenco_ast.studies.score import shapes
-from flamenco_ast.studies.score.plan import STAFF_SPACES, Plan, System
+from flamenco_ast.studies.score.plan import Plan, System
 from flamenco_ast.studies.score.shapes import HEADING_SIZE, HEADING_SPACES, MARGIN_SPACES, Shapes
 
-_LEFT, _WIDTH = -MARGIN_SPACES - 1, MARGIN_SPACES + STAFF_SPACES + 2
+_LEFT = -MARGIN_SPACES - 1
 _PIXELS = 10  # in a staff space; browsers enlarge text that they take for tiny
 
 
@@ -33,22 +33,23 @@ def _px(spaces: float) -> str:
 def _system(plan: Plan, system: System) -> Element:
     staves = [shapes.shapes_of(plan, system, row) for row in system.rows]
     y, height = HEADING_SPACES, sum(staff.height for staff in staves)
-    box = " ".join(map(_px, (_LEFT, 0, _WIDTH, y + height)))
+    width = plan.length - _LEFT + 1
+    box = " ".join(map(_px, (_LEFT, 0, width, y + height)))
     svg = Element("svg", {"class": "system", "viewBox": box})
     _add_text(svg, Text(system.heading, -MARGIN_SPACES, HEADING_SIZE, HEADING_SIZE, weight="bold"))
-    for left in shapes.bands(plan, system):
-        _add_box(svg, "band", left, y + 2.2, shapes.BAND_SPACES, height - 3)
     for staff in staves:
-        _add_staff(add(svg, "g", transform=f"translate(0 {_px(y - staff.top)})"), staff)
+        _add_staff(add(svg, "g", transform=f"translate(0 {_px(y - staff.top)})"), staff, width)
         y += staff.height
     return svg
 
 
-def _add_staff(group: Element, staff: Shapes) -> None:
+def _add_staff(group: Element, staff: Shapes, width: float) -> None:
+    for left in staff.bands:
+        _add_box(group, "band", left, staff.band_top, shapes.BAND_SPACES, staff.band_height)
     if (row := staff.row).sung is not None:
         group.attrib |= {"data-voice": str(row.voice), "data-sung": str(row.sung)}
         group.attrib |= {"class": "staff", "role": "button", "tabindex": "0"}
-        _add_box(group, "ground", _LEFT, staff.top, _WIDTH, staff.height)
+        _add_box(group, "ground", _LEFT, staff.top, width, staff.height)
     for left, right, y, thickness in staff.rules:
         add(group, "path", d=f"M{_px(left)} {_px(y)}H{_px(right)}", stroke_width=_px(thickness))
     for code, x, y, size, head in staff.signs:
@@ -56,8 +57,9 @@ def _add_staff(group: Element, staff: Shapes) -> None:
         sign = add(group, "use", href=f"#{code}", transform=place)
         if head:
             sign.set("data-onset", f"{head.onset_s:.3f}")
-    for x, y, radius in staff.rings:
-        add(group, "circle", cx=_px(x), cy=_px(y), r=_px(radius))
+            sign.attrib |= {"class": "departs"} if head.departs else {}
+    for left, right, y, thickness in staff.strokes:
+        _add_box(group, "departs", left, y - thickness / 2, right - left, thickness)
     for text in staff.texts:
         _add_text(group, text)
 

@@ -19,6 +19,7 @@ import { showProgress } from "./progress.js";
 import { quit } from "./quitting.js";
 import { connectRowActions } from "./row-actions.js";
 import { shelf } from "./shelf.js";
+import { openStudy } from "./studying.js";
 import { acceptFiles } from "./uploads.js";
 
 let settings = null;
@@ -101,6 +102,7 @@ function connectButtons() {
     "change-folder": openPicker,
     "open-find": openFind,
     "open-export": openExport,
+    "open-study": openStudy,
     "open-columns": openColumns,
     "open-help": () => byId("help").showModal(),
     retry: () => shelf.send("POST", "retries", { ids: toRetry() }).catch(complain),

@@ -50,13 +50,23 @@ async function save(correction) {
   byId("save").disabled = false;
 }
 
+/** As `spreadsheet_text` does, a cell that would be a formula gets an apostrophe. */
+const quoted = (cell = "") => `"${cell.replace(/^(?=[=+@-])/, "'").replaceAll('"', '""')}"`;
+
 function download() {
-  const { file, text } = data.corrections;
-  const quoted = (cell) => `"${String(cell).replaceAll('"', '""')}"`;
-  const rows = [...said.values()].map(({ recording, start, end, line, model }) =>
-    [recording, start, end, line === null ? "" : line + 1, model].map(quoted).join(","),
-  );
-  const content = new Blob([`\ufeff${text}${rows.join("\n")}\n`], { type: "text/csv" });
+  const { file, rows: earlier } = data.corrections;
+  const added = [...said.values()].map(({ recording, start, end, line, model }) => ({
+    recording,
+    onset: start.toFixed(3),
+    offset: end.toFixed(3),
+    line: line === null ? "" : String(line + 1),
+    model,
+  }));
+  const rows = [...earlier, ...added];
+  const titles = [...new Set(rows.flatMap(Object.keys))];
+  const table = [titles, ...rows.map((row) => titles.map((title) => row[title]))];
+  const text = table.map((cells) => `${cells.map((cell) => quoted(cell))}\n`).join("");
+  const content = new Blob([`\ufeff${text}`], { type: "text/csv" });
   element("a", { href: URL.createObjectURL(content), download: file }).click();
   tell(t("synopsis.downloaded", { file }));
 }

@@ -80,7 +80,8 @@ languages.value = language();
 languages.onchange = () => setLanguage(languages.value);
 addEventListener("languagechange", translate);
 byId("stop").onclick = stop;
-byId("score").onclick = ({ target }) => target.closest(".staff") && choose(target.closest(".staff"));
+byId("score").onclick = ({ target }) =>
+  target.closest(".staff") && choose(target.closest(".staff"));
 addEventListener("keydown", (event) => {
   if (event.key === "Escape") stop();
   if (["Enter", " "].includes(event.key) && event.target.matches(".staff")) {
