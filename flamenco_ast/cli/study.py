@@ -28,7 +28,7 @@ from flamenco_ast.messages import message
     metavar="COLUMN=VALUE",
     help="Take only the recordings with this label. May be repeated.",
 )
-@click.option("--by", metavar="COLUMN", help="The column of labels to group the figures by.")
+@click.option("--by", metavar="COLUMN", help="Group the figures by this column, or by decade.")
 @_language.language
 def command(output: Path, only: tuple[str, ...], **settings: Any) -> None:
     """Study a style: its versions one above another, their common melody, and tables.

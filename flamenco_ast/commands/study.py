@@ -13,6 +13,7 @@ from flamenco_ast.messages import LANGUAGES, about, message
 from flamenco_ast.outputs.publishing import publish
 from flamenco_ast.studies import correspondences
 from flamenco_ast.studies.choices import keep_numbering, standing_choices, stored_rows, unheeded
+from flamenco_ast.studies.groups import decade_column, is_decade
 from flamenco_ast.studies.loading import load_versions, roots_of
 from flamenco_ast.studies.page import PAGE, render_page, score_files
 from flamenco_ast.studies.synopsis import synopsis_of
@@ -41,7 +42,7 @@ def study(
             the `labels.csv` of the first folder.
         only: By column of the labels, the value that a recording must have, or several to choose
             from: `{"style": "La Serneta 3"}`.
-        by: The column to group the figures by, such as the singer.
+        by: The column to group the figures by, such as the singer, or "decade".
         language: Of the score, the figures and the page: "en" or "es".
 
     Raises:
@@ -52,7 +53,8 @@ def study(
         raise ConfigError(about(language, suggest(language, LANGUAGES)))
     roots, warnings = roots_of(folders), list[str]()
     wanted = {k: [v] if isinstance(v, str) else list(v) for k, v in (only or {}).items()}
-    versions, by = load_versions(roots, labels, wanted, by, warnings)
+    versions, column = load_versions(roots, labels, wanted, None if is_decade(by) else by, warnings)
+    by = decade_column(versions) if is_decade(by) else column
     title = ", ".join([v for each in wanted.values() for v in each] or [r.name for r in roots[:3]])
     folder = None if output is None else as_path(output)
     return study_versions(

@@ -76,7 +76,12 @@ def parse(column: Column, cell: str) -> Any:
 
 def written_as(column: Column) -> frozenset[str]:
     """The headings that mean a column, as `heading` spells them: its name or title, translated."""
-    return (_words(column.name) | set(map(heading, in_languages(column.title).values()))) - {""}
+    return (_words(column.name) | _translations(column.title)) - {""}
+
+
+@cache
+def _translations(title: str) -> frozenset[str]:
+    return frozenset(map(heading, in_languages(title).values()))
 
 
 def _spelt(column: Column, text: str) -> str:

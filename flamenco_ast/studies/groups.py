@@ -13,7 +13,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from flamenco_ast.errors import ConfigError
 from flamenco_ast.formats.table import heading
+from flamenco_ast.messages import message
 from flamenco_ast.model import Array
 from flamenco_ast.studies.values import Version
 
@@ -47,6 +49,13 @@ def decade_of(version: Version) -> str:
     years = _YEAR.findall(version.transcription.metadata.get("year", ""))
     decades = {f"{year[:3]}0" for year in years}
     return decades.pop() if len(decades) == 1 else ""
+
+
+def decade_column(versions: Sequence[Version]) -> str:
+    """Raises ConfigError if none has a decade."""
+    if not any(map(decade_of, versions)):
+        raise ConfigError(message("traits.no_years"))
+    return DECADE
 
 
 def grouped(versions: Sequence[Version], by: str | None) -> dict[str, list[int]]:
