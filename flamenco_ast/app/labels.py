@@ -1,6 +1,6 @@
 """The user's own columns in an open folder, which a spreadsheet or another app may change too."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from flamenco_ast.collection.labels import read_labels
 from flamenco_ast.errors import InputError
 from flamenco_ast.files import stamp
 from flamenco_ast.formats.label_table import Labels, LabelTable, read_label_table
+from flamenco_ast.formats.label_table.labels import is_proposal
 from flamenco_ast.messages import message
 from flamenco_ast.model.compas import compas_of_label
 from flamenco_ast.outputs.labels import label_file
@@ -78,6 +79,25 @@ class OwnColumns:
             return any(row.cells.get(title) for row in labels.table.rows)
 
         return self._change(remove, suggested)
+
+    def set_proposals(self, title: str, cells: Mapping[str, str]) -> int:
+        """Put marked cells, by recording's name, wherever a person has written none.
+
+        An empty one takes a proposal away. Returns how many were free.
+        """
+        outcomes, free = {each.name: each for each in self._rows.all().values()}, list[str]()
+
+        def put(labels: Labels) -> None:
+            if title not in labels.table.columns:
+                raise InputError(message("proposals.no_column", column=title))
+            place = labels.table.columns.index(title)
+            held = {name: labels.cells(name)[place] for name in cells if name in outcomes}
+            free[:] = [name for name, cell in held.items() if not cell or is_proposal(cell)]
+            for name in (name for name in free if held[name] != cells[name]):
+                labels.set(name, outcomes[name].recording, title, cells[name])
+
+        self._change(put)
+        return len(free)
 
     def merge(self, path: Path) -> list[str]:
         """Take the labels of another table, as `--labels` reads it."""

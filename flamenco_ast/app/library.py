@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flamenco_ast.app import uploads
 from flamenco_ast.app.confined import ConfinedResults
@@ -24,6 +25,9 @@ from flamenco_ast.formats.document import VERSE_SUFFIXES
 from flamenco_ast.messages import message
 from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.outputs.results import Results
+
+if TYPE_CHECKING:
+    from flamenco_ast.app.comparison import Comparison
 
 #: A file that changed this lately may still be being copied.
 _SETTLING_S = 2
@@ -46,6 +50,7 @@ class Library:
         self.own_columns = OwnColumns(folder, self.rows, self._relabelled)
         self.transcriber = Transcriber(folder, self.inventory)
         self.exporter = Exporter()
+        self.comparisons: dict[str, Comparison] = {}  #: The latest, by their ids.
         self.arrivals = uploads.Arrivals()
         self.opened = Opened()
         self.renewal = Renewal(self.inventory)

@@ -66,10 +66,17 @@ _ROUTES = (
     ("GET", _RECORDING + "export/{format}", "editor_api:export"),
     ("GET", _RECORDING + "print", "editor_api:print_score"),
     ("GET", _RECORDING + "similar", "search_api:similar"),
+    ("GET", _RECORDING + "proposals", "proposals_api:proposals"),
+    ("PUT", _FOLDER + "proposals", "proposals_api:fill"),
+    ("POST", _FOLDER + "comparisons", "comparison_api:start"),
+    ("POST", _FOLDER + "comparisons/{comparison}/", "comparison_api:advance"),
+    ("GET", _FOLDER + "comparisons/{comparison}/", "comparison_api:page"),
+    ("GET", _FOLDER + "comparisons/{comparison}/{file}", "comparison_api:download"),
     ("GET", _RECORDING + "find", "search_api:find"),
     ("GET", _RECORDING + "find-words", "search_api:find_typed"),
     ("GET", _RECORDING + "alignment", "search_api:alignment"),
 )
+_LIBRARY_WORDS = ("library", "app", "guitar_tools", "bars", "synopsis", "proposals")
 _MEDIA_TYPES = {"js": "text/javascript", "css": "text/css"}
 _LIBRARY_POLICY = (
     "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'"
@@ -103,9 +110,7 @@ def _on_first_use(method: str, path: str, handler: str) -> Route:
 
 def _library_page(call: Call) -> Response:
     template = Template((files(__package__) / "assets/library.html").read_text(encoding="utf-8"))
-    page = template.substitute(
-        catalogue=script_json(entries("library", "app", "guitar_tools", "bars", "synopsis"))
-    )
+    page = template.substitute(catalogue=script_json(entries(*_LIBRARY_WORDS)))
     return HTMLResponse(page, headers={"Content-Security-Policy": _LIBRARY_POLICY})
 
 

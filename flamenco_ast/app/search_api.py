@@ -25,8 +25,8 @@ _LABELS_SHOWN = 3
 
 def similar(call: Call) -> list[dict[str, Any]]:
     id = call.request.path_params["recording"]
-    piece = _piece(call, "piece")
-    matches = flamenco_ast.similar(_notes_file(call, id), piece=piece, **_within(call))
+    piece = piece_number(call, "piece")
+    matches = flamenco_ast.similar(notes_file(call, id), piece=piece, **folder_search(call))
     return _hits(call, matches, {"query": id, "query_piece": piece or ""}, whole=True)
 
 
@@ -36,11 +36,11 @@ def find(call: Call) -> list[dict[str, Any]]:
     start_s = call.number("start")
     end_s = call.number("end", start_s)
     matches = flamenco_ast.find(
-        _notes_file(call, id),
+        notes_file(call, id),
         start_s=start_s,
         end_s=end_s,
         elsewhere=True,
-        **_within(call),
+        **folder_search(call),
     )
     return _hits(call, matches, {"query": id, "query_start": start_s, "query_end": end_s})
 
@@ -48,39 +48,39 @@ def find(call: Call) -> list[dict[str, Any]]:
 def find_typed(call: Call) -> list[dict[str, Any]]:
     """Where typed `notes` are sung, which may turn out to be words; or `words`."""
     if (words := call.optional("words", str)) is not None:
-        return _hits(call, flamenco_ast.find(words, words=True, **_within(call)), {})
+        return _hits(call, flamenco_ast.find(words, words=True, **folder_search(call)), {})
     text = call.get("notes", str)
-    matches = flamenco_ast.find(Typed(text), **_within(call))
+    matches = flamenco_ast.find(Typed(text), **folder_search(call))
     return _hits(call, matches, {"notes": text})
 
 
 def alignment(call: Call) -> Response:
     """This recording, or a stretch of it, against the query that found it."""
     typed = call.optional("notes", str)
-    query = parse_pattern(typed) if typed else _notes_file(call, call.get("query", str))
+    query = parse_pattern(typed) if typed else notes_file(call, call.get("query", str))
     picture = flamenco_ast.draw_alignment(
         query,
-        _notes_file(call, call.request.path_params["recording"]),
+        notes_file(call, call.request.path_params["recording"]),
         first_span_s=_span(call, "query_start", "query_end"),
         second_span_s=_span(call, "start", "end"),
-        pieces=(_piece(call, "query_piece"), _piece(call, "piece")),
+        pieces=(piece_number(call, "query_piece"), piece_number(call, "piece")),
         format="svg",
         language=call.language,
     )
     return Response(picture, media_type="image/svg+xml")
 
 
-def _within(call: Call) -> dict[str, Any]:
+def folder_search(call: Call) -> dict[str, Any]:
     """The notes that the folder has now: a search transcribes nothing, and follows no link out."""
     folder = call.library.folder
     return {"within": folder.results, "config": None, "jobs": 1, "admits": folder.holds}
 
 
-def _notes_file(call: Call, id: str) -> Path:
+def notes_file(call: Call, id: str) -> Path:
     return call.library.results(id).files.path("csv")
 
 
-def _piece(call: Call, name: str) -> int | None:
+def piece_number(call: Call, name: str) -> int | None:
     return None if (number := call.optional_number(name, 1)) is None else int(number)
 
 

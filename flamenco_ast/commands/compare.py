@@ -1,7 +1,7 @@
 """Comparing every recording of a collection with every other."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -89,7 +89,8 @@ def compare(
     for line in warnings:
         _log.warning(line)
 
-    distances = corrected(_plain_distances(collection.melodies, settings))
+    *_, (_, plain) = plain_distances(collection.melodies, settings)
+    distances = corrected(plain)
     agreements = {
         title: agreement(distances, names, each, groups) for title, each in columns.items()
     }
@@ -98,41 +99,44 @@ def compare(
         from flamenco_ast.web.comparison import ComparedCollection
 
         title = ", ".join(root.name for root in collection.roots[:3])
-        points, tree = map_of(distances), family_tree(distances)
+        drawn = map_of(distances), family_tree(distances)
         compared = ComparedCollection(
-            title, names, distances, points, tree, columns, agreements, column
+            title, names, collection.melodies, distances, *drawn, columns, agreements, column
         )
-        inputs = [table_path(labels)]
-        paths = publish(as_path(output), _files(compared, language), inputs=inputs)
+        files = {name: render() for name, render in renderers(compared, language).items()}
+        paths = publish(as_path(output), files, inputs=[table_path(labels)])
     left_out = tuple(collection.left_out)
     return Distances(tuple(names), distances, column, agreements, left_out, tuple(paths))
 
 
-def _plain_distances(melodies: Melodies, settings: IndexSettings) -> Array:
+def plain_distances(melodies: Melodies, settings: IndexSettings) -> Iterator[tuple[float, Array]]:
+    """One square matrix again and again as it fills, with the share of it that is done."""
     comparer = Comparer.of([melodies[row] for row in range(len(melodies))])
     tiles = list(comparer.tiles())
     activity = message("search.comparing", count=len(melodies)) if settings.progress else None
     found = in_parallel(comparer.distances, tiles, settings.jobs, activity)
     plain = np.zeros((len(melodies), len(melodies)))
-    for (distances, _), (first, second) in zip(found, tiles, strict=True):
+    for done, ((distances, _), (first, second)) in enumerate(zip(found, tiles, strict=True), 1):
         plain[first, second] = plain[second, first] = distances
-    return plain
+        yield done / len(tiles), plain
 
 
-def _files(compared: "ComparedCollection", language: str) -> dict[str, bytes]:
+def renderers(compared: "ComparedCollection", language: str) -> dict[str, Callable[[], bytes]]:
+    """What makes each file, by its name."""
     from flamenco_ast.report.figure_style import rendered
     from flamenco_ast.web import comparison
 
-    labels = compared.columns[compared.column] if compared.column else [""] * len(compared.names)
-    files = {
-        "distances.csv": tables.render_csv(compared.names, compared.distances),
-        "distances.nex": tables.render_nexus(compared.names, compared.distances),
-        "neighbours.csv": _neighbours(compared.names, compared.distances, labels),
-        "compare.html": comparison.render_page(compared),
+    names, distances = compared.names, compared.distances
+    labels = compared.columns[compared.column] if compared.column else [""] * len(names)
+    files: dict[str, Callable[[], bytes]] = {
+        "distances.csv": partial(tables.render_csv, names, distances),
+        "distances.nex": partial(tables.render_nexus, names, distances),
+        "neighbours.csv": partial(_neighbours, names, distances, labels),
+        "compare.html": partial(comparison.render_page, compared),
     }
     draw_map, draw_tree = comparison.map_figure, comparison.tree_figure
     for name, draw in (("map.pdf", draw_map), ("map.png", draw_map), ("tree.pdf", draw_tree)):
-        files[name] = rendered(partial(draw, compared, language), Path(name).suffix[1:])
+        files[name] = partial(rendered, partial(draw, compared, language), Path(name).suffix[1:])
     return files
 
 

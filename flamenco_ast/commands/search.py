@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -141,7 +141,7 @@ def similar(
     if table := load_labels(labels, collection.names, by, warnings):
         column = list(table.columns[table.title(by)])
 
-    if asked.melody.piece[0] != asked.melody.piece[-1] and (start_s, end_s) == (0, None):
+    if _is_tape(asked) and (start_s, end_s) == (0, None):
         collection = collection.undivided()
     owners, own = collection.owners, _own_pieces(asked, collection)
     among = [row for row in range(len(owners)) if not (asked.is_member and row in own)]
@@ -154,9 +154,27 @@ def similar(
         warnings.append(message("search.nothing_near"))
     elif table and not any(match.is_near for match in voters):
         warnings.append(message("search.no_label_near"))
-    votes = ((m.recording, m.distance, m.label or "") for m in voters)
-    proposals = propose(votes) if any(match.is_near for match in voters) else []
-    return _said(matches[:limit], collection, asked.own, warnings, proposals)
+    return _said(matches[:limit], collection, asked.own, warnings, _proposals(voters))
+
+
+def proposals_for(
+    query: Query,
+    within: Paths,
+    labels: Mapping[str, str],
+    *,
+    piece: int | None = None,
+    config: str | Path | Config | None = DEFAULT_PRESET,
+    jobs: int | None = None,
+    admits: Callable[[Path], bool] | None = None,
+) -> list[Proposal]:
+    """The proposals of `similar`, without the work of matching the recordings with no label."""
+    settings = IndexSettings(config, Cache.at(True), jobs, admits=admits)
+    collection = open_collection(within, settings)
+    asked = resolve_query(query, (0.0, None), settings, collection, piece=piece)
+    collection = collection.undivided() if _is_tape(asked) else collection
+    column = [labels.get(name, "") for name in collection.names]
+    labelled = [row for row, of in enumerate(collection.owners) if column[of] and of != asked.own]
+    return _proposals(_nearest(asked.melody, collection, labelled, _VOTERS, column))
 
 
 def find(
@@ -314,6 +332,15 @@ def _sung(words: Words, collection: Collection, limit: int | None) -> Matches:
     elif limit is None and next(found, None):
         warnings.append(message("search.more_places", count=_MOST_PLACES))
     return _said(matches, collection, None, warnings)
+
+
+def _is_tape(asked: QueryMelody) -> bool:
+    return bool(asked.melody.piece[0] != asked.melody.piece[-1])
+
+
+def _proposals(voters: list[Match]) -> list[Proposal]:
+    votes = ((match.recording, match.distance, match.label or "") for match in voters)
+    return propose(votes) if any(match.is_near for match in voters) else []
 
 
 def _own_pieces(asked: QueryMelody, collection: Collection) -> list[int]:

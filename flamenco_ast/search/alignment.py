@@ -22,8 +22,8 @@ FULL_WEIGHT = 8  #: Of `Contour.weight`.
 COST = SEMITONE * FULL_WEIGHT  #: The cost of one frame that is a semitone off.
 NEVER = 100.0  #: The dearest jump that 16 bits allow.
 
-_SAME = 2  # sixteenths of a semitone that count as no difference
-_FARTHEST = 3 * SEMITONE + _SAME  # an octave error costs no more than any wrong note
+SAME = 2  # sixteenths of a semitone that count as no difference
+FARTHEST = 3 * SEMITONE + SAME  # an octave error costs no more than any wrong note
 _OUTSIDE = 16 * COST  # the breath of frames that only pad a contour
 _UNREACHABLE = 30_000
 _LONGEST_STEP = 3
@@ -165,7 +165,7 @@ class _Table:
         behind = [row[_LONGEST_STEP - step : len(row) - step] for step in range(_LONGEST_STEP + 1)]
         cost, reach, other = (np.empty_like(now) for _ in range(3))
         # NumPy's fastest minimum and maximum take two whole arrays.
-        same, farthest = np.full_like(now, _SAME), np.full_like(now, _FARTHEST)
+        same, farthest = np.full_like(now, SAME), np.full_like(now, FARTHEST)
         is_weighted = (first.weight != FULL_WEIGHT).any()
         has_breaths = first.breath.any() or second.breath.any()
         reach[:] = self._left_out
@@ -182,7 +182,7 @@ class _Table:
                     np.minimum(reach, stepped, out=reach)
             np.add(reach, cost, out=now)
             np.minimum.reduce(now, axis=0, out=self.best)
-            self.spent -= _SAME * weight
+            self.spent -= SAME * weight
             if frame % 4 == 3:
                 now -= self.best
                 self.spent += self.best

@@ -8,13 +8,14 @@ import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.model import Array
-from flamenco_ast.search.alignment import SEMITONE, Contour, Contours, Rules, costs, paths
+from flamenco_ast.search.alignment import COST, FARTHEST, SAME, SEMITONE, Contour, Contours, Rules, costs, paths
 from flamenco_ast.search.melodies import TRACK_RATE, Melody
 from flamenco_ast.search.similarity import BY_TERCIOS, RATE
 
 MOST_TERCIOS = 40
 
 _PASSAGE = Rules(hold=0.15, skip=0.1, ends=40.0)
+_FINE = replace(BY_TERCIOS, jump=BY_TERCIOS.jump * TRACK_RATE / RATE)
 _PASSAGE_FRAMES = 200
 _KEYS = np.arange(-12 * SEMITONE, 12 * SEMITONE + 1, SEMITONE // 2)
 _SHORTEST_STRETCH = 4  # frames
@@ -57,8 +58,7 @@ def overlay(first: Melody, second: Melody, *, end_to_end: bool) -> Overlay:
     else:
         shift = _best_key(first.contour(RATE / 2), second.contour(RATE / 2), BY_TERCIOS)
         fine = [first.contour(TRACK_RATE), second.contour(TRACK_RATE)]
-        rules = replace(BY_TERCIOS, jump=BY_TERCIOS.jump * TRACK_RATE / RATE)
-        path = paths(fine[0], Contours.join(fine[1:]), shift, rules)[1]
+        path = paths(fine[0], Contours.join(fine[1:]), shift, _FINE)[1]
     path = path[:, 0]
     gaps = (fine[1].pitch[path] - fine[0].pitch) / SEMITONE
     transposition = float(np.median(gaps))
@@ -67,6 +67,24 @@ def overlay(first: Melody, second: Melody, *, end_to_end: bool) -> Overlay:
     size = len(fine[1].pitch)
     tercios = [_tercio(first, second, slice(*each), path, size, is_apart) for each in rows]
     return Overlay(first, second, transposition, tercios, is_cut_short)
+
+
+def aligning_terms() -> dict[str, object]:
+    """For web/assets/js/overlay.js, which does the same on a page that has no Python behind it."""
+    return {
+        "semitone": SEMITONE,
+        "same": SAME,
+        "farthest": FARTHEST,
+        "steps": _FINE.steps(),
+        "jump": COST * _FINE.jump,
+        "keyJump": COST * BY_TERCIOS.jump,
+        "keyPooling": round(2 * TRACK_RATE / RATE),
+        "keys": _KEYS.tolist(),
+        "apart": SEMITONE * _APART,
+        "apartFrames": TRACK_RATE * _APART_S,
+        "shortestStretch": _SHORTEST_STRETCH,
+        "mostTercios": MOST_TERCIOS,
+    }
 
 
 def _best_key(first: Contour, second: Contour, rules: Rules) -> Array:

@@ -4,16 +4,22 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from flamenco_ast.formats.text import printable
+from flamenco_ast.melody.scales import SCALES
 from flamenco_ast.messages import entries, message, translate
 from flamenco_ast.model import Array
+from flamenco_ast.report.figure_names import name_points
 from flamenco_ast.report.figure_style import VOICE, WIDTH_IN, shortened
+from flamenco_ast.search.alignment import SEMITONE
 from flamenco_ast.search.grouping import Agreement, Tree
+from flamenco_ast.search.melodies import MODES, TRACK_RATE, Melodies, Melody
+from flamenco_ast.search.overlay import aligning_terms
 from flamenco_ast.web.assembly import assemble, script_json
 
 _NEIGHBOURS = 8
@@ -30,6 +36,7 @@ class ComparedCollection:
 
     title: str
     names: Sequence[str]
+    melodies: Melodies
     distances: Array
     points: Array
     tree: Tree
@@ -38,7 +45,10 @@ class ComparedCollection:
     column: str | None  #: The one to colour by.
 
 
-def render_page(compared: ComparedCollection) -> bytes:
+def render_page(
+    compared: ComparedCollection, *, library: str | None = None, files: Sequence[str] = ()
+) -> bytes:
+    """The app gives the address of its `library`, and the `files` that it serves with the page."""
     rows = {name: row for row, name in enumerate(compared.names)}
     others = np.where(np.eye(len(rows)), np.inf, compared.distances)
     nearest = np.argsort(others, axis=1, kind="stable")[:, : min(_NEIGHBOURS, len(rows) - 1)]
@@ -49,6 +59,11 @@ def render_page(compared: ComparedCollection) -> bytes:
         "joins": compared.tree.joins.round(4).tolist(),
         "nearest": nearest.tolist(),
         "distances": np.take_along_axis(others, nearest, axis=1).round(3).tolist(),
+        "melodies": [_melody(compared.melodies[row]) for row in range(len(rows))],
+        "aligning": aligning_terms(),
+        "scales": [SCALES[mode] for mode in MODES],
+        "library": library,
+        "files": files,
         "column": compared.column,
         "columns": [
             {
@@ -62,14 +77,32 @@ def render_page(compared: ComparedCollection) -> bytes:
             for title, labels in compared.columns.items()
         ],
     }
-    fields = {"data": script_json(data), "catalogue": script_json(entries("compare"))}
+    fields = {"data": script_json(data), "catalogue": script_json(entries("compare", "search"))}
     return assemble(
         "compare.html",
         title=compared.title,
         styles=["compare.css"],
         script="compare.js",
         fields=fields,
+        served=library is not None,
     )
+
+
+def _melody(melody: Melody) -> dict[str, Any]:
+    """What assets/js/overlay.js aligns and draws. `edges` are in the frames of the contour."""
+    contour, has_mode = melody.contour(TRACK_RATE), melody.mode >= 0
+    finals = melody.pitch[has_mode] - SEMITONE * melody.height[has_mode].astype(int)
+    edges = melody.edges_s / melody.edges_s[-1] * len(contour.pitch)
+    return {
+        "frames": {name: channel.tolist() for name, channel in contour._asdict().items()},
+        "edges": edges.astype(float).round(1).tolist(),
+        "onset": melody.onset.astype(float).round(2).tolist(),
+        "offset": melody.offset.astype(float).round(2).tolist(),
+        "pitch": melody.pitch.tolist(),
+        "tercios": melody.tercios.tolist(),
+        "mode": int(melody.mode[has_mode][0]) if len(finals) else None,
+        "final": int(np.median(finals)) if len(finals) else 0,
+    }
 
 
 def map_figure(compared: ComparedCollection, language: str) -> Figure:
@@ -91,9 +124,7 @@ def map_figure(compared: ComparedCollection, language: str) -> Figure:
             alignment="left",
         )
     if len(compared.names) <= _MOST_NAMED_POINTS:
-        for name, (x, y) in zip(compared.names, compared.points, strict=True):
-            side = "left" if x < 0.5 else "right"
-            axes.text(x, y - 0.012, shortened(printable(name)), ha=side, fontsize=5)
+        name_points(axes, compared.points, [printable(name) for name in compared.names])
     return figure
 
 
@@ -102,12 +133,15 @@ def tree_figure(compared: ComparedCollection, language: str) -> Figure:
     height_in = _LEAF_IN * np.clip(len(leaves), 20, _MOST_NAMED_LEAVES) + 2 * _TREE_MARGIN_IN
     figure = Figure((WIDTH_IN, height_in))
     margin = _TREE_MARGIN_IN / height_in
-    axes = figure.add_axes((0.02, margin, 0.4, 1 - 1.3 * margin))
+    axes = figure.add_axes((0.02, margin, 0.4, 1 - 1.7 * margin))
     axes.add_collection(LineCollection(list(joins), colors="black", linewidths=0.4))
     widest = max(joins[..., 0].max(), 0.01)
     axes.set(xlim=(1.02 * widest, -0.02 * widest), ylim=(len(leaves), -1), yticks=[])
     axes.set_xlabel(translate(message("compare.distance"), language))
-    axes.spines[["top", "left", "right"]].set_visible(False)
+    axes.spines[["left", "right"]].set_visible(False)
+    axes.tick_params(top=True, labeltop=True)
+    axes.grid(axis="x", color="#e4e4e4", linewidth=0.4)
+    axes.set_axisbelow(True)
     _scatter(
         figure, compared, np.column_stack([np.zeros(len(leaves)), np.argsort(leaves)]), 8, language
     )

@@ -25,7 +25,7 @@ from flamenco_ast.web.mistakes import mistakes
 
 _FINEST_HOP_S = 0.005
 #: The areas of the catalogue that the page reads.
-_WORDS = ("page", "layers", "words", "colleague", "verse", "chords", "guitar_tools", "bars")
+_WORDS = "page layers words colleague verse chords guitar_tools bars proposals".split()
 
 
 def render(

@@ -27,6 +27,7 @@ _METADATA_HEADINGS = {
 _UNKNOWN = re.compile(r"[-\u2010-\u2015\u2212¿?.…_ ]*|n/?a|#n/[ad]|[ns][/.] ?[df]\.?|sin datos?")
 _ERROR = re.compile(r"#[¡¿]?[a-z/0]+[!?]|#{3,}|err:\d+")  # a spreadsheet's, as #¡REF!
 _YEAR_AS_A_NUMBER = re.compile(r"([12])[., ]?(\d{3})(?:[.,]0+)?")  # 1.958, or 1958.0
+_PROPOSED = re.compile(r".*\[(proposed|propuesta)\]", re.IGNORECASE)
 _DITTO = re.compile(r"idem\.?|id\.|ditto|ibid(em)?\.?|''|,,|[\"“”„«»〃″]{1,2}")
 
 
@@ -218,10 +219,15 @@ def filled_down(table: LabelTable) -> LabelTable:
     return replace(table, rows=rows)
 
 
+def is_proposal(cell: str) -> bool:
+    """Whether the program proposed it. The mark is in the text, so that a spreadsheet keeps it."""
+    return bool(_PROPOSED.fullmatch(cell))
+
+
 def _meant(cell: str) -> str:
-    """Empty for a cell that stands for "unknown"."""
+    """Empty for a cell that stands for "unknown", and for a proposal, which is no evidence."""
     text = _unaccented(cell)
-    return "" if _UNKNOWN.fullmatch(text) or _ERROR.fullmatch(text) else cell
+    return "" if _UNKNOWN.fullmatch(text) or _ERROR.fullmatch(text) or is_proposal(cell) else cell
 
 
 def _unaccented(text: str) -> str:

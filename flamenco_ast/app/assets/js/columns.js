@@ -25,6 +25,9 @@ const FULL_BAR = 0.5;
 
 export const hasNotes = (row) => row.status === "ok" || row.status === "edited";
 
+/** As `is_proposal` of labels.py. */
+export const isProposal = (cell) => /\[(proposed|propuesta)\]$/i.test(cell ?? "");
+
 export const editorOf = (row) => shelf.path(`recordings/${row.id}/`);
 
 export const modeOf = (row) => (Object.hasOwn(MODES, row.mode) ? t(MODES[row.mode]) : null);
@@ -159,6 +162,7 @@ function own(title, index) {
     cell.textContent = key(row);
     cell.title = key(row) ?? "";
     cell.classList.add("own");
+    cell.classList.toggle("proposed", isProposal(key(row)));
     cell.dataset.hint = t("library.type_here");
   };
   return { id: `own:${title}`, title, width: 9, own: true, key, fill };

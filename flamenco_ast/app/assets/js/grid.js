@@ -1,7 +1,7 @@
 // The list. Only the rows in sight exist, so its length does not matter, and the keyboard's place
 // is kept as an id rather than as focus.
 
-import { columns, editorOf, hasNotes } from "./columns.js";
+import { columns, editorOf, hasNotes, isProposal } from "./columns.js";
 import { byId, element } from "./common.js";
 import { setLabel } from "./labelling.js";
 import { choice, listed } from "./listing.js";
@@ -233,7 +233,10 @@ class Grid extends EventTarget {
     const before = column.key(row) ?? "";
     const used = new Set([...shelf.rows.values()].map(column.key).filter(Boolean));
     byId("known-values").replaceChildren(
-      ...[...used].slice(0, 500).map((each) => new Option(each)),
+      ...[...used]
+        .filter((each) => !isProposal(each))
+        .slice(0, 500)
+        .map((each) => new Option(each)),
     );
     const input = element("input", { type: "text", value: before, ariaLabel: column.title });
     input.setAttribute("list", "known-values");

@@ -8,6 +8,7 @@ import {
   translatePage,
 } from "../../../web/assets/js/messages.js";
 import { ask, byId } from "./common.js";
+import { connectComparing } from "./comparing.js";
 import { openExport } from "./exporting.js";
 import { openFind, resumeFind } from "./finding.js";
 import { grid } from "./grid.js";
@@ -16,6 +17,7 @@ import { complain, tell } from "./notices.js";
 import { openColumns } from "./own-columns.js";
 import { openPicker } from "./picker.js";
 import { showProgress } from "./progress.js";
+import { connectProposing } from "./proposing.js";
 import { quit } from "./quitting.js";
 import { connectRowActions } from "./row-actions.js";
 import { shelf } from "./shelf.js";
@@ -118,6 +120,8 @@ async function start() {
   connectLanguage();
   connectButtons();
   connectFilters();
+  connectComparing();
+  connectProposing();
   connectRowActions();
   grid.addEventListener("change", showListing);
   shelf.addEventListener("change", ({ detail }) => {

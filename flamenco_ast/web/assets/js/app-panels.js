@@ -11,6 +11,7 @@ import { extent, inside, uniqueId } from "./notes.js";
 import { range, signed } from "./numbers.js";
 import { onOpen, report, whileOpen } from "./panels.js";
 import { noteName } from "./pitch.js";
+import { attachProposal } from "./proposal.js";
 import { redo } from "./redo.js";
 import { AS_LAYERS, address, ask, request } from "./server.js";
 import { isSung } from "./tuning.js";
@@ -136,6 +137,7 @@ export function attachRedo(session, store) {
 export function attachSearch(session, player, store) {
   const [list, status, find] = ["hits", "search-status", "find"].map(byId);
   const isNew = changeDetector();
+  const proposal = attachProposal();
   let hits = [];
   /** Counts the searches, so that a slow one gives way to the next. */
   let searches = 0;
@@ -143,6 +145,7 @@ export function attachSearch(session, player, store) {
   async function search(path, parameters) {
     const mine = ++searches;
     hits = [];
+    proposal.clear();
     session.changed();
     await saved(store);
     let response = await request(path, { parameters });
@@ -156,6 +159,7 @@ export function attachSearch(session, player, store) {
     if (mine !== searches) return status.textContent;
     hits = found.map((hit) => ({ ...hit, heard: heardOf(hit) }));
     session.changed();
+    if (path === "similar" && hits.length) proposal.ask(parameters);
     if (!hits.length) return t(parameters.words ? "page.no_word_hits" : "page.no_hits");
     if (parameters.words) return t("page.word_hits", { count: hits.length });
     const isAllFar = hits.every((hit) => hit.is_near === false);

@@ -1,8 +1,9 @@
 // The map and the tree of a collection, coloured by a column of labels.
 
+import { drawOverlay } from "./draw-overlay.js";
 import { LANGUAGES, language, setLanguage, t, translatePage } from "./messages.js";
+import { create } from "./svg.js";
 
-const SVG = "http://www.w3.org/2000/svg";
 const MAP_SIZE = 1000;
 const TREE_WIDTH = 280;
 const LEAF_HEIGHT = 16;
@@ -11,14 +12,6 @@ const GOLDEN_ANGLE = 137.508;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const state = { chosen: null, label: null, column: null, colours: new Map() };
-
-function create(tag, attributes = {}, ...children) {
-  const isDrawn = ["g", "circle", "line", "path", "text", "title"].includes(tag);
-  const element = isDrawn ? document.createElementNS(SVG, tag) : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children);
-  return element;
-}
 
 const labelOf = (row) => state.column?.labels[row] ?? "";
 const colourOf = (label) => state.colours.get(label) ?? (state.column ? "#69717d" : "var(--note)");
@@ -38,19 +31,32 @@ function drawMap() {
   byId("map").replaceChildren(create("g", { id: "links" }), ...marks);
 }
 
+const widest = Math.max(0.01, ...data.joins.map((corners) => corners[1][0]));
+const across = (distance) => 14 + TREE_WIDTH * (1 - distance / widest);
+const tickStep = [0.002, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5].find((step) => widest < 8 * step) ?? 1;
+const ticks = Array.from({ length: widest / tickStep + 1 }, (_, count) => count * tickStep);
+
+function drawScale() {
+  const numbers = ticks.map((tick) =>
+    create("text", { x: across(tick), y: 16, class: "tick" }, tick.toLocaleString(language())),
+  );
+  const d = `M${across(0)},27H${across(widest)}${ticks.map((x) => `M${across(x)},21v6`).join("")}`;
+  const name = create("text", { x: across(0) + 12, y: 16 }, t("compare.distance"));
+  byId("scale").replaceChildren(create("path", { d }), ...numbers, name);
+}
+
 function drawTree() {
-  const widest = Math.max(0.01, ...data.joins.map((corners) => corners[1][0]));
-  const at = ([distance, leaf]) => [
-    14 + TREE_WIDTH * (1 - distance / widest),
-    LEAF_HEIGHT * (leaf + 1),
-  ];
+  const at = ([distance, leaf]) => [across(distance), LEAF_HEIGHT * (leaf + 1)];
   const d = data.joins.map((corners) => `M${corners.map(at).join("L")}`).join("");
   const marks = data.leaves.map((row, leaf) => {
     const [x, y] = at([0, leaf]);
     return mark(row, [x, y], 5, create("text", { x: x + 12, y: y + 4 }, caption(row)));
   });
-  byId("tree").setAttribute("height", LEAF_HEIGHT * (data.leaves.length + 1));
-  byId("tree").replaceChildren(create("path", { d }), ...marks);
+  const height = LEAF_HEIGHT * (data.leaves.length + 1);
+  const rules = ticks.map((tick) => `M${across(tick)},0V${height}`).join("");
+  const lines = [create("path", { d: rules, class: "rule" }), create("path", { d })];
+  byId("tree").setAttribute("height", height);
+  byId("tree").replaceChildren(...lines, ...marks);
 }
 
 function entry(attributes, label, text, below, figure = "") {
@@ -70,13 +76,39 @@ function showChosen() {
   }
   const neighbours = data.nearest[row].map((other, rank) => {
     const [label, distance] = [labelOf(other), data.distances[row][rank].toFixed(2)];
-    return entry({ "data-row": other }, label, data.names[other], label, distance);
+    const name = `${t("compare.alignment")}: ${data.names[other]}`;
+    const attributes = { type: "button", "data-align": other, "aria-label": name };
+    return create(
+      "div",
+      { class: "neighbour" },
+      entry({ "data-row": other }, label, data.names[other], label, distance),
+      create("button", attributes, t("compare.alignment")),
+    );
   });
   const heading = [create("h2", {}, caption(row)), create("p", {}, t("compare.nearest"))];
   byId("chosen").replaceChildren(...heading, ...neighbours);
   const [x1, y1] = place(row);
   const ends = data.nearest[row].map(place);
   byId("links").replaceChildren(...ends.map(([x2, y2]) => create("line", { x1, y1, x2, y2 })));
+}
+
+function showAlignment(other) {
+  const [first, second] = [state.chosen, other].map((row) => ({
+    ...data.melodies[row],
+    name: caption(row),
+  }));
+  const dialog = byId("alignment");
+  dialog.querySelector("figure").replaceChildren(...drawOverlay(first, second, data));
+  dialog.showModal();
+  dialog.scrollTop = 0;
+}
+
+/** The app serves the tables and figures beside the page. */
+function showFiles() {
+  if (!data.files.length) return;
+  const query = new URLSearchParams({ column: state.column?.title ?? "", lang: language() });
+  const links = data.files.map((name) => create("a", { href: `${name}?${query}` }, name));
+  byId("files").replaceChildren(create("h2", {}, t("compare.files")), ...links);
 }
 
 function showAgreement() {
@@ -130,6 +162,8 @@ function translate() {
   translatePage();
   showChosen();
   showAgreement();
+  showFiles();
+  drawScale();
   highlight();
 }
 
@@ -141,7 +175,9 @@ function showView(view) {
 }
 
 function activate(target) {
-  const { row, label, view } = target.closest("[data-row], [data-label], button")?.dataset ?? {};
+  const pressed = target.closest("[data-row], [data-label], button");
+  const { row, label, view, align } = pressed?.dataset ?? {};
+  if (align) showAlignment(Number(align));
   if (view) showView(view);
   if (label) state.label = state.label === label ? null : label;
   if (row) {
@@ -158,6 +194,7 @@ for (const { title } of data.columns) columns.add(new Option(title, title));
 for (const [code, name] of Object.entries(LANGUAGES)) languages.add(new Option(name, code));
 columns.value = data.column;
 languages.value = language();
+if (data.library) Object.assign(byId("library"), { href: data.library, hidden: false });
 byId("colouring").hidden = !data.columns.length;
 columns.addEventListener("change", () => chooseColumn(columns.value));
 languages.addEventListener("change", () => setLanguage(languages.value));
