@@ -32,6 +32,7 @@ _BEARING = (_RUN, FORMATS["pieces"].suffix)
 _EXPORTS = tuple(each.suffix for each in FORMATS.values())
 _OUR_TABLES = {"summary.csv", "all_notes.csv", "distances.csv", "neighbours.csv", "labels.csv"}
 _OUR_TABLES |= {"correspondences.csv", "lines.csv", "cadences.csv", "intonation.csv", "traits.csv"}
+_OUR_TABLES |= {"means.csv"}
 _OUR_TABLES |= {table.replace(".csv", ".xlsx") for table in _OUR_TABLES}
 _DOWNLOAD = re.compile(r"\.notes ?\(\d+\)\.csv\Z", re.IGNORECASE)
 

@@ -39,4 +39,6 @@ def name_points(axes: Axes, points: Array, names: Sequence[str]) -> None:
 
 def _shortened(name: str) -> str:
     """In the middle, since names in an archive differ at their ends."""
-    return name if len(name) <= _LONGEST else f"{name[: _LONGEST // 2 - 1]}…{name[-_LONGEST // 2 :]}"
+    return (
+        name if len(name) <= _LONGEST else f"{name[: _LONGEST // 2 - 1]}…{name[-_LONGEST // 2 :]}"
+    )

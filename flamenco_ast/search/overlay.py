@@ -8,7 +8,17 @@ import numpy as np
 
 from flamenco_ast.dsp.runs import true_runs
 from flamenco_ast.model import Array
-from flamenco_ast.search.alignment import COST, FARTHEST, SAME, SEMITONE, Contour, Contours, Rules, costs, paths
+from flamenco_ast.search.alignment import (
+    COST,
+    FARTHEST,
+    SAME,
+    SEMITONE,
+    Contour,
+    Contours,
+    Rules,
+    costs,
+    paths,
+)
 from flamenco_ast.search.melodies import TRACK_RATE, Melody
 from flamenco_ast.search.similarity import BY_TERCIOS, RATE
 

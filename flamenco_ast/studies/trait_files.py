@@ -117,7 +117,7 @@ def _joined(
     header = ["recording", *own]
     for title in titles:
         while title in header:
-            title += "_label"
+            title = f"user_{title}"
         header.append(title)
     rows = (
         [each.version.name, *row, *map(cells.get, titles)]

@@ -86,7 +86,9 @@ export function drawOverlay(first, second, { aligning: terms, scales }) {
     const note = (row) => [x(first.onset[row]), x(first.offset[row]) - 1, y(own(row) + 0.42)];
     const step = (each) => `${at(each.start)},${y(laid(each.row))}H${at(each.stop - 1e-6)}`;
     const others = stretches.slice(0, 3).map((each) => named(second, each[0].row, each.at(-1).row));
-    const title = [named(first, rows[0], rows[1] - 1), others.join(", ")].filter(Boolean).join(" ↔ ");
+    const title = [named(first, rows[0], rows[1] - 1), others.join(", ")]
+      .filter(Boolean)
+      .join(" ↔ ");
     const picture = create(
       "svg",
       { viewBox: `0 0 ${WIDTH} ${HEIGHT + BELOW}`, role: "img", "aria-label": title },
@@ -94,11 +96,16 @@ export function drawOverlay(first, second, { aligning: terms, scales }) {
       ...degrees(scales[first.mode], [low, high], y, x(end)),
       ...seconds(start, end, x),
       ...rowsOf(tercio).map((row) => box("first", ...note(row), y(0) - y(0.84))),
-      ...stretches.map((each) => create("path", { class: "second", d: `M${each.map(step).join("L")}` })),
+      ...stretches.map((each) =>
+        create("path", { class: "second", d: `M${each.map(step).join("L")}` }),
+      ),
     );
     return [create("h3", {}, title), picture];
   }
 
   const semitones = -transposition / terms.semitone;
-  return [...legend(first, second, semitones, isCutShort, terms.mostTercios), ...tercios.flatMap(draw)];
+  return [
+    ...legend(first, second, semitones, isCutShort, terms.mostTercios),
+    ...tercios.flatMap(draw),
+  ];
 }

@@ -75,10 +75,15 @@ function stretch({ edges }, path, [start, stop]) {
     if (edge <= first) return start;
     let at = start;
     while (at + 1 < stop && path[at + 1] < edge) at++;
-    return Math.min(at + (edge - path[at]) / ((at + 1 < stop ? path[at + 1] : last) - path[at]), stop);
+    return Math.min(
+      at + (edge - path[at]) / ((at + 1 < stop ? path[at + 1] : last) - path[at]),
+      stop,
+    );
   }
   // A frame at either end may hold a sliver of the tercio before or after.
-  const rows = [...edges.keys()].filter((row) => edges[row + 1] > first + 1 && edges[row] < last - 1);
+  const rows = [...edges.keys()].filter(
+    (row) => edges[row + 1] > first + 1 && edges[row] < last - 1,
+  );
   return rows.map((row) => ({ row, start: frameOf(edges[row]), stop: frameOf(edges[row + 1]) }));
 }
 
