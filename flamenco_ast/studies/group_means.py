@@ -11,7 +11,8 @@ import numpy as np
 from flamenco_ast.melody.scales import DEGREE_NAMES
 from flamenco_ast.model import Array, ModeName
 from flamenco_ast.studies.groups import Estimate, estimate
-from flamenco_ast.studies.traits import Measured, Traits, quantile
+from flamenco_ast.studies.intonation import quantile
+from flamenco_ast.studies.traits import Measured, Traits
 
 _STEP_CENTS, _KERNEL_CENTS = 4, 12.0
 _LEAST_DEGREE_S = 0.4

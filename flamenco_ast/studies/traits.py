@@ -8,18 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.melody.phrases import time_held
 from flamenco_ast.melody.summary import summarise
-from flamenco_ast.model import Array, Notes
+from flamenco_ast.model import Array, Notes, PitchTrack
+from flamenco_ast.studies.intonation import cents_above_sung_final, quantile, tones_of
 from flamenco_ast.studies.values import Version
 from flamenco_ast.studies.vibrato import measure_vibrato
 
 #: What follows the last pitch that is held this long, so near the end of a line, is its release.
 _RESTING_S, _ENDING_S = 0.25, 1.0
-_SHORTEST_TONE_S = 0.15  # a shorter note is mostly glide
-_LEAST_FINAL_S = 0.4
-_CORRECTED_SEMITONES = 0.75  # a note this far from what was measured has been given another pitch
 _STRAY_SHARE = 0.005  # of the sung time, at either end of the range
 
 
@@ -40,7 +37,7 @@ class Measured:
     modes: Array  #: For each note, the name of its piece's mode; empty if that has none.
     cadences: Array  #: For each of the version's lines, the row of the note on which it rests.
     tones: Array  #: The rows of the notes whose intonation can be told.
-    cents: Array  #: For each note, above the final as it is sung in its piece.
+    cents: Array  #: For each of those notes, above the final as it is sung; NaN for the others.
     traits: Traits
 
 
@@ -52,24 +49,9 @@ def measure(version: Version) -> Measured:
     modes = np.where(np.isnan(version.height), "", np.array(names)[pieces])
     held_s = time_held(notes)
     cadences = np.array([_resting_row(notes, held_s, line) for line in version.lines], int)
-    as_tuned = _measured_cents(version)
-    is_tone = ~np.isnan(as_tuned) & (notes.duration >= _SHORTEST_TONE_S)
-    if notes.ornament is not None:
-        is_tone &= ~notes.ornament
-    cents = np.full(len(notes), np.nan)
-    for piece in np.unique(pieces):
-        own = pieces == piece
-        finals = own & is_tone & (version.height == 0)
-        if notes.duration[finals].sum() >= _LEAST_FINAL_S:
-            cents[own] = as_tuned[own] - quantile(as_tuned[finals], notes.duration[finals], 0.5)
-    return Measured(version, modes, cadences, np.flatnonzero(is_tone), cents, _traits(version))
-
-
-def quantile(values: Array, weights: Array, share: float) -> float:
-    """The value below which this share of the weight lies."""
-    order = np.argsort(values)
-    reached = weights[order].cumsum()
-    return float(values[order[np.searchsorted(reached, share * reached[-1])]])
+    contour, tones = version.read_contour(), tones_of(version)
+    cents = cents_above_sung_final(version, tones, contour)
+    return Measured(version, modes, cadences, tones, cents, _traits(version, contour))
 
 
 def _resting_row(notes: Notes, held_s: Array, line: slice) -> int:
@@ -79,19 +61,9 @@ def _resting_row(notes: Notes, held_s: Array, line: slice) -> int:
     return int(resting[-1] if len(resting) else ending[held_s[ending].argmax()])
 
 
-def _measured_cents(version: Version) -> Array:
-    """The notes' `cents`, but for those that a person drew or moved, or that come from a score."""
-    notes = version.notes
-    if notes.cents is None or np.nanstd(notes.cents - 100 * version.height) < 0.1:
-        return np.full(len(notes), np.nan)
-    apart = np.abs(hz_to_midi(notes.sung_hz.clip(1)) - hz_to_midi(notes.pitch_hz))
-    is_drawn = (apart == 0) & apart.any()  # an annotation has one pitch for every note
-    return np.where(is_drawn | (apart > _CORRECTED_SEMITONES), np.nan, notes.cents)
-
-
-def _traits(version: Version) -> Traits:
+def _traits(version: Version, contour: PitchTrack | None) -> Traits:
     notes, summary = version.notes, summarise(version.transcription)
-    vibrato = measure_vibrato(notes, version.read_contour())
+    vibrato = measure_vibrato(notes, contour)
     per_syllable, tempo = summary["notes_per_syllable"], summary["tempo"]
     return Traits(
         vibrato_rate_hz=vibrato.rate_hz,

@@ -10,7 +10,7 @@ import flamenco_ast as fa
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.melody import choose_mode
-from flamenco_ast.model import PitchTrack
+from flamenco_ast.model import PitchTrack, Tuning
 from flamenco_ast.studies import trait_files
 from flamenco_ast.studies.group_means import THIRD_CENTS, GroupMeans
 from flamenco_ast.studies.groups import ALL, decade_of, estimate, grouped
@@ -97,6 +97,17 @@ def test_vibrato_on_a_noisy_slope(hop_s, rate_hz):
         assert (found.width_cents, found.share) == pytest.approx((80, 1), rel=0.1)
     else:
         assert found == (None, None, 0)
+
+
+def test_a_singer_who_drifts_keeps_the_same_intervals(tables):
+    notes = sing([[(5.1, 0.5), (3.3, 0.6), (1.1, 0.5), (0, 1.4)]] * 4)
+    rise_cents = 5 * notes.intervals.mean(axis=1)
+    risen = replace(notes, sung_hz=notes.sung_hz * 2 ** (rise_cents / 1200))
+    risen = replace(risen, pitch_hz=midi_to_hz(notes.midi + rise_cents / 100))
+    tuning = Tuning(0, np.array([0, 20]), np.array([0, 100]))
+    known = choose_mode(fa.Transcription(risen, tuning), "A3 flamenco")
+    cents = [float(row["cents"]) for row in tables(Version("a", known))["intonation"]]
+    assert cents == pytest.approx([510, 330, 110, 0] * 4, abs=1)
 
 
 def test_a_line_rests_before_its_release(tables):
