@@ -77,7 +77,6 @@ def test_intonation_and_vibrato_are_right_from_the_sound(
         degree: np.median([float(r["cents"]) for r in found["intonation"] if r["degree"] == degree])
         for degree in SCALE
     }
-    print(heard, found["traits"])
     assert heard == pytest.approx(SCALE, abs=5)
     assert float(found["traits"][0]["vibrato_rate_hz"]) == pytest.approx(vibrato_hz, abs=0.2)
     assert float(found["traits"][0]["vibrato_width_cents"]) == pytest.approx(width_cents, rel=0.2)
@@ -103,7 +102,7 @@ def test_a_singer_who_drifts_keeps_the_same_intervals(tables):
     notes = sing([[(5.1, 0.5), (3.3, 0.6), (1.1, 0.5), (0, 1.4)]] * 4)
     rise_cents = 5 * notes.intervals.mean(axis=1)
     risen = replace(notes, sung_hz=notes.sung_hz * 2 ** (rise_cents / 1200))
-    risen = replace(risen, pitch_hz=midi_to_hz(notes.midi + rise_cents / 100))
+    risen = replace(risen, pitch_hz=midi_to_hz(notes.midi + rise_cents / 100).round(2))
     tuning = Tuning(0, np.array([0, 20]), np.array([0, 100]))
     known = choose_mode(fa.Transcription(risen, tuning), "A3 flamenco")
     cents = [float(row["cents"]) for row in tables(Version("a", known))["intonation"]]
