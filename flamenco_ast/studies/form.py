@@ -6,36 +6,39 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from flamenco_ast.model import Array
-from flamenco_ast.studies.lines import Stretches
-from flamenco_ast.studies.tunes import Tune
+from flamenco_ast.studies.lines import Stretches, endings, singings
+from flamenco_ast.studies.tunes import Tune, warped
 from flamenco_ast.studies.values import SungLine
 from flamenco_ast.studies.voices import Voice
 
 _SHORTEST_LINE_S = 1.2
-_ALIKE_SEMITONES = 0.3
-_USUAL_REPEAT = 0.76  # of the singers: a repeat that so many make is a line of its own
+_SAME_BREATH_S = 0.6
+#: Shares of the singers: a line is divided where this many breathe, and kept if half sing it.
+_BREATHING, _HALF = 0.35, 0.499
+_USUAL_REPEAT = 0.76  # a repeat that so many make is a line of its own
+#: In semitones: the misfit of a line sung twice, and what one must gain to count as another line.
+_SUNG_AGAIN, _OWN_LINE = 0.35, 0.12
 
 
 def shared_lines(voices: Sequence[Voice], shares: Array) -> list[slice]:
-    """As rows of the first voice, which is the model."""
+    """As rows of the first voice, which is the model. The lines of its verse stay whole."""
     model, shares = voices[0], shares / shares.sum()
-    lines = list(model.version.lines) if model.version.has_verse else _tercios(model)
+    lines = list(model.version.lines)
+    if not model.version.has_verse:
+        lines = _at_usual_breaths(_tercios(model), voices, shares)
     guide = [Tune.of(model, rows) for rows in lines]
     stretches = [Stretches.of(voice, guide) for voice in voices]
     kept = list(range(len(lines)))
     while True:
         sung = [each.divide(kept) for each in stretches]
-        has = [[any(s.line == line for s in each) for line in kept] for each in sung]
-        support = shares @ np.array(has)
-        is_echo = [_is_echo(stretches[0], lines[line], kept[:n]) for n, line in enumerate(kept)]
-        if not (weak := _weakest(support, np.array(is_echo))) or len(kept) == 1:
+        if (weakest := _weakest(kept, stretches, sung, shares)) is None:
             break
-        kept = [line for n, line in enumerate(kept) if n not in weak]
+        kept.remove(weakest)
 
     joined = [lines[kept[0]]]
     for before, line in pairwise(kept):
         runs_on = [_runs_on(*each, before, line) for each in zip(voices, sung, strict=True)]
-        if line == before + 1 and not model.version.has_verse and shares @ runs_on > 0.501:
+        if line == before + 1 and not model.version.has_verse and shares @ runs_on > 1 - _BREATHING:
             joined[-1] = slice(joined[-1].start, lines[line].stop)
         else:
             joined.append(lines[line])
@@ -53,17 +56,48 @@ def _tercios(voice: Voice) -> list[slice]:
     return list(starmap(slice, pairwise(edges)))
 
 
-def _is_echo(model: Stretches, rows: slice, earlier: list[int]) -> bool:
-    """Whether a line of the model is much like one of those before it."""
-    own = (model.first == rows.start) & (model.stop == rows.stop)
-    return bool((model.misfit[own][:, earlier] < _ALIKE_SEMITONES).any())
+def _at_usual_breaths(lines: list[slice], voices: Sequence[Voice], shares: Array) -> list[slice]:
+    """Divided where enough of the others breathe, though the model sings on."""
+    guide = [Tune.of(voices[0], rows) for rows in lines]
+    sung = [Stretches.of(voice, guide).divide(range(len(guide))) for voice in voices]
+    prices, edges = endings(voices[0]), [rows.start for rows in lines]
+    for line, (rows, tune) in enumerate(zip(lines, guide, strict=True)):
+        breathes = np.zeros((len(voices), len(tune.edges_s)))
+        for n, own in singings(line, sung):
+            inner = [r.start for r in voices[n].version.lines if own.start < r.start < own.stop]
+            if inner:
+                (laid,) = warped([Tune.of(voices[n], own)], tune)
+                apart_s = np.abs(laid.edges_s[np.subtract(inner, own.start), None] - tune.edges_s)
+                nearness = (2 - 2 * apart_s.min(axis=0) / _SAME_BREATH_S).clip(0, 1)
+                breathes[n] = np.maximum(breathes[n], nearness)
+        support, price = shares @ breathes, prices[rows.start : rows.stop + 1]
+        ends_s = [0, tune.length_s]
+        for edge in np.argsort(price / 4 - support, kind="stable"):
+            has_room = np.abs(tune.edges_s[edge] - ends_s).min() >= _SHORTEST_LINE_S
+            if support[edge] >= _BREATHING and np.isfinite(price[edge]) and has_room:
+                ends_s.append(tune.edges_s[edge])
+                edges.append(rows.start + int(edge))
+    return list(starmap(slice, pairwise([*sorted(edges), lines[-1].stop])))
 
 
-def _weakest(support: Array, is_echo: Array) -> list[int]:
-    """The lines to give up next. Repeats go first, since they take votes from what they repeat."""
-    if (echoes := np.flatnonzero(is_echo & (support < _USUAL_REPEAT))).size:
-        return [int(echoes[support[echoes].argmin()])]
-    return [int(support.argmin())] if support.min() < 0.499 else []
+def _weakest(
+    kept: list[int],
+    stretches: Sequence[Stretches],
+    sung: Sequence[Sequence[SungLine]],
+    shares: Array,
+) -> int | None:
+    """The line to give up next. Repeats go first, since they take votes from what they repeat."""
+    if len(kept) == 1:
+        return None
+    support, is_repeat = np.zeros(len(kept)), np.zeros(len(kept), bool)
+    for column, line in enumerate(kept):
+        if found := singings(line, sung):
+            support[column] = shares[np.unique([n for n, _ in found])].sum()
+            misfit = np.array([stretches[n].misfit_of(rows)[kept] for n, rows in found])
+            gains = np.delete(misfit, column, 1).min(axis=1) - misfit[:, column].clip(_SUNG_AGAIN)
+            is_repeat[column] = gains.mean() < _OWN_LINE and support[column] < _USUAL_REPEAT
+    weak = np.flatnonzero(is_repeat if is_repeat.any() else support < _HALF)[::-1]
+    return kept[weak[support[weak].round(6).argmin()]] if len(weak) else None
 
 
 def _runs_on(voice: Voice, sung: Sequence[SungLine], before: int, line: int) -> bool:

@@ -71,6 +71,9 @@ class Stretches:
         said = [choices[index] if index >= 0 else None for index in chosen[first]]
         return cls(first, stop, lengths_s, prices, misfit.reshape(len(first), -1), lines_s, said)
 
+    def misfit_of(self, rows: slice) -> Array:
+        return self.misfit[np.argmax((self.first == rows.start) & (self.stop == rows.stop))]
+
     def divide(self, among: Sequence[int]) -> list[SungLine]:
         """Into these lines of the guide. A first division tells the pace, which then counts."""
         ratios = np.log(self.lengths_s[:, None] / self.lines_s[among])
@@ -122,6 +125,20 @@ class Stretches:
         return way[::-1]
 
 
+def singings(line: int, sung: Sequence[Sequence[SungLine]]) -> list[tuple[int, slice]]:
+    """Each voice that sings a line, with the rows of each time that it does."""
+    return [(n, each.rows) for n, own in enumerate(sung) for each in own if each.line == line]
+
+
+def endings(voice: Voice) -> Array:
+    """Before each note and after the last, the price of ending a line there; often infinite."""
+    melody, prices = voice.melody, np.full(len(voice.melody) + 1, np.inf)
+    prices[1:][np.diff(melody.edges_s) >= _HELD_S] = _CUT_IN_BREATH
+    prices[1:][melody.rests_after >= _REST_S] = _CUT_AT_REST
+    prices[[rows.start for rows in voice.version.lines]] = 0
+    return prices
+
+
 def _chosen(voice: Voice, choices: Sequence[LineChoice]) -> Array:
     """For each note, the index of the last choice that takes it in, or -1."""
     chosen = np.full(len(voice.melody), -1)
@@ -132,11 +149,8 @@ def _chosen(voice: Voice, choices: Sequence[LineChoice]) -> Array:
 
 def _cuts(voice: Voice, chosen: Array) -> tuple[Array, Array]:
     """Before each note and after the last: the price of ending a line, and whether one must."""
-    melody, notes = voice.melody, voice.version.notes
-    cut, is_fixed = np.full(len(notes) + 1, np.inf), np.zeros(len(notes) + 1, bool)
-    cut[1:][np.diff(melody.edges_s) >= _HELD_S] = _CUT_IN_BREATH
-    cut[1:][melody.rests_after >= _REST_S] = _CUT_AT_REST
-    cut[[rows.start for rows in voice.version.lines]] = 0
+    notes, cut = voice.version.notes, endings(voice)
+    is_fixed = np.zeros(len(cut), bool)
     # A verse's lines stand as they are, and a person's stretches stand above those.
     for groups in (np.zeros(len(notes)) if notes.line is None else notes.line, chosen + 1):
         is_edge = np.diff(groups, prepend=0, append=0) != 0

@@ -17,7 +17,7 @@ from flamenco_ast.search.melodies import Melody
 from flamenco_ast.search.similarity import Comparer
 from flamenco_ast.studies.consensus import shared_tune
 from flamenco_ast.studies.form import shared_lines
-from flamenco_ast.studies.lines import Stretches
+from flamenco_ast.studies.lines import Stretches, singings
 from flamenco_ast.studies.tunes import Tune, places_in
 from flamenco_ast.studies.values import (
     NOWHERE,
@@ -128,11 +128,6 @@ def _divided(voice: Voice, guide: Sequence[Tune], choices: Sequence[LineChoice])
     return Stretches.of(voice, guide, own).divide(list(range(len(guide))))
 
 
-def _singings(line: int, sung: Sequence[Sequence[SungLine]]) -> list[tuple[int, slice]]:
-    """Each voice that sings a line, with the rows of each time that it does."""
-    return [(n, each.rows) for n, own in enumerate(sung) for each in own if each.line == line]
-
-
 def _shared(
     line: int,
     guide: Tune,
@@ -140,10 +135,10 @@ def _shared(
     sung: Sequence[Sequence[SungLine]],
     shares: Array,
 ) -> Tune:
-    if not (singings := [(n, rows) for n, rows in _singings(line, sung) if shares[n]]):
+    if not (found := [(n, rows) for n, rows in singings(line, sung) if shares[n]]):
         return guide
-    singers = [n for n, _ in singings]
-    tunes = [Tune.of(voices[n], rows) for n, rows in singings]
+    singers = [n for n, _ in found]
+    tunes = [Tune.of(voices[n], rows) for n, rows in found]
     return shared_tune(tunes, shares[singers] / np.bincount(singers)[singers], guide)
 
 
@@ -152,9 +147,9 @@ def _places(
 ) -> list[Array]:
     places, first = [np.full(len(voice.height), NOWHERE) for voice in voices], 0
     for line, tune in enumerate(guide):
-        if singings := _singings(line, sung):
-            found = places_in(tune, [Tune.of(voices[n], rows) for n, rows in singings])
-            for (n, rows), own in zip(singings, found, strict=True):
+        if found := singings(line, sung):
+            placed = places_in(tune, [Tune.of(voices[n], rows) for n, rows in found])
+            for (n, rows), own in zip(found, placed, strict=True):
                 places[n][rows] = np.where(own == NOWHERE, NOWHERE, first + own)
         first += len(tune.height)
     return places
