@@ -20,7 +20,7 @@ MODES = tuple(SCALES)  #: What `Melody.mode` counts.
 _CORRECTED_SEMITONES = 0.75  # a note this far from what was measured has been given another pitch
 _LONGEST_NOTE_S = 10.0
 _SLIVER_S = 0.005  # what rounding a time may catch of a neighbouring note
-_LEGATO_S = 0.35  # a shorter rest is a consonant, and counts as part of its note
+LEGATO_S = 0.35  # a shorter rest is a consonant, and counts as part of its note
 _BREATH_S = (0.1, 1.0)  # from no breath to a certain one
 _BREATH_REACH_S = 0.6
 _BEFORE_BREATH, _AFTER_BREATH = 1.5, -0.5
@@ -122,7 +122,7 @@ class Melody:
     def edges_s(self) -> Array:
         """Where each note begins, and the last ends, once the rests are left out."""
         lengths_s = (
-            self.offset - self.onset + np.where(self.rests_after < _LEGATO_S, self.rests_after, 0)
+            self.offset - self.onset + np.where(self.rests_after < LEGATO_S, self.rests_after, 0)
         )
         return np.append(0, lengths_s.clip(1e-3, _LONGEST_NOTE_S).cumsum())
 
@@ -150,7 +150,7 @@ class Melody:
 
         weight = means((self.confidence / 100) ** 1.5)
         weight = (weight / weight.mean()).clip(1 / FULL_WEIGHT, _HEAVIEST)
-        phrases_s = edges_s[:-1][np.append(True, self.rests_after[:-1] >= _LEGATO_S)]
+        phrases_s = edges_s[:-1][np.append(True, self.rests_after[:-1] >= LEGATO_S)]
         openings = (phrases_s / frames_s[1]).astype(int)[:, None] + [-1, 0, 1]
         inside = np.full(len(centres_s), COST * _INSIDE_PHRASE)
         inside[openings.clip(0, len(inside) - 1)] = 0

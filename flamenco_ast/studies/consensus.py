@@ -2,6 +2,7 @@
 
 Each singing in turn is paired with the notes gathered so far, and adds those that are new. The
 notes that most singers have are kept, at the pitch that most give them and at their mean length.
+A mean of the pitches would be blander, and so nearer to other styles too.
 """
 
 from collections import Counter
@@ -15,7 +16,6 @@ from flamenco_ast.studies.values import NOWHERE
 
 _PLAIN_S = 0.2  # a note that just half of the singers have is kept if it is this long
 _SHORTEST_S = 0.06
-_MOST_OFF_SEMITONES = 0.7
 
 
 def shared_tune(tunes: Sequence[Tune], shares: Array, guide: Tune) -> Tune:
@@ -27,7 +27,7 @@ def shared_tune(tunes: Sequence[Tune], shares: Array, guide: Tune) -> Tune:
     is_plain = (ends_s - starts_s >= _PLAIN_S) & (table[:, 0] != NOWHERE)
     kept = (support > 0.501) | ((support > 0.499) & is_plain)
     if not kept.any():
-        return tunes[0]
+        return tunes[0]._replace(sung=tunes[0].height.astype(float))
     table, starts_s = table[kept], np.maximum.accumulate(starts_s[kept])
 
     edges_s = np.array(
@@ -35,10 +35,11 @@ def shared_tune(tunes: Sequence[Tune], shares: Array, guide: Tune) -> Tune:
     )
     lengths_s = (shares @ np.diff(edges_s)).clip(_SHORTEST_S)
     height = np.array([_usual_height(rows, tunes, shares) for rows in table])
-    means = np.array([tune.means(edges) for tune, edges in zip(tunes, edges_s, strict=True)])
-    off = shares @ np.where(np.diff(edges_s) > 1e-3, means - height, 0)
-    sung = height + off.clip(-_MOST_OFF_SEMITONES, _MOST_OFF_SEMITONES)
-    return Tune(height, sung, np.append(0, lengths_s.cumsum()))
+    rests_s = np.zeros(len(height))
+    for tune, own_s, share in zip(tunes, edges_s, shares, strict=True):
+        nearest = np.abs(tune.edges_s[1:, None] - own_s[1:]).argmin(axis=1)
+        np.add.at(rests_s, nearest, share * tune.rests_s)
+    return Tune(height, height.astype(float), np.append(0, lengths_s.cumsum()), rests_s)
 
 
 def _gathered(tunes: Sequence[Tune], shares: Array) -> Array:

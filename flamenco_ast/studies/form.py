@@ -1,5 +1,6 @@
 """Which lines the skeleton has: those of one version, the model, as the others bear them out."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise, starmap
 
@@ -11,7 +12,7 @@ from flamenco_ast.studies.tunes import Tune, warped
 from flamenco_ast.studies.values import SungLine
 from flamenco_ast.studies.voices import Voice
 
-_SHORTEST_LINE_S = 1.2
+_SHORTEST_LINE_S, _LONGEST_LINE_S = 1.2, 10.0
 _SAME_BREATH_S = 0.6
 #: Shares of the singers: a line is divided where this many breathe, and kept if half sing it.
 _BREATHING, _HALF = 0.35, 0.499
@@ -38,7 +39,11 @@ def shared_lines(voices: Sequence[Voice], shares: Array) -> list[slice]:
     joined = [lines[kept[0]]]
     for before, line in pairwise(kept):
         runs_on = [_runs_on(*each, before, line) for each in zip(voices, sung, strict=True)]
-        if line == before + 1 and not model.version.has_verse and shares @ runs_on > 1 - _BREATHING:
+        length_s = model.melody.edges_s[lines[line].stop] - model.melody.edges_s[joined[-1].start]
+        may_join = (
+            line == before + 1 and length_s <= _LONGEST_LINE_S and not model.version.has_verse
+        )
+        if may_join and shares @ runs_on > 1 - _BREATHING:
             joined[-1] = slice(joined[-1].start, lines[line].stop)
         else:
             joined.append(lines[line])
@@ -57,27 +62,42 @@ def _tercios(voice: Voice) -> list[slice]:
 
 
 def _at_usual_breaths(lines: list[slice], voices: Sequence[Voice], shares: Array) -> list[slice]:
-    """Divided where enough of the others breathe, though the model sings on."""
+    """Divided where enough of the others breathe though the model sings on, and where too long."""
     guide = [Tune.of(voices[0], rows) for rows in lines]
     sung = [Stretches.of(voice, guide).divide(range(len(guide))) for voice in voices]
-    prices, edges = endings(voices[0]), [rows.start for rows in lines]
+    prices, edges = endings(voices[0]), [lines[-1].stop]
     for line, (rows, tune) in enumerate(zip(lines, guide, strict=True)):
         breathes = np.zeros((len(voices), len(tune.edges_s)))
         for n, own in singings(line, sung):
-            inner = [r.start for r in voices[n].version.lines if own.start < r.start < own.stop]
-            if inner:
-                (laid,) = warped([Tune.of(voices[n], own)], tune)
-                apart_s = np.abs(laid.edges_s[np.subtract(inner, own.start), None] - tune.edges_s)
-                nearness = (2 - 2 * apart_s.min(axis=0) / _SAME_BREATH_S).clip(0, 1)
-                breathes[n] = np.maximum(breathes[n], nearness)
-        support, price = shares @ breathes, prices[rows.start : rows.stop + 1]
-        ends_s = [0, tune.length_s]
-        for edge in np.argsort(price / 4 - support, kind="stable"):
-            has_room = np.abs(tune.edges_s[edge] - ends_s).min() >= _SHORTEST_LINE_S
-            if support[edge] >= _BREATHING and np.isfinite(price[edge]) and has_room:
-                ends_s.append(tune.edges_s[edge])
-                edges.append(rows.start + int(edge))
-    return list(starmap(slice, pairwise([*sorted(edges), lines[-1].stop])))
+            breathes[n] = np.maximum(breathes[n], _breaths(voices[n], own, tune))
+        inner = _cuts(tune.edges_s, shares @ breathes, prices[rows.start : rows.stop + 1])
+        edges += [rows.start + edge for edge in (0, *inner)]
+    return list(starmap(slice, pairwise(sorted(edges))))
+
+
+def _breaths(voice: Voice, rows: slice, guide: Tune) -> Array:
+    """For each edge of the guide's notes, from 0 to 1, whether a singing of it breathes there."""
+    inner = [r.start - rows.start for r in voice.version.lines if rows.start < r.start < rows.stop]
+    if not inner:
+        return np.zeros(len(guide.edges_s))
+    (laid,) = warped([Tune.of(voice, rows)], guide)
+    apart_s = np.abs(laid.edges_s[inner, None] - guide.edges_s).min(axis=0)
+    return (2 - 2 * apart_s / _SAME_BREATH_S).clip(0, 1)
+
+
+def _cuts(edges_s: Array, support: Array, prices: Array) -> list[int]:
+    """Where to divide one line: best at a breath of many, at a rest, and after a long note."""
+    merit = support - prices / 4 + np.diff(edges_s, prepend=0).clip(max=2) / 10
+    cuts = [0, len(edges_s) - 1]
+    for edge in np.argsort(-merit, kind="stable")[: np.isfinite(prices).sum()].tolist():
+        if edge not in cuts:
+            at = bisect(cuts, edge)
+            halves_s = np.diff(edges_s[[cuts[at - 1], edge, cuts[at]]])
+            is_usual = support[edge] >= _BREATHING and halves_s.min() >= _SHORTEST_LINE_S
+            is_needed = halves_s.sum() > _LONGEST_LINE_S and halves_s.min() > _LONGEST_LINE_S / 4
+            if is_usual or is_needed:
+                cuts.insert(at, edge)
+    return cuts[1:-1]
 
 
 def _weakest(

@@ -2,17 +2,16 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from flamenco_ast.collection.index import Paths
-from flamenco_ast.collection.labels import LabelSource, load_labels, read_labels, table_path
+from flamenco_ast.collection.labels import LabelSource, load_labels, table_path
 from flamenco_ast.collection.sources import Source, find_sources, read_source
-from flamenco_ast.errors import ConfigError, FlamencoError, InputError, suggest
+from flamenco_ast.errors import ConfigError, FlamencoError, suggest
 from flamenco_ast.files import as_path
-from flamenco_ast.formats.label_table import Labels
+from flamenco_ast.formats.label_table import Labels, read_label_table
 from flamenco_ast.formats.table import heading, quoted
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import PitchTrack, Transcription
@@ -45,7 +44,9 @@ def load_versions(
     found = find_sources(roots, None)
     warnings += found.errors
     if labels is None and (own := roots[0] / LABELS_FILE).is_file():
-        labels = own if only or by else _if_readable(own, found.notes)
+        # The app makes this table before anyone has filled it in.
+        named = [each.name for each in found.notes]
+        labels = own if Labels(read_label_table(own), named).columns else None
     table_file = table_path(labels)
     given = {*map(str, roots)}
     sources = sorted(
@@ -65,14 +66,6 @@ def load_versions(
     if not versions:
         raise ConfigError(message("search.no_melodies", places=roots))
     return versions, by
-
-
-def _if_readable(path: Path, sources: Sequence[Source]) -> Path | None:
-    """A folder's own table is no fault of the study's while it labels nothing."""
-    with suppress(InputError):
-        read_labels(path, [each.name for each in sources] or [""])
-        return path
-    return None
 
 
 def _admitted(table: Labels, only: Mapping[str, Sequence[str]]) -> Sequence[int]:

@@ -10,10 +10,10 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
-from flamenco_ast.dsp.units import midi_to_hz, midi_to_name
+from flamenco_ast.dsp.units import midi_to_name
 from flamenco_ast.melody import analyse
 from flamenco_ast.model import Array, Mode, Notes
-from flamenco_ast.search.melodies import Melody
+from flamenco_ast.search.melodies import LEGATO_S, Melody
 from flamenco_ast.search.similarity import Comparer
 from flamenco_ast.studies.consensus import shared_tune
 from flamenco_ast.studies.form import shared_lines
@@ -39,8 +39,8 @@ from flamenco_ast.studies.voices import (
 )
 
 _ROUNDS = 2
-_BREATH_S = 1.0
-_STRAY_DISTANCE, _STRAY_RATIO = 0.9, 1.25
+_LEAST_REST_S, _BREATH_S = 0.1, 0.4
+_STRAY_DISTANCE, _STRAY_RATIO = 0.85, 1.2
 
 
 def synopsis_of(
@@ -172,11 +172,8 @@ def _skeleton(
 
     counts = [len(tune.height) for tune in guide]
     line = np.repeat(np.arange(len(guide)), counts)
-    lengths_s = np.concatenate([np.diff(tune.edges_s) for tune in guide]).round(3)
-    offset = lengths_s.cumsum() + _BREATH_S * line
     notes = replace(
-        Notes.from_midi((offset - lengths_s).round(3), offset.round(3), mode.tonic_midi + height),
-        sung_hz=midi_to_hz(mode.tonic_midi + np.concatenate([tune.sung for tune in guide])),
+        Notes.from_midi(*_times(guide), mode.tonic_midi + height),
         confidence=agreeing / len(agrees),
         phrase=line + 1,
         ornament=np.zeros(len(line), bool),
@@ -186,10 +183,20 @@ def _skeleton(
     return Skeleton(analyse(notes).notes, mode, lines, agreeing, len(agrees))
 
 
+def _times(guide: Sequence[Tune]) -> tuple[Array, Array]:
+    """Onsets and offsets, with a breath after each line. A short rest is taken from its note."""
+    lengths_s = np.concatenate([np.diff(tune.edges_s) for tune in guide])
+    rests_s = np.concatenate([[*t.rests_s[:-1], max(t.rests_s[-1], _BREATH_S)] for t in guide])
+    rests_s[rests_s < _LEAST_REST_S] = 0
+    lengths_s -= np.where(rests_s < LEGATO_S, np.minimum(rests_s, lengths_s / 2), 0)
+    edges_s = np.append(0, np.column_stack([lengths_s, rests_s]).cumsum()).round(3)
+    return edges_s[:-1:2], edges_s[1::2]
+
+
 def _distances(skeleton: Skeleton, voices: Sequence[Voice]) -> list[float]:
     comparer = Comparer.of([Melody.of_notes(skeleton.notes), *(voice.melody for voice in voices)])
     distances, _ = comparer.distances(np.zeros(len(voices), int), 1 + np.arange(len(voices)))
-    return distances.round(4).tolist()
+    return distances.round(2).tolist()
 
 
 def _reading(

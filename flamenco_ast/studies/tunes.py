@@ -16,17 +16,20 @@ _SAME_SEMITONES = 0.7
 _VARIANT, _VARIANT_SEMITONES = 0.3, 2.0  # the worth of a neighbouring pitch in the same place
 _NEAR_S, _NEAR_SHARE = 0.35, 0.06  # of a line: how far from its expected time a note may lie
 _LEAST_WORTH = 0.02
+_LONGEST_REST_S = 1.0
 
 
 class Tune(NamedTuple):
     height: Array  #: Whole semitones above the final.
     sung: Array  #: Likewise, as sung.
     edges_s: Array  #: Where each note begins, from 0, and the last ends.
+    rests_s: Array  #: The rest after each, of which only a short one is counted in `edges_s`.
 
     @classmethod
     def of(cls, voice: Voice, rows: slice) -> Self:
         edges_s = voice.melody.edges_s[rows.start : rows.stop + 1].astype(float)
-        return cls(voice.height[rows], voice.melody.pitch[rows] / SEMITONE, edges_s - edges_s[0])
+        sung, rests_s = voice.melody.pitch[rows] / SEMITONE, voice.melody.rests_after[rows]
+        return cls(voice.height[rows], sung, edges_s - edges_s[0], rests_s.clip(0, _LONGEST_REST_S))
 
     @property
     def length_s(self) -> float:
