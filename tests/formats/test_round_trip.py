@@ -25,6 +25,7 @@ from flamenco_ast.model import (
     Tuning,
     declared_layers,
 )
+from flamenco_ast.model.events import blanks
 from flamenco_ast.outputs.rendering import render
 
 TEXTS = [
@@ -94,9 +95,19 @@ def recital(seed):
         unsung_pieces=Pieces(piece for piece in pieces if piece.kind != "cante"),
         mode=Pieces(piece for piece in pieces if piece.kind == "cante").main_mode,
         set_aside=shouts,
-        other_layers={"palmas": claps},
+        other_layers={"palmas": claps, **guitar(rng)},
         metadata={field: str(rng.choice(TEXTS)) for field in ("title", "singer", "palo", "year")},
     )
+
+
+def guitar(rng):
+    times, confidence = rng.uniform(0.2, 0.6, 13).cumsum().round(4), rng.random(12).round(3)
+    beats = {"count": np.arange(1, 13), "cycle": [1] * 12, "placed": rng.random(12) < 0.2}
+    chords = {"chord": ["A#:maj", "D:min", "N"] * 4, "degree": ["II", "iv", ""] * 4}
+    return {
+        "beats": Events.of(onset=times[1:], confidence=confidence, compas=["solea"] * 12, **beats),
+        "chords": Events.of(onset=times[:-1], offset=times[1:], confidence=confidence, **chords),
+    }
 
 
 def sung(rng, onset, offset, cents, is_as_sung, **columns):
@@ -130,7 +141,9 @@ def test_the_table_of_every_layer(tmp_path, seed):
     for name, rows in known.layers.items():
         if not (layer := declared_layers()[name]).groups:
             path.write_bytes(layer_table.render(layer, rows))
-            assert_same(layer_table.read(layer, path), rows)
+            blank = {column.name: blanks(column.type, len(rows)) for column in layer.columns}
+            whole = rows if layer.row_type is Notes else rows.with_columns(**blank | rows.columns)
+            assert_same(layer_table.read(layer, path), whole)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -147,7 +160,8 @@ def test_the_run_file(tmp_path, seed):
 def test_the_notes_among_the_other_layers(tmp_path, name, seed):
     known = recital(seed)
     notes, read = known.notes, read_notes(written(tmp_path, name, known))
-    assert_allclose(read.intervals, notes.intervals, atol=3e-4)
+    # A MIDI tick is a share of a beat, and so may be longer than our own rounding.
+    assert_allclose(read.intervals, notes.intervals, atol=1e-3 if name == "midi" else 3e-4)
     assert_allclose(read.pitch_hz, notes.pitch_hz, rtol=3e-4)
     labels = [""] * len(read) if read.label is None else read.label.tolist()
     assert labels == [unicodedata.normalize("NFC", label) for label in notes.label]
