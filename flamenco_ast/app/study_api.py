@@ -7,6 +7,7 @@ import json
 import threading
 from collections import OrderedDict
 from contextlib import suppress
+from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -53,7 +54,9 @@ def create(call: Call) -> dict[str, str]:
     library, title = call.library, call.get("name", str).strip()[:_LONGEST_NAME]
     if not (name := portable(title.replace("/", "_").lstrip(". "))):
         raise Refused(message("synopsis.needs_name"), 422)
-    names = sorted({library.outcome(id).name for id in call.texts("ids")})
+    listed = {library.outcome(id).name for id in call.texts("ids")}
+    # A folder that is its own results folder lists the skeletons of its studies too.
+    names = sorted(each for each in listed if not fnmatchcase(each, f"{STUDIES}/*/skeleton"))
     _make(
         call, library.folder.root / STUDIES / name, _Recipe(title, names, call.optional("by", str))
     )

@@ -28,8 +28,8 @@ _ROWS_SHOWN = 200
 def score_files(study: Study, language: str) -> dict[str, bytes | None]:
     plan = _plan(study)
     return {
-        "synopsis.musicxml": plan and render_musicxml(plan, language),
-        "synopsis.pdf": plan and render_pdf(plan, language),
+        "synopsis.musicxml": render_musicxml(plan, language) if plan else None,
+        "synopsis.pdf": render_pdf(plan, language) if plan else None,
     }
 
 
@@ -77,7 +77,7 @@ def render_page(
 
 
 def _plan(study: Study) -> Plan | None:
-    return study.synopsis and plan_synopsis(study.synopsis, study.title)
+    return plan_synopsis(study.synopsis, study.title) if study.synopsis else None
 
 
 def _voices(plan: Plan) -> Iterator[dict[str, Any]]:

@@ -1,8 +1,8 @@
 """The synoptic score as MusicXML: a part for each voice, and a bar for each system.
 
-A column is a quarter note, so that any program keeps corresponding notes one above another. The
-time signatures and the rests that fill the bars are hidden. A part has one staff, so the repeats
-of a line follow it in a bar of their own.
+A column is a quarter note, so that any program keeps corresponding notes one above another. There
+is no metre, and hidden rests make a bar equally long in every part. A part has one staff, so the
+repeats of a line follow it in a bar of their own.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from flamenco_ast.version import __version__
 
 _VOICE_OOHS = 54  # General MIDI
 # In tenths of a staff space.
-_LEAST_HEIGHT, _STAFF_HEIGHT, _TITLE_HEIGHT, _MARGIN = 3600, 130, 700, 120
+_HEIGHT_A_SPACE, _STAFF_HEIGHT, _TITLE_HEIGHT, _MARGIN = 28, 130, 700, 120
 _A4_MM = 210, 297
 
 
@@ -73,7 +73,9 @@ def _add_header(root: Element, plan: Plan, language: str) -> None:
     for element in ("accidental", "stem"):
         add(encoding, "supports", element=element, type="yes")
     add(encoding, "supports", element="print", attribute="new-system", type="yes", value="yes")
-    height = max(_LEAST_HEIGHT, _TITLE_HEIGHT + _STAFF_HEIGHT * len(plan.voices))
+    height = max(
+        round(_HEIGHT_A_SPACE * plan.length), _TITLE_HEIGHT + _STAFF_HEIGHT * len(plan.voices)
+    )
     width, defaults = height * _A4_MM[0] // _A4_MM[1], add(root, "defaults")
     add_texts(add(defaults, "scaling"), millimeters=f"{40 * _A4_MM[1] / height:.3f}", tenths=40)
     add_texts(page := add(defaults, "page-layout"), page_height=height, page_width=width)
@@ -83,21 +85,19 @@ def _add_header(root: Element, plan: Plan, language: str) -> None:
     place = {"default_x": width // 2, "default_y": height - _MARGIN, "valign": "top"}
     add(credit, "credit-words", plan.title, font_size=14, justify="center", **place)
     said = (translate(text, language) for text in (*plan.legend, *plan.strays))
-    add(credit, "credit-words", "\n".join(["", *said]), font_size=7)
+    add(credit, "credit-words", "\n".join(["", *said]), font_size=8)
 
 
 def _add_measure(part: Element, bar: _Bar, voice: int, staff: Staff, language: str) -> None:
     is_first, measure = not len(part), add(part, "measure", number=len(part) + 1, implicit="yes")
-    if not is_first:
-        add(measure, "print", new_system="yes")
-    attributes = add(measure, "attributes")
     if is_first:
+        attributes, (sign, line, octaves, _) = add(measure, "attributes"), staff.clef
         add(attributes, "divisions", 1)
         add(attributes, "key/fifths", staff.spelling.fifths)
-    add_texts(add(attributes, "time", print_object="no"), beats=len(bar.beats), beat_type=4)
-    if is_first:
-        sign, line, octaves, _ = staff.clef
+        add(attributes, "time/senza-misura")
         add_texts(add(attributes, "clef"), sign=sign, line=line, clef_octave_change=octaves)
+    else:
+        add(measure, "print", new_system="yes")
     if voice == 0:
         above.add_words(measure, translate(bar.heading, language), font_weight="bold")
     row = bar.rows.get(voice)

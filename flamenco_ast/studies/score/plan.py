@@ -189,7 +189,7 @@ def _columns(places: Array, gaps: Array, anchors: Array) -> Array:
     """Added notes follow the note before them, or lead up to the first."""
     columns, is_placed = np.zeros(len(gaps), int), gaps < 0
     columns[is_placed] = anchors[places[is_placed]]
-    for gap in np.unique(gaps[~is_placed]):
+    for gap in np.unique(gaps[~is_placed]).tolist():
         added = np.flatnonzero(gaps == gap)
         if added[0] == 0 and is_placed.any():
             first = anchors[gap] - len(added)

@@ -65,6 +65,7 @@ function fill() {
 
 function translate() {
   translatePage();
+  tell("");
   const lines = (texts, className) => texts.map((text) => element("p", { className }, say(text)));
   byId("warnings").replaceChildren(...lines(data.warnings, ""));
   byId("legend").replaceChildren(...lines(data.legend, ""), ...lines(data.strays, "stray"));
