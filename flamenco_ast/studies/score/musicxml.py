@@ -85,7 +85,7 @@ def _add_header(root: Element, plan: Plan, language: str) -> None:
     place = {"default_x": width // 2, "default_y": height - _MARGIN, "valign": "top"}
     add(credit, "credit-words", plan.title, font_size=14, justify="center", **place)
     said = (translate(text, language) for text in (*plan.legend, *plan.strays))
-    add(credit, "credit-words", "\n".join(["", *said]), font_size=8)
+    add(credit, "credit-words", "\n".join(["", *said]), font_size=6)
 
 
 def _add_measure(part: Element, bar: _Bar, voice: int, staff: Staff, language: str) -> None:
