@@ -51,15 +51,23 @@ def closes(heard: Transcription) -> Array:
     return (found[~np.isnan(found)].round().astype(int) - 1) % COUNTS + 1
 
 
+def in_place(found: Array, usual: float) -> Array:
+    return np.abs((found - usual + COUNTS / 2) % COUNTS - COUNTS / 2) <= 2
+
+
 def soleares(corpus: Path, open_corpus: Path) -> Rows:
     paths = [path for path in sorted(corpus.glob("archive/*.mp3")) if is_kept_out(path.name)]
     heard = [flamenco_ast.transcribe(path, compas="solea") for path in paths]
     verses = [corpus / "verses" / path.name for path in paths]
     pairs = zip(heard, verses, strict=True)
-    found = np.concatenate([places(beats_of(h), last_words(v)) for h, v in pairs if v.exists()])
-    usual = usual_place(found)
-    in_place = np.mean(np.abs((found - usual + COUNTS / 2) % COUNTS - COUNTS / 2) <= 2)
-    yield "lines in place", f"{in_place:.2f} of {len(found)}, around {(usual - 1) % COUNTS + 1:.1f}"
+    each = [places(beats_of(h), last_words(verse)) for h, verse in pairs if verse.exists()]
+    usual = usual_place(found := np.concatenate(each))
+    around = f"of {len(found)}, around count {(usual - 1) % COUNTS + 1:.1f}"
+    yield "lines in place", f"{in_place(found, usual).mean():.2f} {around}"
+    by_others = [in_place(f[i], usual_place(np.delete(f, i))) for f in each for i in range(len(f))]
+    yield "around the place of the recording's other lines", f"{np.mean(by_others):.2f}"
+    by_own = np.concatenate([in_place(f, usual_place(f)) for f in each])
+    yield "around the place of all its lines", f"{by_own.mean():.2f}"
     yield "last words without a beat", f"{np.isnan(found).mean():.2f}"
     histogram = np.bincount(np.concatenate([closes(each) for each in heard]), minlength=COUNTS + 1)
     yield "closes onto the tonic, counts 1 to 12", " ".join(map(str, histogram[1:]))

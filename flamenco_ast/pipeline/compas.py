@@ -11,7 +11,7 @@ from flamenco_ast.formats.audio import decode_blocks, join_blocks
 from flamenco_ast.melody import analyse
 from flamenco_ast.messages import about, message
 from flamenco_ast.model import Channel, Events, Features, Piece, Pieces, PitchTrack, Transcription
-from flamenco_ast.model.compas import AUTO, compas_or_auto
+from flamenco_ast.model.compas import AUTO, FREE, compas_or_auto
 from flamenco_ast.model.layers import BEATS
 from flamenco_ast.pipeline.config import Config
 from flamenco_ast.pipeline.steps import Step
@@ -104,10 +104,12 @@ def follow_again(
     stretches = [beats.cropped(0, start_s), beats.cropped(end_s)]
     for index, piece in enumerate(known.every_piece or [Piece(0, inf)]):
         first_s, last_s = np.clip(_reach(known, index, whole=True), start_s, end_s).tolist()
-        if first_s < last_s:
+        anchors = _placed(beats.cropped(first_s, last_s))
+        if compas == FREE:
+            stretches.append(anchors)
+        elif first_s < last_s:
             heard = pulse or listen_for_pulse(known, (piece.start_s + min(piece.end_s, last_s)) / 2)
             name = compas_of(piece, heard, AUTO) if compas == AUTO else compas
-            anchors = _placed(beats.cropped(first_s, last_s))
             found = follow_anchors(_between(heard, first_s, last_s), name, anchors, tempi)
             stretches.append(found.cropped(first_s, last_s))
     return analyse(known.with_layers(beats=numbered(stretches)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from flamenco_ast.model import Array
 from flamenco_ast.model.compas import FREE
-from scripts.toques.sound import read_kit
+from scripts.toques.sound import Kit, read_kit
 from scripts.training import pulse_examples
 from scripts.training.pulse import PulseNetwork, train_pulse
 from scripts.training.pulse_aligning import aligned
@@ -40,10 +40,14 @@ class Material:
         return [(self.toques, 1 - sum(share for _, share in given)), *given]
 
 
+def kit_of(corpus: Path, open_corpus: Path) -> Kit:
+    return read_kit(corpus / "strums_train", open_corpus / "nylon", corpus / "extra")
+
+
 def make_material(
     rng: np.random.Generator, corpus: Path, open_corpus: Path, real: Recordings, scaled: Scaled
 ) -> Material:
-    kit = read_kit(corpus / "strums_train", open_corpus / "nylon", corpus / "extra")
+    kit = kit_of(corpus, open_corpus)
     alone = (real.karaoke, 30), (training(real.solfege), 25), (training(real.talk), 45)
     sung = slice(4 * scaled(len(real.karaoke) // 4))
     return Material(

@@ -28,6 +28,7 @@ from scripts.training import (
     onsets,
     phones,
     pitch,
+    pulse_examples,
     pulse_recipe,
     resinging,
     shouts,
@@ -40,7 +41,6 @@ from scripts.training import (
 from scripts.training.networks import Committee, CurveNetwork, PhoneNetwork, PitchNetwork, to_onnx
 from scripts.training.pitch import Source
 from scripts.training.pulse import PulseNetwork, train_pulse
-from scripts.training.pulse_examples import Example
 from scripts.training.quantising import quantised
 from scripts.training.scenes import Backing
 from scripts.training.takes import Take, choose, training
@@ -394,19 +394,36 @@ class Recipe:
         return pulse_recipe.first_network(rng, self.pulse_material(), self.scaled)
 
     @phase
-    def aligned_soleares(self, rng: np.random.Generator) -> list[Example]:
+    def aligned_soleares(self, rng: np.random.Generator) -> list[pulse_examples.Example]:
         first, material = self.first_pulse(), self.pulse_material()
         return pulse_recipe.align_soleares(rng, first, material, self.scaled)
 
     @phase
+    def second_pulse(self, rng: np.random.Generator) -> PulseNetwork:
+        start, material = self.first_pulse(), self.pulse_material()
+        return self._train_pulse(rng, start, material, steps=2400, rate=4e-3)
+
+    @phase
     def pulse_network(self, rng: np.random.Generator) -> PulseNetwork:
+        """On new toques, since by now it knows the first ones by heart."""
+        kit, voices = pulse_recipe.kit_of(self.corpus, self.open_corpus), self.recordings().karaoke
+        toques = pulse_examples.toques(rng, kit, voices, self.scaled(700), has_guitar=True)
+        material = replace(self.pulse_material(), toques=toques)
+        return self._train_pulse(rng, self.second_pulse(), material, steps=1300, rate=2.5e-3)
+
+    def _train_pulse(
+        self,
+        rng: np.random.Generator,
+        start: PulseNetwork,
+        material: pulse_recipe.Material,
+        *,
+        steps: int,
+        rate: float,
+    ) -> PulseNetwork:
+        shares = pulse_recipe.final_shares(rng, material, self.aligned_soleares())
+        network, checkpoint = copy.deepcopy(start), self.checkpoint(rng)
         return train_pulse(
-            rng,
-            copy.deepcopy(self.first_pulse()),
-            pulse_recipe.final_shares(rng, self.pulse_material(), self.aligned_soleares()),
-            steps=self.scaled(2400),
-            rate=4e-3,
-            checkpoint=self.checkpoint(rng),
+            rng, network, shares, steps=self.scaled(steps), rate=rate, checkpoint=checkpoint
         )
 
     @phase

@@ -57,6 +57,11 @@ def test_a_free_stretch_gets_no_beats():
     assert not len(follow(pulse(free=slice(None)), "solea"))
 
 
+def test_a_few_beats_are_followed_only_if_their_palo_is_named():
+    brief = pulse(STEADY[:16], COUNTS[:16])
+    assert (choose_compas(brief), len(follow(brief, "solea"))) == ("free", 16)
+
+
 def test_one_anchor_renumbers_the_whole_run_and_keeps_its_time():
     beats = follow_anchors(pulse(), "solea", anchor([305.7], [12]))
     assert beats.columns["count"].tolist() == ((COUNTS + 2) % 12 + 1).tolist()

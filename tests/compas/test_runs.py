@@ -99,6 +99,13 @@ def test_a_new_palo_is_followed_around_a_corrected_count(folder, command):
     assert followed(folder) == {"solea"}
 
 
+def test_a_cante_can_be_called_free_without_its_recording(folder):
+    run()
+    (folder.parent / "a.wav").unlink()
+    flamenco_ast.convert(folder / "a.notes.csv", compas="free")
+    assert (table(folder, "beats"), followed(folder)) == ([], {"free"})
+
+
 def test_a_wrong_name_or_a_config_without_beats_is_one_clear_line(voice):
     with pytest.raises(ConfigError, match="--compas: 'vals' is not a compás"):
         flamenco_ast.transcribe(voice, rate=RATE, compas="vals")

@@ -17,6 +17,10 @@ _RUBATO, _OUTSIDE_COST = 1.25, 6.0
 #: The network's curve stays high for this many frames around a beat.
 _BEAT_FRAMES = 2.5
 FEWEST_BEATS = 8
+#: A piece is free if this share of it sounds so.
+_FREE_SHARE = 0.6
+#: A cycle that is heard for less than this long has to be followed for two cycles of twelve.
+_PLAIN_S, _FEWEST_UNNAMED_BEATS = 15.0, 24
 #: The confidence of a beat is that of so many around it.
 _CONFIDENCE_BEATS = 7
 _COSTS = Costs(change=45.0, run=20.0, half_cycle=8.0)
@@ -40,10 +44,12 @@ WEIGHTS = Weights()
 
 def choose_compas(pulse: Features) -> str:
     """The kind of cycle that is heard most, or `FREE`."""
-    heard = pulse.values[:, KINDS].mean(axis=0)
-    if not len(pulse.values) or heard[-1] > 0.6:
+    *heard_s, free_s = pulse.values[:, KINDS].sum(axis=0) * pulse.hop_s
+    if free_s >= _FREE_SHARE * (free_s + sum(heard_s)):
         return FREE
-    return KIND_NAMES[int(heard[:-1].argmax())]
+    name = KIND_NAMES[int(np.argmax(heard_s))]
+    is_chance = max(heard_s) < _PLAIN_S and len(follow(pulse, name)) < _FEWEST_UNNAMED_BEATS
+    return FREE if is_chance else name
 
 
 def scores_of(pulse: Features, palo: str, weights: Weights = WEIGHTS) -> Scores:
