@@ -39,7 +39,7 @@ def bands(signal: Signal) -> Features:
 
 def _described(power: Array, hz: Array) -> Array:
     """A row of features for each row of a power spectrogram."""
-    edges = hz[: power.shape[1]].searchsorted(_EDGES_HZ).tolist()
+    edges = hz.searchsorted(list(_EDGES_HZ)).clip(max=power.shape[1])
     in_bands = np.column_stack([power[:, a:b].sum(axis=1, dtype=float) for a, b in pairwise(edges)])
     first, last = hz.searchsorted([_LOWEST_HZ, _HIGHEST_HZ])
     middle = power[:, first:last] + _SILENT_POWER / 1000
