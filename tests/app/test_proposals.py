@@ -43,7 +43,7 @@ def test_a_proposal_replaces_nothing_and_is_no_evidence(app, archive):
 def test_proposing_and_comparing_in_the_window(app, archive, page):
     page.goto(app.address)
     shows(page.locator("#count"), "5")
-    click(page, "Proponer etiquetas")
+    click(page, "Proponer etiquetas…")
     click(page, "Buscar propuestas")
     shows(page.locator("#proposing-state"), "Revisadas 2 de 2")
     click(page, "Rellenar 1 celda")
@@ -64,7 +64,7 @@ def test_proposing_and_comparing_in_the_window(app, archive, page):
     assert distances == pytest.approx(fa.compare(archive / "transcriptions").matrix, abs=1e-4)
 
     page.get_by_role("link", name="Biblioteca").click()
-    click(page, "Proponer etiquetas")
+    click(page, "Proponer etiquetas…")
     click(page, "Quitar 1 propuesta")
     page.locator("#proposing-clear").wait_for(state="hidden")
     page.goto(app.address + app.editor("alcalá_luis"))
