@@ -29,6 +29,7 @@ from flamenco_ast.outputs.ledger import HIDDEN
 from flamenco_ast.paths import portable
 from flamenco_ast.search.melodies import FEWEST_NOTES
 from flamenco_ast.studies.choices import choose_line, forget_lines
+from flamenco_ast.studies.groups import is_decade
 from flamenco_ast.studies.page import PAGE, render_page
 from flamenco_ast.studies.values import LineChoice, Version
 
@@ -141,7 +142,7 @@ def _make(call: Call, folder: Path, recipe: _Recipe) -> bytes:
             warnings.append(message("search.left_out", cause=about(name, error)))
     if not versions:
         raise Refused(message("search.no_melodies", places=[library.folder.root]), 422)
-    by = recipe.by if recipe.by in labels.columns else None
+    by = recipe.by if recipe.by in labels.columns or is_decade(recipe.by) else None
     with _ONE_AT_A_TIME:
         found = study_versions(
             versions, folder, title=recipe.title, by=by, language=call.language, warnings=warnings

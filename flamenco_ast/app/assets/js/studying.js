@@ -18,6 +18,8 @@ export function openStudy() {
   byId("study-name").value = choice.words.trim() || shelf.folder.name;
   const isFilled = (_, at) => ids.some((id) => shelf.labels.cells[id]?.[at]);
   const columns = shelf.labels.columns.filter(isFilled).map((title) => new Option(title, title));
+  const hasYears = columns.some(({ value }) => /\b(year|a[ñn]o)\b/i.test(value));
+  if (hasYears) columns.push(new Option(t("synopsis.study_by_decade"), "decade"));
   byId("study-by").replaceChildren(new Option(t("synopsis.study_by_nothing"), ""), ...columns);
   dialog.querySelector(".problem").textContent = "";
   showBusy(false);
