@@ -150,7 +150,7 @@ class Figures:
         if (count := len(self.means.groups) - 1) > _MOST_GROUPS:
             caption += " " + self._say("largest", most=_MOST_GROUPS, count=count)
         margin = 0.08 / size_in
-        figure.text(margin[0], 1 - margin[1], title, va="top", fontsize=8, weight="bold")
+        figure.text(margin[0], 1 - margin[1], title, va="top", fontsize=9)
         figure.text(*margin, caption, va="bottom", fontsize=6, color="#444444")
         return figure
 
