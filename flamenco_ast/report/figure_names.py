@@ -24,7 +24,7 @@ def name_points(axes: Axes, points: Array, names: Sequence[str]) -> None:
     to_data = axes.transData.inverted().transform
     for centre, name in zip(centres, names, strict=True):
         text = axes.text(0, 0, _shortened(name), ha="center", va="center", fontsize=_FONT_PT)
-        half = 1.04 * text.get_window_extent().size / 2 + _MARGIN_PT * pixels
+        half = 1.04 * np.array(text.get_window_extent().size) / 2 + _MARGIN_PT * pixels
         middles = centre + steps + half * np.sign(ways.round(6))
         low, high = middles - half, middles + half
         covers = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)

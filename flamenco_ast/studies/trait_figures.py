@@ -79,8 +79,9 @@ class Figures:
             mean, low, high = (row + 0.45 - 0.92 * each / peak for each in means[name][:3])
             axes.fill_between(THIRD_CENTS, low, high, color=NOTE, alpha=0.6, linewidth=0)
             axes.plot(THIRD_CENTS, mean, color=VOICE, linewidth=0.9)
-        axes.hlines(np.arange(len(names)) + 0.45, *THIRD_CENTS[[0, -1]], _GREY, linewidth=0.3)
-        axes.set_xlim(*THIRD_CENTS[[0, -1]])
+        left, right = THIRD_CENTS[[0, -1]]
+        axes.hlines(np.arange(len(names)) + 0.45, left, right, _GREY, linewidth=0.3)
+        axes.set_xlim(left, right)
         for cents, code in ((300, "minor_third"), (400, "major_third")):
             axes.axvline(cents, color=_GREY, linewidth=0.5, zorder=1)
             axes.text(cents, -0.55, self._say(code), ha="center", va="bottom")
@@ -89,7 +90,7 @@ class Figures:
     def _dots(self, title: str, panels: Mapping[str, Series], abreast: int) -> Figure:
         groups = self.means.groups
         names = self._largest([n for n in groups if any(n in s.means for s in panels.values())])
-        is_shown = ~np.isnan([each.values for each in panels.values()]).all(axis=0)
+        is_shown = np.isfinite([each.values for each in panels.values()]).sum(axis=0) > 0
         labels = [self._label(name, is_shown[list(groups[name])].sum()) for name in names]
         figure = self._sheet(
             title,
@@ -151,7 +152,7 @@ class Figures:
             caption += " " + self._say("largest", most=_MOST_GROUPS, count=count)
         margin = 0.08 / size_in
         figure.text(margin[0], 1 - margin[1], title, va="top", fontsize=9)
-        figure.text(*margin, caption, va="bottom", fontsize=6, color="#444444")
+        figure.text(margin[0], margin[1], caption, va="bottom", fontsize=6, color="#444444")
         return figure
 
     @cached_property
