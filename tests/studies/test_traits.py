@@ -10,7 +10,7 @@ import flamenco_ast as fa
 from flamenco_ast.dsp.units import midi_to_hz
 from flamenco_ast.formats.wav import encode_wav
 from flamenco_ast.melody import choose_mode
-from flamenco_ast.model import PitchTrack, Tuning
+from flamenco_ast.model import Pieces, PitchTrack, Tuning
 from flamenco_ast.studies import trait_files
 from flamenco_ast.studies.group_means import THIRD_CENTS, GroupMeans
 from flamenco_ast.studies.groups import ALL, decade_of, estimate, grouped
@@ -125,6 +125,12 @@ def test_what_cannot_be_measured_is_blank(tables):
     assert {row["degree"] for row in found["cadences"] if row["recording"] == "modeless"} == {""}
     assert {row["vibrato_rate_hz"] + row["tempo"] for row in found["traits"]} == {""}
     assert [row["range_semitones"] for row in found["traits"][1:]] == ["5", "4"]
+
+
+def test_the_tempo_is_that_of_the_compas(tables):
+    known = version("a", with_third(330)).transcription
+    pieces = Pieces([replace(known.pieces[0], cells={"compas": "solea", "tempo": 112.5})])
+    assert tables(Version("a", replace(known, pieces=pieces)))["traits"][0]["tempo"] == "112.5"
 
 
 def test_the_users_columns_are_joined_on_and_stay_text(tables):
