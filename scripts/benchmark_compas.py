@@ -26,7 +26,7 @@ from scripts.verses import last_words
 
 Rows = Iterator[tuple[str, str]]
 
-_CUT_S, _TOQUE_S, _TOQUES_OF_EACH, _LOOPS = 3.3, 30.0, 8, 8
+_CUT_S, _TOQUE_S, _TOQUES_OF_EACH, _LOOPS = 3.3, 30.0, 20, 8
 _WITHOUT_COMPAS = ("tonas/*.wav", "makam/*.wav", "speech/*.mp3", "spoken/*.wav")
 
 
