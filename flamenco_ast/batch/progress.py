@@ -96,7 +96,7 @@ def _described(outcome: Outcome) -> str:
     stages = {"ran": outcome.ran, "cached": outcome.cached}
     how = [f"{verb} {', '.join(names)}" for verb, names in stages.items() if names]
     if outcome.status == "edited" and not outcome.transcribed:
-        return f"corrected notes kept; {' '.join(how) or 'nothing ran'}"
+        return f"corrections kept; {' '.join(how) or 'nothing ran'}"
     notes = f"{outcome.note_count} note{'' if outcome.note_count == 1 else 's'}"
     return "; ".join([notes, *(how if outcome.transcribed or how else ["up to date, nothing ran"])])
 

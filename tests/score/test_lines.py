@@ -12,7 +12,7 @@ from flamenco_ast.model import Notes
 from flamenco_ast.report.engraving import engrave
 from flamenco_ast.report.figure_rows import plan_rows
 from tests.score.cantes import cante
-from tests.score.test_musicxml import each_note, schema, score  # noqa: F401
+from tests.score.test_musicxml import each_note, score
 
 
 def numbered(known, **columns):
