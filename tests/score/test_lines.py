@@ -45,7 +45,7 @@ def test_each_line_of_verse_has_a_staff_and_a_number_within_its_copla():
     assert styles == ["light-light", "regular", "light-light", "light-heavy"]
 
 
-def test_a_breath_within_a_line_is_marked_and_the_melisma_goes_on_over_it(schema):  # noqa: F811
+def test_a_breath_within_a_line_is_marked_and_the_melisma_goes_on_over_it(schema):
     line = score(SUNG).findall("part/measure")[1]
     assert each_note(line, ".//breath-mark") == [None, None, "comma", None, None, None]
     assert each_note(line, "lyric/extend", "type") == [None, "start", None, None, None, "stop"]
