@@ -26,7 +26,7 @@ from flamenco_ast.search.melodies import Melodies, Melody
 from flamenco_ast.search.similarity import nearest
 from flamenco_ast.studies.loading import load_versions
 from flamenco_ast.studies.synopsis import strays_among, synopsis_of
-from flamenco_ast.studies.values import NOWHERE, Reading, Version
+from flamenco_ast.studies.values import FEWEST_VERSIONS, NOWHERE, Reading, Version
 from flamenco_ast.studies.voices import distances_between, voices_of
 
 FEWEST_SINGERS, VARIANTS = 3, 4
@@ -144,17 +144,21 @@ def agreement(readings: Sequence[Reading], origins: Sequence[Array]) -> Array:
 
 
 def tonas(folder: str, every: str = "1") -> None:
-    counts = []
+    counts, modeless = [], 0
     for seed, path in list(enumerate(sorted(Path(folder).glob("*.ref.csv"))))[:: int(every)]:
         notes, random = analyse(read_notes(path)).notes, np.random.default_rng(seed)
         made, origins = zip(*(varied(notes, random) for _ in range(VARIANTS)), strict=True)
         versions = [Version(str(n), analyse(each)) for n, each in enumerate(made)]
-        counts.append(agreement(synopsis_of(versions).readings, origins))
+        modal = [n for n, each in enumerate(versions) if each.transcription.mode.name]
+        modeless += VARIANTS - len(modal)
+        if len(modal) >= FEWEST_VERSIONS:
+            readings = synopsis_of([versions[n] for n in modal]).readings
+            counts.append(agreement(readings, [origins[n] for n in modal]))
     known, found, claimed, right = np.transpose(counts)
     print(
         f"{len(known)} melodies: {found.sum() / known.sum():.3f} of {known.sum()} found, "
         f"{right.sum() / claimed.sum():.3f} of those claimed are right; "
-        f"the worst melody has {(found / known).min():.3f}"
+        f"the worst melody has {(found / known).min():.3f}; {modeless} versions have no mode"
     )
 
 
