@@ -97,7 +97,7 @@ class Stretches:
         as_none = _NO_LINE * self.lengths_s + self.prices + _ASIDE
         for row, said in enumerate(self.said):
             if said:
-                as_line[row] = np.where(np.equal(among, said.line), 0, np.inf)
+                as_line[row] = [0 if line == said.line else np.inf for line in among]
                 as_none[row] = np.inf if said.line in among else 0
         ahead = np.arange(count + 1) - np.arange(count + 1)[:, None]
         moves = np.where(ahead < 0, _GO_BACK, _LEAVE_OUT * np.sqrt(ahead.clip(0)))
@@ -108,7 +108,7 @@ class Stretches:
         entered[0] = moves[0]
         last = np.zeros(spent.shape, int)  # twice the stretch that ends there, plus 1 for a line
         for rows in np.split(np.arange(len(self.stop)), np.flatnonzero(np.diff(self.stop)) + 1):
-            ways = np.full((len(rows), 2, count + 1), np.inf)
+            ways: Array = np.full((len(rows), 2, count + 1), np.inf)
             ways[:, 0] = spent[self.first[rows]] + as_none[rows, None]
             ways[:, 1, 1:] = entered[self.first[rows], :-1] + as_line[rows]
             ways, stop = ways.reshape(-1, count + 1), self.stop[rows[0]]

@@ -83,11 +83,10 @@ def synopsis_of(
     sung = [_divided(voice, guide, choices) for voice in voices]
     places = _places(guide, voices, sung)
     skeleton = _skeleton(guide, mode, voices, places, is_stray)
+    apart = _distances(skeleton, voices)
     readings = {
-        voice.version: _reading(voice, skeleton, *own)
-        for voice, *own in zip(
-            voices, sung, places, _distances(skeleton, voices), is_stray.tolist(), strict=True
-        )
+        voice.version: _reading(voice, skeleton, sung[n], places[n], apart[n], bool(is_stray[n]))
+        for n, voice in enumerate(voices)
     }
     notes = model.version.notes
     spans_s = tuple((float(notes.onset[r.start]), float(notes.offset[r.stop - 1])) for r in lines)
@@ -165,7 +164,7 @@ def _skeleton(
     assert mode.tonic_midi is not None
     height = np.concatenate([tune.height for tune in guide])
     agrees: dict[object, Array] = {}
-    for voice, own in ((voices[n], places[n]) for n in np.flatnonzero(~is_stray)):
+    for voice, own in ((voices[n], places[n]) for n in np.flatnonzero(~is_stray).tolist()):
         rows = own[(own != NOWHERE) & (voice.height == height[own])]
         agrees.setdefault(voice.singer, np.zeros(len(height), bool))[rows] = True
     agreeing = np.sum(list(agrees.values()), axis=0)
