@@ -122,9 +122,10 @@ def _crop(rng: np.random.Generator, example: Example) -> tuple[Array, Array, Arr
     places: Array = start + speed * np.arange(_FRAMES)
     inside, lower = (places >= 0) & (places < last), places.astype(int).clip(0, last - 1)
     first = lower[0]
-    rows, share = example.inputs[first : lower[-1] + 2].astype(np.float32), (places % 1)[:, None]
+    rows = example.inputs[first : lower[-1] + 2].astype(np.float32)
+    share = np.asarray(places % 1, np.float32)[:, None]
     before, after = rows[lower - first], rows[lower - first + 1]
-    heard = _varied(rng, before + share.astype(np.float32) * (after - before)) * inside[:, None]
+    heard = _varied(rng, before + share * (after - before)) * inside[:, None]
     beats, counts = _targets(example, HOP_S * places)
     beats[~inside], counts[~inside] = np.nan, _UNKNOWN
     kind = FREE if example.palo == FREE else hearing.counting_of(example.palo).name
@@ -133,7 +134,7 @@ def _crop(rng: np.random.Generator, example: Example) -> tuple[Array, Array, Arr
 
 def _varied(rng: np.random.Generator, heard: Array) -> Array:
     """With other colours, a wrong tonic now and then, and without some of what could be heard."""
-    heard *= rng.lognormal(0, 0.15, heard.shape[1]).astype(np.float32)
+    heard *= np.asarray(rng.lognormal(0, 0.15, heard.shape[1]), np.float32)
     heard[:, inputs.LEVELS] += rng.normal(0, 0.15, 8).astype(np.float32)
     if rng.random() < 0.1:
         by = choose(rng, (5, 7, 5, 7, 4, 11, int(rng.integers(12))))
