@@ -34,7 +34,7 @@ def render(transcription: Transcription, *, rhythm: str = "bars") -> bytes:
         raise OutputError(about(transcription.title, message("annotations.midi_range")))
     furthest = np.ceil(np.abs(notes.tuning_cents).max(initial=0) / 100)
     bend_semitones = int(np.clip(furthest, _USUAL_BEND_SEMITONES, _MOST_BEND_SEMITONES))
-    track, previous = mido.MidiTrack(_opening(transcription, bend_semitones)), 0
+    track, previous = mido.MidiTrack(_opening(transcription)), 0
     clock = Clock(stretches(transcription) if rhythm == "bars" else [])
     events = [*clock.events(), *_events(notes, clock, bend_semitones)]
     # The sort is stable, so at one tick a note ends before the next one's bend and start.
@@ -47,18 +47,18 @@ def render(transcription: Transcription, *, rhythm: str = "bars") -> bytes:
     return file.getvalue()
 
 
-def _opening(transcription: Transcription, bend_semitones: int) -> Iterator[mido.Message]:
+def _opening(transcription: Transcription) -> Iterator[mido.Message]:
     title = stated(transcription, "title") or transcription.title
     yield mido.MetaMessage("track_name", name=_encoded(title))
     if words := credit(transcription):
         yield mido.MetaMessage("text", text=_encoded(words))
-    # RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
-    for number, value in (101, 0), (100, 0), (6, bend_semitones), (38, 0), (101, 127), (100, 127):
-        yield mido.Message("control_change", control=number, value=value)
 
 
 def _events(notes: Notes, clock: Clock, bend_semitones: int) -> Iterator[tuple[int, mido.Message]]:
     """Messages at absolute ticks: rounding their differences instead would let errors add up."""
+    # RPN 0,0 sets the bend range; RPN 127,127 then closes the parameter.
+    for number, value in (101, 0), (100, 0), (6, bend_semitones), (38, 0), (101, 127), (100, 127):
+        yield 0, mido.Message("control_change", control=number, value=value)
     ticks = clock.ticks_at(notes.intervals).tolist()
     bends = notes.tuning_cents / 100 / bend_semitones * _BEND_STEPS
     bends = np.round(bends).clip(-_BEND_STEPS, _BEND_STEPS - 1).astype(int).tolist()

@@ -46,6 +46,7 @@ def test_every_route_needs_the_key(app, archive):
     key, id = urlsplit(app.address).path.strip("/"), app.row("soleá")["id"]
     before = contents(archive)
     values = {"folder": app.folder["id"], "recording": id, "piece": 0, "format": "csv"}
+    values |= {"study": "serneta", "comparison": "a", "file": "index.html"}
     values |= {"version": "automatic", "package": "app", "kind": "js", "name": "library.js"}
     for route in application(None, on_quit=None).routes:
         path = route.path_format.format(**values)

@@ -195,7 +195,7 @@ def test_any_recording_finds_its_cells_again(tmp_path, name):
 
 def own_columns(folder, *outcomes):
     (rows := Rows()).replace({each.name: each for each in outcomes})
-    return OwnColumns(Folder.at(folder), rows, lambda name: None)
+    return OwnColumns(Folder.at(folder), rows, lambda *change: None)
 
 
 def tracks(folder, *names):

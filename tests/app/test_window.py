@@ -9,7 +9,7 @@ from tests.app.window import click, drop, row, shows
 
 _UNLABELLED = """() => [...document.querySelectorAll("button, input, select, table")]
   .filter((each) => !(each.ariaLabel || each.labels?.length || each.matches("button:not(:empty)")))
-  .filter((each) => !each.closest(".activity[hidden], #retry[hidden]"))
+  .filter((each) => !each.closest(".activity[hidden], #retry[hidden], #proposing:not([open])"))
   .map((each) => each.outerHTML)"""
 
 

@@ -32,9 +32,8 @@ def test_transcribe_needs_only_a_folder(studio):
     assert done.returncode == 0
     studio.out = studio.folder / "transcriptions"
     written = {path.name for path in (studio.out / "1958").iterdir()}
-    assert written == {
-        f"soleá.{end}" for end in ("notes.csv", "mid", "f0.csv", "json", "pieces.csv")
-    }
+    tables = {f"soleá.{table}.csv" for table in ("notes", "f0", "pieces", "chords", "beats")}
+    assert written == {"soleá.mid", "soleá.json", *tables}
     [row] = studio.table()
     assert (row["config"], row["duration_s"]) == ("neural", "20.0")
     assert int(row["note_count"]) == len(studio.table("1958/soleá.notes.csv")) > 20

@@ -134,10 +134,12 @@ def test_sonic_visualiser_puts_the_layers_on_the_recording(run_program, labelled
     run_program("sonic-visualiser", *options)
     saved = ElementTree.fromstring(bz2.decompress(session.read_bytes()))
     shown = [layer.get("type") for layer in saved.findall("display/view/layer")]
-    kinds = ["regions", "timeinstants", "notes"]
+    kinds = ["regions", "timeinstants", "regions", "notes"]  # pieces, palmas, words
     assert [kind for kind in shown if kind in kinds] == kinds
     further = [point.get("label") for point in saved.iter("point") if "level" not in point.attrib]
-    assert sorted(further) == ["12", "cante A3 flamenco Soleá"]
+    assert sorted(further) == sorted(
+        ["12", "cante A3 flamenco Soleá", *filter(None, labelled.notes.label)]
+    )
     assert_allclose(read_notes(session).intervals, NOTES.intervals)
     assert {model.get("sampleRate") for model in saved.iter("model")} == {str(RATE)}
     points = saved.findall(".//point[@level]")

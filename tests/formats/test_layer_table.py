@@ -30,9 +30,10 @@ def test_the_pieces_are_a_format():
         NOTES, pieces=Pieces([cante]), unsung_pieces=Pieces([Piece(0, 4, kind="speech")])
     )
     assert render("pieces", known).decode("utf-8-sig").splitlines() == [
-        "onset,offset,kind,mode,final,tuning,confidence,chosen,title",
-        "0.0000,4.0000,speech,,,,,0,",
-        "4.0000,60.0000,cante,flamenco,G#3,-12.50,0.900,0,'=Soleá",
+        "onset,offset,kind,mode,final,tuning,confidence,chosen,title,"
+        "compas,compas_chosen,tempo,cejilla_arriba,cejilla_medio",
+        "0.0000,4.0000,speech,,,,,0,,,0,,,",
+        "4.0000,60.0000,cante,flamenco,G#3,-12.50,0.900,0,'=Soleá,,0,,,",
     ]
     given = ["notes", "set_aside", "pieces", "tercios"]
     assert default_formats(given) == ("csv", "midi", "f0", "json", "pieces")

@@ -68,6 +68,13 @@ def write_words(corpus, voice):
         file.mux(file.add_stream("g722", RATE, layout="mono").encode(frame))
 
 
+@pytest.fixture(autouse=True)
+def _denormals_again():
+    """Training flushes them to zero in the whole process, which Hypothesis refuses."""
+    yield
+    pytest.importorskip("torch").set_flush_denormal(False)
+
+
 @pytest.fixture(scope="module")
 def folders(tmp_path_factory):
     corpus, open_corpus, work = map(tmp_path_factory.mktemp, ("corpus", "open", "work"))

@@ -202,10 +202,11 @@ def test_a_layers_key_changes_only_with_what_leads_to_it(plugin):
         before, after = (layer_keys(plugin("breaths=rests", *each)) for each in ((), overrides))
         return {name for name in after if after[name] != before.get(name)}
 
-    assert plugin("breaths=rests").layers == ("notes", "pieces", "tercios", "breaths")
+    analysed = ("notes", "pieces", "tercios", "lines", "coplas")
+    assert plugin("breaths=rests").layers == (*analysed, "breaths")
     assert changed(*GUITAR) == {"taps"}
-    assert changed("analysis.breath_s=1") == {"notes", "pieces", "tercios"}
-    assert changed("pitch.pitch_hz=330") == {"notes", "pieces", "tercios", "breaths"}
+    assert changed("analysis.breath_s=1") == {*analysed}
+    assert changed("pitch.pitch_hz=330") == {*analysed, "breaths"}
 
 
 def test_a_stage_at_fault_is_refused_in_one_line(run):

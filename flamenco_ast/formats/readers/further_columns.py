@@ -34,7 +34,8 @@ _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 def further_note_columns(columns: Columns) -> dict[str, Array]:
     """The label, each of `FURTHER_COLUMNS` that says anything, and a person's own."""
     columns = columns.renamed("pitch", SKIP).renamed("voiced", SKIP)
-    for column in FURTHER_COLUMNS:
+    # Degrees are worked out anew, so a person's own "grado" would be lost among them.
+    for column in (each for each in FURTHER_COLUMNS if each.name != "degree"):
         columns = columns.claimed(column.name, cells.written_as(column))
     for name, company in _ONLY_BESIDE.items():
         if not any(other in columns for other in company if other != name):
