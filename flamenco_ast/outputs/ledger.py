@@ -61,7 +61,8 @@ class Record:
     files: Mapping[str, Made] = field(default_factory=dict)
     counted: str = ""  #: The `edits` that the outcome's figures take into account.
     saved_sha256: str = ""  #: The hashes of the corrected tables after our last save.
-    skipped_saves: bool = False  #: Some saves before that one are not in the history.
+    #: By layer, whether the save before its last one is missing from the history.
+    skipped_saves: Mapping[str, bool] = field(default_factory=dict)
     is_checkpoint: bool = False  #: That one, such as a restoring, is not to be skipped.
     #: By the hash of a table, the code of a message on what it was saved over.
     notices: Mapping[str, str] = field(default_factory=dict)

@@ -61,7 +61,8 @@ def put(
             if is_automatic and table.format:
                 made[table.format] = Made(hash_of(content), record.recipe)
         record = replace(record, files=made, saved_sha256=files.mark_of(hashes))
-        record = replace(record, skipped_saves=is_skipped, is_checkpoint=not thin, notices={})
+        skipped = {**record.skipped_saves, **dict.fromkeys(changes, is_skipped)}
+        record = replace(record, skipped_saves=skipped, is_checkpoint=not thin, notices={})
         change_together(contents | {files.hidden("record"): encode(record)})
         return files.revision(record)
 
@@ -111,7 +112,8 @@ def _take_in(files: RecordingFiles, record: Record, tables: list[LayerFiles]) ->
         if content and sheet and sheet.notice:
             told[hash_of(content)] = sheet.notice
     if contents:
-        taken_in = replace(record, notices=told, skipped_saves=False)
+        skipped = {**record.skipped_saves, **{table.layer.name: False for table in tables}}
+        taken_in = replace(record, notices=told, skipped_saves=skipped)
         contents[files.hidden("record")] = encode(taken_in)
     change_together(kept | contents)
 

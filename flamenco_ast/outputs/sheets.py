@@ -97,7 +97,8 @@ def _base(
         return None
     best = min(range(len(versions)), key=lambda i: len({onset for onset, _ in against[i]}))
     # The history skips some of an editor's saves. For one of those, the version before will do.
-    may_be_skipped = (best > 0 or record.skipped_saves) and best + 1 < len(versions)
+    follows_a_gap = best > 0 or record.skipped_saves.get(table.layer.name, False)
+    may_be_skipped = follows_a_gap and best + 1 < len(versions)
     return versions[best + bool(may_be_skipped and against[best] - against[best + 1])]
 
 

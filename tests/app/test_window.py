@@ -87,7 +87,7 @@ def test_the_library_by_keyboard_with_names_that_stay_text(page, start, archive)
 
     page.keyboard.type("/TONA\n")
     shows(page.locator("#count"), "60 de 63")
-    for key in ("End", "ArrowUp", *["ArrowRight"] * 7, *"mas", "Enter", *"no", "Escape"):
+    for key in ("End", "ArrowUp", *["ArrowRight"] * 12, *"mas", "Enter", *"no", "Escape"):
         page.keyboard.press(key)
     until(lambda: "toná 59,mas" in (results / "labels.csv").read_text())
     assert "no\n" not in (results / "labels.csv").read_text()
@@ -98,7 +98,7 @@ def test_the_library_by_keyboard_with_names_that_stay_text(page, start, archive)
     shows(page.locator("#count"), "60 of 63 recordings")
 
     page.fill("#filter", "img")
-    for key in ("Enter", "Home", *["ArrowLeft"] * 7, "Enter"):
+    for key in ("Enter", "Home", *["ArrowLeft"] * 12, "Enter"):
         page.keyboard.press(key)
     shows(page.locator("#library"), "Library")
     assert page.inner_text("h1") == name

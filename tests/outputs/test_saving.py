@@ -281,3 +281,14 @@ def test_a_sheet_of_a_skipped_save_that_changed_every_row_is_merged(done):
     correct(done.results, 1, 73)
     done.notes.write_bytes(sheet(opened, 2, midi="74"))
     assert pitches(done) == [72, 73, 74, *SCALE[3:]]
+
+
+def test_a_sheet_of_a_skipped_save_is_merged_after_another_layer_was_saved(done):
+    correct(done.results, 0, 72)
+    correct(done.results, 1, 73)
+    opened = done.notes.read_bytes()
+    correct(done.results, 2, 74)
+    edit(done.pieces, title="Soleá")
+    done.results.load()
+    done.notes.write_bytes(sheet(opened, 3, midi="75"))
+    assert pitches(done) == [72, 73, 74, 75, *SCALE[4:]]

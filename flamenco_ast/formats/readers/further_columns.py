@@ -34,9 +34,10 @@ _DEGREES = {name for names in DEGREE_NAMES.values() for name in names}
 def further_note_columns(columns: Columns) -> dict[str, Array]:
     """The label, each of `FURTHER_COLUMNS` that says anything, and a person's own."""
     columns = columns.renamed("pitch", SKIP).renamed("voiced", SKIP)
-    # Degrees are worked out anew, so a person's own "grado" would be lost among them.
-    for column in (each for each in FURTHER_COLUMNS if each.name != "degree"):
-        columns = columns.claimed(column.name, cells.written_as(column))
+    for column in FURTHER_COLUMNS:
+        # Degrees are worked out anew, so a person's own "grado" would be lost among them.
+        headings = {column.name} if column.name == "degree" else cells.written_as(column)
+        columns = columns.claimed(column.name, headings)
     for name, company in _ONLY_BESIDE.items():
         if not any(other in columns for other in company if other != name):
             columns = columns.renamed(name, SKIP)
