@@ -26,6 +26,8 @@ from flamenco_ast.outputs.outcome import Outcome
 from flamenco_ast.paths import any_length
 
 HIDDEN = ".flamenco-ast"
+#: For `Record.counted`, when the record is newer than corrections that its figures may lack.
+UNCOUNTED = "uncounted"
 #: Among a record's `keys`, the hash of the verse beside the recording, as it was last laid.
 VERSE = "verse file"
 

@@ -19,6 +19,7 @@ from flamenco_ast.messages import message
 from flamenco_ast.outputs.history import History, Kind, Version, written_at
 from flamenco_ast.outputs.layer_files import LayerFiles, tabled_layers
 from flamenco_ast.outputs.ledger import (
+    UNCOUNTED,
     Ledger,
     Made,
     Record,
@@ -272,4 +273,5 @@ def _after(record: Record, run: Record | None) -> Record:
     if run is None:
         return record
     run = replace(run, saved_sha256=record.saved_sha256, notices=record.notices)
+    run = replace(run, counted=record.counted and UNCOUNTED)
     return replace(run, skipped_saves=record.skipped_saves, is_checkpoint=record.is_checkpoint)

@@ -17,7 +17,7 @@ from flamenco_ast.messages import about, message
 from flamenco_ast.outputs import sheets
 from flamenco_ast.outputs.earlier import quietly
 from flamenco_ast.outputs.layer_files import LayerFiles
-from flamenco_ast.outputs.ledger import Made, Record, encode, hash_of, hash_on_disk
+from flamenco_ast.outputs.ledger import UNCOUNTED, Made, Record, encode, hash_of, hash_on_disk
 from flamenco_ast.outputs.recording_files import RecordingFiles
 
 #: An editor saves every second. Of an unbroken series, the history keeps one save in this time.
@@ -113,7 +113,7 @@ def _take_in(files: RecordingFiles, record: Record, tables: list[LayerFiles]) ->
             told[hash_of(content)] = sheet.notice
     if contents:
         skipped = {**record.skipped_saves, **{table.layer.name: False for table in tables}}
-        taken_in = replace(record, notices=told, skipped_saves=skipped)
+        taken_in = replace(record, notices=told, skipped_saves=skipped, counted=UNCOUNTED)
         contents[files.hidden("record")] = encode(taken_in)
     change_together(kept | contents)
 

@@ -154,11 +154,11 @@ def test_two_apps_on_one_folder_see_each_others_labels_and_corrections(start, ar
     first, second = start(archive), start(archive)
     id, editor = first.row("soleá")["id"], second.editor("soleá")
     stale = second.ask("GET", editor + "notes")
-    for app, column, value in ((first, "Palo", "soleá"), (second, "Singer", "Talega")):
+    for app, column, value in ((first, "Palo", "inédito"), (second, "Singer", "Talega")):
         app.ask("PUT", app.path("labels"), id=id, column=column, value=value)
     pitch = raise_first_note(first, editor)
     late = second.request(
         "PUT", editor + "notes", base=stale["version"], document=stale["document"]
     )
     assert (late.status_code, late.json()["document"]["notes"]["midi"][0]) == (409, pitch)
-    assert first.news()["labels"]["cells"] == {id: ["soleá", "Talega"]}
+    assert first.news()["labels"]["cells"] == {id: ["inédito", "Talega"]}

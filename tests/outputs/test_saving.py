@@ -292,3 +292,10 @@ def test_a_sheet_of_a_skipped_save_is_merged_after_another_layer_was_saved(done)
     done.results.load()
     done.notes.write_bytes(sheet(opened, 3, midi="75"))
     assert pitches(done) == [72, 73, 74, 75, *SCALE[4:]]
+
+
+def test_the_list_shows_a_sheet_that_was_taken_in_before_anything_was_counted(done):
+    edit(done.notes, midi="50")
+    done.results.load()
+    [outcome] = ResultsFolder(done.out).outcomes()
+    assert (outcome.status, outcome.lowest_midi) == ("edited", 50)
