@@ -81,10 +81,10 @@ def test_a_draft_never_erases_corrections_that_are_in_the_file(open_page, tmp_pa
 @pytest.mark.usefixtures("old_browser")
 def test_a_draft_is_handed_on_from_page_to_page_and_taken_in_once(open_page, tmp_path):
     second = open_page(song(tmp_path, RETRANSCRIBED), replaces=OLD_PAGE)
-    second.click(5.0, 57)
-    second.press("Delete")
-    second.reload()  # by then the other tabs' processes have the draft too
-    assert second.rows() == DRAFT[:4]
+    second.wait_until("session.notes.length === 5")
+    second.ask("session.select([session.notes.at(-1)])")
+    second.button("Delete")
+    second.wait_until("session.notes.length === 4")
     later = replace(RETRANSCRIBED, offset=RETRANSCRIBED.offset - 0.01)
     third = open_page(song(tmp_path, later), replaces=(tmp_path / "page.html").read_bytes())
     assert third.rows() == DRAFT[:4]
