@@ -1,10 +1,10 @@
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # also for tests that do not import the package
 
@@ -18,6 +18,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Hypothesis also draws the constants of whichever modules are imported by then, so the cases would
 # depend on the order of the tests. It has no setting for that.
+providers = sys.modules.get("hypothesis.internal.conjecture.providers")
 if hasattr(providers, "_local_constants"):
     providers._get_local_constants = lambda: providers._local_constants
 
