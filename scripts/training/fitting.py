@@ -2,7 +2,8 @@
 
 import logging
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +21,21 @@ log = logging.getLogger(__name__)
 
 _WARM_UP_STEPS = 50
 _REPORTS = 10
+_THREADS = ThreadPoolExecutor()
 
 
 def fit(
     network: nn.Module,
-    losses: Callable[[], Tensor],
-    *,
+    *losses: Callable[[], Tensor],
     steps: int,
     rate: float,
     decay: float = 0.03,
     checkpoint: Path | None = None,
 ) -> None:
-    """Minimise the sum of `losses()`, which draws a new batch at each call.
+    """Minimise the sum of what a function of `losses` gives. It draws a new batch at each call.
+
+    Several such functions share a step: each runs on a thread of its own, and their gradients are
+    averaged in their order. So that a run can be repeated, they must share no random numbers.
 
     Muon trains the hidden matrices and AdamW the rest; the rate falls linearly to zero. An
     interrupted run goes on from its `checkpoint`, which is written at each report.
@@ -47,20 +51,34 @@ def fit(
     network.train()
     recent = []
     for step in range(done + 1, steps + 1):
-        parts = losses()
-        network.zero_grad()
-        parts.sum().backward()
+        parts = _differentiate(network, losses)
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)
         for optimiser in optimisers:
             optimiser.param_groups[0]["lr"] = rate * min(step / _WARM_UP_STEPS, 1 - step / steps)
             optimiser.step()
-        recent.append(parts.detach())
+        recent.append(parts)
         if len(recent) >= steps / _REPORTS:
             log.info("step %d of %d: %s", step, steps, torch.stack(recent).mean(0).numpy().round(4))
             recent.clear()
             if checkpoint:
                 saved = step, [each.state_dict() for each in states]
                 write_atomically(checkpoint, pickle.dumps(saved))
+
+
+def _differentiate(network: nn.Module, losses: Sequence[Callable[[], Tensor]]) -> Tensor:
+    """Set the parameters' gradients, and return the mean of the losses."""
+    parameters = list(network.parameters())
+
+    def share(loss: Callable[[], Tensor]) -> tuple[Tensor, ...]:
+        parts = loss() / len(losses)
+        return parts.detach(), *torch.autograd.grad(parts.sum(), parameters)
+
+    others = [_THREADS.submit(share, each) for each in losses[1:]]
+    shares = [share(losses[0]), *(each.result() for each in others)]
+    parts, *gradients = (torch.stack(each).sum(0) for each in zip(*shares, strict=True))
+    for parameter, gradient in zip(parameters, gradients, strict=True):
+        parameter.grad = gradient
+    return parts
 
 
 def _resume(checkpoint: Path | None, states: list[Any]) -> int:

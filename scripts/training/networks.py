@@ -12,6 +12,7 @@ from torch.nn import functional
 from flamenco_ast.model import Array
 from flamenco_ast.stages._neural import spectra
 from flamenco_ast.stages._words import listening
+from scripts.training.convolution import convolve
 
 
 class Conv(nn.Module):
@@ -35,7 +36,7 @@ class Conv(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         kernel = self.weight.view(self.shape).permute(0, 3, 1, 2)
-        return functional.conv2d(x, kernel, self.bias, 1, self.padding, self.dilation)
+        return convolve(x, kernel, self.bias, self.padding, self.dilation)
 
 
 class TimeConv(Conv):

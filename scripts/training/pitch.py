@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,8 @@ from scripts.training.networks import PitchNetwork, forward
 from scripts.training.scenes import Backing, Scene, stage_scene
 from scripts.training.takes import Take, choose
 
-_BATCH, _FRAMES = 6, 144
+#: A batch is staged and learnt from in halves, each on its own core.
+_HALF_BATCH, _FRAMES = 3, 144
 _TARGET_SEMITONES = 0.22
 
 
@@ -56,8 +58,8 @@ def train_pitch(
     rate: float,
     checkpoint: Path | None = None,
 ) -> PitchNetwork:
-    def losses() -> Tensor:
-        scenes = [draw(rng, sources, backing, frames=_FRAMES)[1] for _ in range(_BATCH)]
+    def losses(rng: np.random.Generator) -> Tensor:
+        scenes = [draw(rng, sources, backing, frames=_FRAMES)[1] for _ in range(_HALF_BATCH)]
         rows = [(spectra.fine_spectrum(s.samples, hop=s.hop), s.midi, s.voicing) for s in scenes]
         fine, midi, voicing = (
             torch.from_numpy(np.stack(c)).float() for c in zip(*rows, strict=True)
@@ -66,7 +68,8 @@ def train_pitch(
         voicing_loss = 2 * binary_loss(logits[..., -1], voicing)
         return torch.stack([_pitch_loss(logits[..., :-1], midi, voicing == 1), voicing_loss])
 
-    fit(network, losses, steps=steps, rate=rate, checkpoint=checkpoint)
+    halves = [partial(losses, each) for each in rng.spawn(2)]
+    fit(network, *halves, steps=steps, rate=rate, checkpoint=checkpoint)
     return network
 
 
