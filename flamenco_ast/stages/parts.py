@@ -1,12 +1,13 @@
 """Between the parts of a recording, each on its own clock, and the whole of it on the file's."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from flamenco_ast.model import (
+    Array,
     Audio,
     Channel,
     Events,
@@ -82,14 +83,9 @@ def join_tracks(tracks: Mapping[Span, PitchTrack]) -> PitchTrack | None:
     placed = [replace(track, start_s=track.start_s + p.start_s) for p, track in tracks.items()]
     if len(placed) < 2:
         return placed[0] if placed else None
-    first = placed[0]
-    starts = [round((track.start_s - first.start_s) / first.hop_s) for track in placed]
-    hz, confidence = np.zeros((2, starts[-1] + len(placed[-1])), np.float32)
-    for start, track in zip(starts, placed, strict=True):
-        room = len(hz[start : start + len(track)])
-        hz[start : start + room] = track.hz[:room]
-        confidence[start : start + room] = track.confidence[:room]
-    return PitchTrack(hz, confidence, first.hop_s, first.start_s)
+    hz = _laid_out(placed, [track.hz for track in placed])
+    confidence = _laid_out(placed, [track.confidence for track in placed])
+    return PitchTrack(hz, confidence, placed[0].hop_s, placed[0].start_s)
 
 
 def join_features(features: Mapping[Span, Features]) -> Features | None:
@@ -97,13 +93,17 @@ def join_features(features: Mapping[Span, Features]) -> Features | None:
     placed = [replace(each, start_s=each.start_s + p.start_s) for p, each in features.items()]
     if len(placed) < 2:
         return placed[0] if placed else None
-    first = placed[0]
-    starts = [round((each.start_s - first.start_s) / first.hop_s) for each in placed]
-    values = np.zeros((starts[-1] + len(placed[-1].values), len(first.names)), np.float32)
-    for start, each in zip(starts, placed, strict=True):
-        room = values[start : start + len(each.values)]
-        room[:] = each.values[: len(room)]
-    return replace(first, values=values)
+    return replace(placed[0], values=_laid_out(placed, [each.values for each in placed]))
+
+
+def _laid_out(placed: Sequence[PitchTrack | Features], frames: Sequence[Array]) -> Array:
+    """The `frames` of each part from its start, on the first one's grid, and 0 between them."""
+    starts = [round((each.start_s - placed[0].start_s) / placed[0].hop_s) for each in placed]
+    joined = np.zeros((starts[-1] + len(frames[-1]), *frames[0].shape[1:]), np.float32)
+    for start, each in zip(starts, frames, strict=True):
+        room = joined[start : start + len(each)]
+        room[:] = each[: len(room)]
+    return joined
 
 
 def join_tunings(tunings: Mapping[Span, Tuning]) -> Tuning:
