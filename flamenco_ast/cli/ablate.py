@@ -26,14 +26,7 @@ _INTERRUPTED = 130  # as shells report Ctrl-C
 @click.option(
     "--reference", type=options.PATH, required=True, metavar="DIR", help="Their annotations."
 )
-@click.option(
-    "-o",
-    "--output",
-    type=options.PATH,
-    default="ablation",
-    metavar="DIR",
-    help="Where the tables, the chart and the transcriptions go.  [default: ablation]",
-)
+@options.output_folder("ablation", "the tables, the chart and the transcriptions")
 @click.option(
     "--sweep",
     multiple=True,

@@ -13,14 +13,7 @@ _SHOWN_STRAYS = 10
 
 @click.command("compare")
 @click.argument("folders", nargs=-1, required=True, type=options.PATH, metavar="FOLDER...")
-@click.option(
-    "-o",
-    "--output",
-    type=options.PATH,
-    default="comparison",
-    metavar="DIR",
-    help="Where the results go.  [default: comparison]",
-)
+@options.output_folder("comparison")
 @_matches.labels
 @_matches.by
 @click.option(

@@ -72,6 +72,12 @@ language = click.option(
 )
 
 
+def output_folder(default: str, holds: str = "the results") -> Callable[[F], F]:
+    """Adds `output`."""
+    help = f"Where {holds} go.  [default: {default}]"
+    return click.option("-o", "--output", type=PATH, default=default, metavar="DIR", help=help)
+
+
 def engraving(command: F) -> F:
     """Adds `tonic`, `rhythm`, `editorial` and `language`."""
     return _tonic(_rhythm(_editorial(language(command))))

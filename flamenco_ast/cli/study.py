@@ -13,14 +13,7 @@ from flamenco_ast.messages import message
 
 @click.command("study")
 @click.argument("folders", nargs=-1, required=True, type=options.PATH, metavar="FOLDER...")
-@click.option(
-    "-o",
-    "--output",
-    type=options.PATH,
-    default="study",
-    metavar="DIR",
-    help="Where the results go.  [default: study]",
-)
+@options.output_folder("study")
 @_matches.labels
 @click.option(
     "--only",
