@@ -100,10 +100,6 @@ def transcribe(job: Job, report: Progress) -> Outcome:
     started_s = time.process_time()
     standing = _standing(job := job.labelled())
     outcome = _renewed(job, standing, report) if standing else _transcribed(job, report)
-    if _beats_are_due(job):
-        told = compas.follow(job.results, job.compas or "", job.source)
-        written = Written(warnings=told) + job.results.renew(job.formats, job.options)
-        outcome = replace(outcome.warned(*written.warnings), ran=(*outcome.ran, "beats"))
     return replace(outcome, cpu_s=time.process_time() - started_s)
 
 
@@ -183,49 +179,60 @@ def _renewed(job: Job, standing: _Standing, report: Progress) -> Outcome:
         result = _run(job, report, given)
         results.store_layers(result, standing.stale)
         ran = result.ran
-    told = []
-    if standing.verse:
-        told = verses.lay(results, standing.verse, job.source, is_part=job.is_part)
-        ran += ("verse",) * (not verses.is_due(results, standing.verse))
+    told, amended = _amend(job, standing.verse)
     written = Written(warnings=standing.warnings + told) + results.renew(job.formats, job.options)
-    return replace(_concluded(job, written), ran=ran)
+    return replace(_concluded(job, written), ran=ran + amended)
+
+
+def _amend(job: Job, verse: Path | None) -> tuple[list[str], tuple[str, ...]]:
+    """Lay a verse and follow a new palo in the layers that no run replaces.
+
+    Returns what to tell, and the names of what was done.
+    """
+    results, told, done = job.results, list[str](), tuple[str, ...]()
+    if verse:
+        told += verses.lay(results, verse, job.source, is_part=job.is_part)
+        done += ("verse",) * (not verses.is_due(results, verse))
+    if _beats_are_due(job):
+        told += compas.follow(results, job.compas or "", job.source)
+        done += ("beats",)
+    return told, done
 
 
 def _transcribed(job: Job, report: Progress) -> Outcome:
     # These are taken first, so that a file that changes meanwhile is noticed by the next run.
     audio_stamp, sound, settings = stamp(job.source), sound_of(job.source), _settings(job)
-    given = {} if job.force or not job.results.has_run() else _given(job)
+    results = job.results
+    given = {} if job.force or not results.has_run() else _given(job)
     given = {} if NOTES.name in given else given  # this run is for the automatic notes
-    hashes = job.results.files.corrected(job.results.files.record())
+    hashes = results.files.corrected(earlier := results.files.record())
     result, told = _run(job, report, given), list[str]()
     keys = _keys(job, result.audio_sha256, {name: hashes.get(name, "") for name in given})
     is_corrected = NOTES.name in hashes and not job.force
     if job.verse:
-        key = hash_on_disk(job.verse) or ""
+        laid = earlier.keys.get(VERSE, "") if is_corrected else hash_on_disk(job.verse) or ""
         result, told = with_verse_file(result, job.verse, is_part=job.is_part)
-        laid = job.results.files.record().keys.get(VERSE, "") if is_corrected else key
         keys[VERSE] = "" if result.notes.placed is None else laid
     passing = [text for text in result.warnings if code_of(text) == CACHE_WARNING]
     lasting = tuple(text for text in result.warnings if text not in passing)
     result = replace(result, warnings=lasting, title=Path(job.name).name)
     outcome = replace(job.pending(), status="ok").counting(result)
-    recipe, keys = (
-        digest(result.audio_sha256, settings),
-        {k: v for k, v in keys.items() if k not in given},
-    )
+    recipe = digest(result.audio_sha256, settings)
+    keys = {name: key for name, key in keys.items() if name not in given}
     run = Record(outcome, recipe, result.audio_sha256, audio_stamp, keys=keys, sound=sound)
-    is_first = not job.results.files.record().recipe
-    written = job.results.store(result, run, job.formats, job.options, force=job.force, given=given)
-    if is_first and job.path("csv") in written.kept:
+    written = results.store(result, run, job.formats, job.options, force=job.force, given=given)
+    if not earlier.recipe and job.path("csv") in written.kept:
         written.warnings.append(message("batch.notes_found", file=job.path("csv").name))
-    if job.verse and is_corrected and verses.is_due(job.results, job.verse):
-        told = verses.lay(job.results, job.verse, job.source, is_part=job.is_part)
-        written += job.results.renew(job.formats, job.options)
+    verse = job.verse if is_corrected and verses.is_due(results, job.verse) else None
+    more, amended = _amend(job, verse)
+    if verse or amended:
+        written += results.renew(job.formats, job.options)
+    told = more if verse else told + more  # `lay` repeats what there is to say of the verse
     cached = tuple(name for name in result.stages if name not in (*result.ran, ANALYSIS))
     return replace(
         _concluded(job, written).warned(*passing, *told),
         transcribed=True,
-        ran=result.ran,
+        ran=(*result.ran, *amended),
         cached=cached if result.channel else (),
     )
 
