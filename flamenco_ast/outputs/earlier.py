@@ -17,7 +17,7 @@ from flamenco_ast.outputs.history import History
 from flamenco_ast.outputs.layer_files import LayerFiles
 from flamenco_ast.outputs.ledger import hash_on_disk
 
-_MOST_VERSIONS = 50  # of the history's
+_MOST_VERSIONS = 80  # of the history's, with its passing saves
 
 
 class Reading(NamedTuple):

@@ -1,7 +1,7 @@
 """Earlier versions of a recording's files: where all that a person wrote goes, not to be lost.
 
 They are plain copies, as `.flamenco-ast/history/NAME/2026-03-01T17-05-09.120Z.outside.musicxml`,
-and nothing ever removes them.
+and nothing ever removes them. The editor's latest `passing` saves lie among them for a while.
 """
 
 import os
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from flamenco_ast.errors import OutputError, reason
 from flamenco_ast.files import change_together, content_of
@@ -22,10 +22,13 @@ from flamenco_ast.outputs.naming import folded
 from flamenco_ast.paths import portable
 
 #: `saved` by our editor, written `outside` it, or `unsaved`: an editor's that was never current.
-Kind: TypeAlias = Literal["saved", "outside", "unsaved"]
+#: One that is `passing` was soon replaced in the editor, and serves to recognise an open sheet.
+Kind: TypeAlias = Literal["saved", "outside", "unsaved", "passing"]
 
 _TIME = "%Y-%m-%dT%H-%M-%S.%f"
-_NAME = re.compile(r"(?P<id>(?P<time>[\dT-]+\.\d{3})Z\.(?P<kind>saved|outside|unsaved))(?P<end>.*)")
+_KINDS = "|".join(get_args(Kind))
+_NAME = re.compile(rf"(?P<id>(?P<time>[\dT-]+\.\d{{3}})Z\.(?P<kind>{_KINDS}))(?P<end>.*)")
+_MOST_PASSING = 30
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,14 @@ class History:
             if there in ({}, files):
                 return Version(id, time, kind, [*files][-1]), files
             time += timedelta(milliseconds=1)
+
+    def passing(self, path: Path, suffix: str) -> dict[Path, bytes | None]:
+        """What to write to add a file as a passing save, in place of the oldest."""
+        if (content := content_of(path)) is None:
+            return {}
+        older = [each.path for each in self.versions(suffix) if each.kind == "passing"]
+        _, files = self.entry({suffix: content}, "passing", written_at(path))
+        return {**dict.fromkeys(older[_MOST_PASSING - 1 :]), **files}
 
     def paths(self) -> list[Path]:
         return [*self.folder.iterdir()] if self.folder.is_dir() else []

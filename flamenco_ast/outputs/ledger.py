@@ -63,9 +63,7 @@ class Record:
     files: Mapping[str, Made] = field(default_factory=dict)
     counted: str = ""  #: The `edits` that the outcome's figures take into account.
     saved_sha256: str = ""  #: The hashes of the corrected tables after our last save.
-    #: By layer, whether the save before its last one is missing from the history.
-    skipped_saves: Mapping[str, bool] = field(default_factory=dict)
-    is_checkpoint: bool = False  #: That one, such as a restoring, is not to be skipped.
+    is_checkpoint: bool = False  #: That save, such as a restoring, is no passing one.
     #: By the hash of a table, the code of a message on what it was saved over.
     notices: Mapping[str, str] = field(default_factory=dict)
     #: By layer, a hash of all that its automatic table depends on.
@@ -165,6 +163,7 @@ def read_record(path: Path) -> Record:
             row = {key: item for key, item in row.items() if key not in _OF_ONE_RUN}
             row.update(source=any_length(row["source"]), warnings=from_json(row["warnings"]))
             row.update(error=from_json(row["error"]))
+        stored.pop("skipped_saves", None)  # some records of format 3 have it
         files = {name: Made(**each) for name, each in stored.pop("files").items()}
         return Record(Outcome(**row) if row else None, files=files, **stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):

@@ -93,7 +93,7 @@ class RecordingFiles:
 
     def versions(self) -> list[Version]:
         """Those of the layers, newest first. Each is named by its table of notes."""
-        return self.history.versions(NOTES_SUFFIX)
+        return [each for each in self.history.versions(NOTES_SUFFIX) if each.kind != "passing"]
 
     def edited_hash(self, format: str, record: Record) -> str:
         """The file's hash if it holds anything that did not come from the run, or else nothing."""
@@ -273,5 +273,4 @@ def _after(record: Record, run: Record | None) -> Record:
     if run is None:
         return record
     run = replace(run, saved_sha256=record.saved_sha256, notices=record.notices)
-    run = replace(run, counted=record.counted and UNCOUNTED)
-    return replace(run, skipped_saves=record.skipped_saves, is_checkpoint=record.is_checkpoint)
+    return replace(run, counted=record.counted and UNCOUNTED, is_checkpoint=record.is_checkpoint)

@@ -41,7 +41,7 @@ def put(
     """Replace the tables of these layers, and return the new revision.
 
     Raises ConflictError unless the disk is at the revision `base`, or that is None. With `thin`,
-    one of our own saves goes to the history only if that has no recent one. Without, both
+    one of our own saves is only a passing one if the history has a recent one. Without, both
     sides of the change are kept, so that a sheet opened after a leap has a version to be read by.
     """
     with files.locked() as record:
@@ -56,13 +56,13 @@ def put(
         made = dict(record.files)
         for name, (content, is_automatic) in changes.items():
             table, hashes[name] = files.tables[name], "" if is_automatic else hash_of(content)
+            contents |= files.history.passing(table.saved, table.suffix) if is_skipped else {}
             contents |= {table.path: content, table.saved: None if is_automatic else content}
             made.pop(table.format or "", None)
             if is_automatic and table.format:
                 made[table.format] = Made(hash_of(content), record.recipe)
         record = replace(record, files=made, saved_sha256=files.mark_of(hashes))
-        skipped = {**record.skipped_saves, **dict.fromkeys(changes, is_skipped)}
-        record = replace(record, skipped_saves=skipped, is_checkpoint=not thin, notices={})
+        record = replace(record, is_checkpoint=not thin, notices={})
         change_together(contents | {files.hidden("record"): encode(record)})
         return files.revision(record)
 
@@ -112,8 +112,7 @@ def _take_in(files: RecordingFiles, record: Record, tables: list[LayerFiles]) ->
         if content and sheet and sheet.notice:
             told[hash_of(content)] = sheet.notice
     if contents:
-        skipped = {**record.skipped_saves, **{table.layer.name: False for table in tables}}
-        taken_in = replace(record, notices=told, skipped_saves=skipped, counted=UNCOUNTED)
+        taken_in = replace(record, notices=told, counted=UNCOUNTED)
         contents[files.hidden("record")] = encode(taken_in)
     change_together(kept | contents)
 

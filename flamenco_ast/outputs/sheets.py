@@ -54,7 +54,7 @@ def read_sheet(table: LayerFiles, record: Record) -> Sheet:
     if not table.saved.exists() or _is_an_undoing(table, record, versions, rows):
         return made_from(ours)
     header = _header(table.path, rows)
-    if (base := _base(table, record, versions, rows, header.unstated)) is None:
+    if (base := _base(table, versions, rows, header.unstated)) is None:
         return Sheet(rows, is_amended, REPLACED if len(ours) > 1 else "")
     return _merged(table, base, ours, made_from(base), header)
 
@@ -86,7 +86,7 @@ def _is_an_undoing(table: LayerFiles, record: Record, versions: list[Events], ro
 
 
 def _base(
-    table: LayerFiles, record: Record, versions: list[Events], rows: Events, unstated: list[str]
+    table: LayerFiles, versions: list[Events], rows: Events, unstated: list[str]
 ) -> Events | None:
     """The version that the sheet was opened at. None if it has nothing in common with any."""
     # Nobody adds a column to leave it empty: a sheet that has one was opened when it was there.
@@ -96,10 +96,9 @@ def _base(
     if against is None:
         return None
     best = min(range(len(versions)), key=lambda i: len({onset for onset, _ in against[i]}))
-    # The history skips some of an editor's saves. For one of those, the version before will do.
-    follows_a_gap = best > 0 or record.skipped_saves.get(table.layer.name, False)
-    may_be_skipped = follows_a_gap and best + 1 < len(versions)
-    return versions[best + bool(may_be_skipped and against[best] - against[best + 1])]
+    # A passing save is gone after a while. For one of those, the version before will do.
+    may_be_gone = 0 < best < len(versions) - 1
+    return versions[best + bool(may_be_gone and against[best] - against[best + 1])]
 
 
 def _header(path: Path, rows: Events) -> _Header:

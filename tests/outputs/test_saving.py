@@ -12,6 +12,7 @@ import pytest
 from flamenco_ast import InputError, Notes, OutputError, convert, read_notes, save
 from flamenco_ast.dsp.units import hz_to_midi
 from flamenco_ast.messages import translate
+from flamenco_ast.outputs import history
 from flamenco_ast.outputs.folder import ResultsFolder
 from tests.batch.studio import contents
 
@@ -116,6 +117,25 @@ def test_an_older_sheet_is_merged_with_later_corrections(done, earlier):
     done.notes.write_bytes(sheet(theirs, 7, midi="58"))  # the sheet was open all along
     assert pitches(done) == [*expected[:7], 58]
     assert done.results.load().notes.extra["comentario"][7] == "quejío"
+
+
+def test_a_sheet_opened_between_two_quick_corrections_of_a_cell_leaves_the_later_one(done):
+    for midi in (70, 71, 72):
+        correct(done.results, 0, midi)
+    opened = done.notes.read_bytes()
+    correct(done.results, 0, 73)
+    done.notes.write_bytes(sheet(opened, 7, midi="57"))
+    assert pitches(done) == [73, *SCALE[1:7], 57]
+
+
+def test_only_the_latest_passing_saves_are_kept_and_none_is_a_version(done, monkeypatch):
+    monkeypatch.setattr(history, "_MOST_PASSING", 2)
+    for midi in range(70, 76):
+        correct(done.results, 0, midi)
+    kept = done.results.files.history.versions(".notes.csv")
+    found = [(each.kind, read_notes(each.path).midi[0]) for each in kept]
+    assert found == [("passing", 74), ("passing", 73), ("saved", 70)]
+    assert done.results.history() == kept[2:]
 
 
 def test_a_colleagues_bare_table_is_merged_too(done):

@@ -49,7 +49,6 @@ class Work:
     def __init__(self):
         self.current = {}  #: The changes that must be current.
         self.kept = set()  #: Those that must be current or in the history.
-        self._passing = set()  # Those that the history may have skipped.
         self._versions = {}  # The cells of each, which never change.
         self._cells, self._views = {}, []  # The current ones at the last check; those of sheets.
 
@@ -57,7 +56,7 @@ class Work:
         """Made in the editor, in full sight of what they replace."""
         for cell, value in changes.items():
             replaced = {(each, self.current.pop(each)) for each in self._reached_by(cell)}
-            self.kept, self._passing = self.kept - replaced, self._passing | replaced
+            self.kept -= replaced  # the history may skip them
             self.current[cell] = value
         self.kept |= changes.items()
 
@@ -70,10 +69,8 @@ class Work:
         """Made in a sheet, which may be out of date."""
         shown, later = view
         clashes = any(_reaches(cell, each) or _reaches(each, cell) for each in later)
-        # A value that the history has skipped cannot be told from one that was typed just now.
-        unsure = {each for each in later if (each, shown.get(each)) in self._passing}
-        for each in {*self._reached_by(cell), *unsure}:
-            self.current.pop(each, None)
+        for each in self._reached_by(cell):
+            del self.current[each]
         self.kept.add((cell, value))
         shown[cell] = value
         if not clashes:
