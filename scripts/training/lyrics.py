@@ -20,6 +20,7 @@ from flamenco_ast.stages._words.path import Anchor
 from flamenco_ast.stages._words.phones import PHONES, REST, VOWELS, Syllable, pronounce
 from flamenco_ast.synthesis.voice import smooth
 from scripts.singers import to_learn_from, validates_words
+from scripts.training.networks import PitchNetwork, predict
 from scripts.training.resinging import wander
 from scripts.training.takes import files, read_samples
 from scripts.verses import read_verse
@@ -43,12 +44,13 @@ class Clip:
     onsets: Array = field(default_factory=lambda: np.zeros(0, int))
 
 
-def read_verses(corpus: Path) -> list[Clip]:
+def read_verses(corpus: Path, tracker: PitchNetwork) -> list[Clip]:
     clips = []
     for path in to_learn_from(files(corpus / "verses", "*.mp3")):
         if not validates_words(path.name):
             samples, (lines, times) = read_samples(path), read_verse(path)
-            bands = measure_bands(samples, voice_hz(samples))
+            hz = voice_hz(predict(tracker, spectra.fine_spectrum(samples)))
+            bands = measure_bands(samples, hz)
             clips.append(Clip(bands, [pronounce(line) for line in lines], _anchors(times)))
     return clips
 

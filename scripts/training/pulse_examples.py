@@ -13,9 +13,10 @@ from flamenco_ast.model import Array, Events, PitchTrack, Signal
 from flamenco_ast.model.compas import FREE
 from flamenco_ast.stages._compas.inputs import HOP_S, RATE, pulse_inputs
 from flamenco_ast.stages._neural import spectra
-from flamenco_ast.stages.pitch.neural import NeuralPitchParams, neural
 from scripts.singers import to_learn_from
 from scripts.toques.sound import Kit, make_toque, recorded, sing
+from scripts.training import views
+from scripts.training.networks import CurveNetwork, PitchNetwork
 from scripts.training.takes import Take, choose, files, read_samples
 from scripts.verses import last_words
 
@@ -83,11 +84,14 @@ def songs(rng: np.random.Generator, takes: Sequence[Take], bands: Sequence[Array
     return examples
 
 
-def soleares(rng: np.random.Generator, corpus: Path) -> list[Example]:
+def soleares(
+    rng: np.random.Generator, corpus: Path, tracker: PitchNetwork, onsets: CurveNetwork
+) -> list[Example]:
     examples = []
     for path in to_learn_from(files(corpus / "archive", "*.mp3")):
         signal = Signal(read_samples(path), spectra.RATE)
-        pitch = neural(signal, NeuralPitchParams()).pitch
+        heard = views.hear(tracker, signal.samples)
+        pitch = heard.track(heard.curves(onsets)[:, 0])
         words_s, worn = last_words(corpus / "verses" / path.name), wear(rng, signal, pitch)
         examples.append(Example(_heard(signal, pitch), "solea", None, path.stem, words_s, worn))
     return examples

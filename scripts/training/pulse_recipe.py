@@ -31,7 +31,6 @@ class Material:
     percussion: list[Example]
     unaccompanied: list[Example]
     songs: list[Example]
-    soleares: list[Example]
 
     def beside(self, *shares: Share) -> list[Share]:
         """These shares, with the rest going to what is made up."""
@@ -59,7 +58,6 @@ def make_material(
             for e in pulse_examples.unaccompanied(rng, takes, scaled(count))
         ],
         pulse_examples.songs(rng, real.karaoke[sung], real.bands[sung]),
-        pulse_examples.soleares(rng, corpus),
     )
 
 
@@ -69,10 +67,14 @@ def first_network(rng: np.random.Generator, material: Material, scaled: Scaled) 
 
 
 def align_soleares(
-    rng: np.random.Generator, first: PulseNetwork, material: Material, scaled: Scaled
+    rng: np.random.Generator,
+    first: PulseNetwork,
+    material: Material,
+    soleares: list[Example],
+    scaled: Scaled,
 ) -> list[Example]:
     """Two networks each learn half of the soleares, as the other one has aligned them."""
-    halves = material.soleares[::2], material.soleares[1::2]
+    halves = soleares[::2], soleares[1::2]
     pair = [copy.deepcopy(first) for _ in halves]
     for turn in range(2 * _ROUNDS):
         learner, teacher = pair[turn % 2], pair[1 - turn % 2]

@@ -48,7 +48,7 @@ from scripts.training.takes import Take, choose, training
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
-_CONTOUR_MEMBERS = 4
+_CONTOUR_MEMBERS = 3
 _SHOUTS = 400
 
 
@@ -317,7 +317,7 @@ class Recipe:
     def contour_committee(self, rng: np.random.Generator) -> Committee:
         """One network's reading of real cante depends on its seed, so several are averaged."""
         examples = (self._contours(rng, 10000) for _ in range(_CONTOUR_MEMBERS))
-        steps = self.scaled(8000)
+        steps = self.scaled(6000)
         return Committee([contours.train_contours(rng, each, steps=steps) for each in examples])
 
     @phase
@@ -354,7 +354,7 @@ class Recipe:
 
     @phase
     def aligned_verses(self, rng: np.random.Generator) -> list[lyrics.Clip]:
-        verses, prompts = lyrics.read_verses(self.corpus), self.sung_prompts()
+        verses, prompts = lyrics.read_verses(self.corpus, self.final_pitch()), self.sung_prompts()
         return phones.align_verses(rng, verses, prompts, self.backings(), steps=self.scaled(300))
 
     @phase
@@ -396,7 +396,8 @@ class Recipe:
     @phase
     def aligned_soleares(self, rng: np.random.Generator) -> list[pulse_examples.Example]:
         first, material = self.first_pulse(), self.pulse_material()
-        return pulse_recipe.align_soleares(rng, first, material, self.scaled)
+        real = pulse_examples.soleares(rng, self.corpus, self.final_pitch(), self.onset_network())
+        return pulse_recipe.align_soleares(rng, first, material, real, self.scaled)
 
     @phase
     def second_pulse(self, rng: np.random.Generator) -> PulseNetwork:

@@ -18,6 +18,7 @@ from flamenco_ast.synthesis import synthesise  # noqa: E402
 from flamenco_ast.synthesis.guitar import pluck  # noqa: E402
 from scripts import train  # noqa: E402
 from scripts.training import lyrics  # noqa: E402
+from scripts.training.networks import PitchNetwork  # noqa: E402
 from scripts.training.recipe import Recipe  # noqa: E402
 
 
@@ -98,7 +99,11 @@ def folders(tmp_path_factory):
     return corpus, open_corpus, work
 
 
-def test_the_recipe_makes_every_network_that_ships_and_resumes_to_the_same(folders, tmp_path):
+def test_the_recipe_makes_every_network_that_ships_and_resumes_to_the_same(
+    folders, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(networks, "_session", lambda path: pytest.fail(f"it ran {path.name}"))
+
     def weights(output):
         corpus, open_corpus, work = map(str, folders)
         arguments = [corpus, open_corpus, "--work", work, "--effort", "1e-4", "--output", output]
@@ -122,4 +127,4 @@ def test_the_recipe_reads_no_kept_out_singer_and_no_measured_excerpt(folders, tm
     real = Recipe(*folders[:2], tmp_path).recordings()
     assert list(real.archive) == ["solea_b_learned_1950"]
     assert len(real.flamenco_melodies) == 2
-    assert len(lyrics.read_verses(folders[0])) == 2
+    assert len(lyrics.read_verses(folders[0], PitchNetwork())) == 2

@@ -45,15 +45,18 @@ def listen(sound: Signal, pitch: PitchTrack | None = None) -> Features:
         first_s, last_s = max(0, start_s - _MARGIN_S), start_s + _BLOCK_S + _MARGIN_S
         part = sound.samples[round(first_s * sound.rate) : round(last_s * sound.rate)]
         samples = spectra.levelled(Signal(part, sound.rate).resampled(spectra.RATE).samples)
-        hz = voice_hz(samples) if pitch is None else _hz_from(pitch, first_s, len(samples))
+        if pitch is None:
+            hz = voice_hz(networks.run(networks.PITCH, spectra.fine_spectrum(samples)))
+        else:
+            hz = _hz_from(pitch, first_s, len(samples))
         logits = networks.run(networks.PHONES, network_inputs(measure_bands(samples, hz)))
         blocks.append(logits[round((start_s - first_s) / HOP_S) :][: round(_BLOCK_S / HOP_S)])
     return Features(np.concatenate(blocks), CURVES, HOP_S, spectra.HOP_S / 2)
 
 
-def voice_hz(samples: Array) -> Array:
-    """At each frame of the spectra, or 0."""
-    voice = track_voice(networks.run(networks.PITCH, spectra.fine_spectrum(samples)))
+def voice_hz(logits: Array) -> Array:
+    """At each frame of the pitch network's outputs, or 0."""
+    voice = track_voice(logits)
     return midi_to_hz(voice.midi) * (voice.voicing > 0.5)
 
 
