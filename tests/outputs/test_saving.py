@@ -138,6 +138,14 @@ def test_only_the_latest_passing_saves_are_kept_and_none_is_a_version(done, monk
     assert done.results.history() == kept[2:]
 
 
+def test_a_record_that_lists_skipped_saves_still_opens(done):
+    files = done.results.files
+    record, path = files.record(), files.hidden("record")
+    path.write_bytes(path.read_bytes().replace(b"{", b'{"skipped_saves": {"notes": true}, ', 1))
+    assert files.record() == record
+    assert record.outcome
+
+
 def test_a_colleagues_bare_table_is_merged_too(done):
     correct(done.results, 0, 72)
     rows = (f"{n / 2},{n / 2 + 0.25},{55 if n == 3 else 60 + n}\n" for n in range(8))
