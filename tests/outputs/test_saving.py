@@ -138,6 +138,17 @@ def test_only_the_latest_passing_saves_are_kept_and_none_is_a_version(done, monk
     assert done.results.history() == kept[2:]
 
 
+def test_a_sheet_whose_passing_save_is_gone_is_merged_by_the_version_before(done, monkeypatch):
+    monkeypatch.setattr(history, "_MOST_PASSING", 1)
+    correct(done.results, 0, 72)
+    correct(done.results, 1, 73)
+    opened = done.notes.read_bytes()
+    correct(done.results, 2, 74)
+    correct(done.results, 3, 75)
+    done.notes.write_bytes(sheet(opened, 4, midi="76"))
+    assert pitches(done) == [72, 73, 74, 75, 76, *SCALE[5:]]
+
+
 def test_a_record_that_lists_skipped_saves_still_opens(done):
     files = done.results.files
     record, path = files.record(), files.hidden("record")
